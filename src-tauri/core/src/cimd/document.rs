@@ -1,0 +1,195 @@
+//! Judges a metadata document, reporting every problem that it has.
+
+use base64::prelude::{BASE64_URL_SAFE_NO_PAD, Engine};
+
+use super::ClientIdUrl;
+use crate::client::members::Members;
+use crate::client::{AuthMethod, Client, ClientKind, Metadata};
+use crate::explain::{Checks, OAuthError, Reason, Refusal, Remedy, Step};
+use crate::json::{self, Object};
+use crate::policy::Policy;
+use crate::scope;
+use crate::settings::Setting;
+
+const METHOD: &str = "token_endpoint_auth_method";
+const METHODS: &str = "token_endpoint_auth_methods_supported";
+
+/// The client that the document at `id` describes.
+pub fn judge(
+    id: &ClientIdUrl,
+    bytes: &[u8],
+    policy: &Policy,
+    checks: &mut Checks,
+) -> Result<Client, Refusal> {
+    let mut found = Checks::default();
+    let object = json::object(bytes, &mut found);
+    let client = found
+        .collect(object)
+        .map(|object| read(id.as_str(), id.host(), &object, policy, &mut found));
+    conclude(client, found, checks)
+}
+
+/// The client that a document describes under the URL that it gives as its own `client_id`.
+pub fn judge_unpublished(
+    bytes: &[u8],
+    policy: &Policy,
+    checks: &mut Checks,
+) -> Result<Client, Refusal> {
+    let mut found = Checks::default();
+    let object = json::object(bytes, &mut found);
+    let client = found.collect(object).map(|object| {
+        let raw = object.get("client_id").and_then(|id| id.as_str()).unwrap_or_default();
+        let id = Some(raw).filter(|raw| !raw.is_empty()).and_then(|raw| {
+            let id = raw.parse::<ClientIdUrl>();
+            let id = id.and_then(|id| id.admit(policy, false, &mut found).map(|()| id));
+            found.collect(id.map_err(|refusal| refusal.at("$.client_id")))
+        });
+        read(raw, id.as_ref().map_or("the host", ClientIdUrl::host), &object, policy, &mut found)
+    });
+    conclude(client, found, checks)
+}
+
+/// Whatever is wrong with a document, it is the client that is invalid (CIMD §6.1).
+fn conclude(client: Option<Client>, found: Checks, checks: &mut Checks) -> Result<Client, Refusal> {
+    let found = found.with_error(OAuthError::InvalidClient);
+    let outcome = found.outcome();
+    checks.append(found);
+    outcome?;
+    client.ok_or_else(|| Reason::JsonMalformed.because("The document is not a JSON object."))
+}
+
+fn read(id: &str, host: &str, object: &Object, policy: &Policy, checks: &mut Checks) -> Client {
+    let mut members = Members { object, checks };
+    names_itself(id, &mut members);
+    holds_no_secret(object, "$", members.checks);
+    if let Some(statement) = members.get("software_statement").and_then(claims) {
+        holds_no_secret(&statement, "$.software_statement", members.checks);
+    }
+    let offered = auth_methods(&mut members, policy);
+    let is_public = offered.contains(&AuthMethod::None);
+    let (jwks, jwks_uri) = members.keys(offered == [AuthMethod::PrivateKeyJwt]);
+    let has_keys = jwks.is_some() || jwks_uri.is_some();
+    if offered.len() > 1 && !has_keys {
+        members
+            .ignore(METHODS, "private_key_jwt is offered without keys, and cannot be used.".into());
+    }
+
+    let mut metadata = Metadata {
+        redirect_uris: members.redirect_uris(true),
+        grant_types: members.code_grants(),
+        response_types: vec!["code".into()],
+        token_endpoint_auth_method: if is_public {
+            AuthMethod::None
+        } else {
+            AuthMethod::PrivateKeyJwt
+        },
+        token_endpoint_auth_methods_supported: Some(offered).filter(|offered| offered.len() > 1),
+        scope: members.scope(),
+        jwks,
+        jwks_uri,
+        ..members.description()
+    };
+    if metadata.client_name.is_none() {
+        let warning = format!("The document has no client_name, so {host} stands in.");
+        checks.warn(Reason::MetadataNoName.because(warning).at("$.client_name"));
+        metadata.client_name = Some(host.into());
+    }
+
+    let client = Client::new(id.into(), ClientKind::Cimd, metadata);
+    checks.pass("scope", format!("May be granted: {}", scope::allowed(&client, policy)));
+    client
+}
+
+fn names_itself(id: &str, members: &mut Members) {
+    let refuse = |description: &str| {
+        let expected = if id.is_empty() { "the document's own https URL" } else { id };
+        Reason::MetadataIdMismatch.because(description).expected(expected).at("$.client_id")
+    };
+    match members.get("client_id").map(|value| (value, value.as_str())) {
+        Some((_, Some(named))) if named == id => {
+            members.checks.pass("metadata", "client_id equals the URL")
+        }
+        Some((value, named)) => {
+            let named = named.map_or_else(|| value.to_string(), str::to_owned);
+            let description = format!("The document's client_id is {named}, which is not its URL.");
+            members.checks.fail(refuse(&description).sent(named));
+        }
+        None => members.checks.fail(refuse("The document has no client_id.")),
+    }
+}
+
+/// A software statement's claims, unverified: it is not trusted, only searched for secrets.
+fn claims(statement: &serde_json::Value) -> Option<Object> {
+    let payload = statement.as_str()?.split('.').nth(1)?;
+    serde_json::from_slice(&BASE64_URL_SAFE_NO_PAD.decode(payload).ok()?).ok()
+}
+
+fn holds_no_secret(object: &Object, root: &str, checks: &mut Checks) {
+    let mut scratch = Checks::default();
+    let mut members = Members { object, checks: &mut scratch };
+    for name in ["client_secret", "client_secret_expires_at"] {
+        if members.get(name).is_some() {
+            let refusal = Reason::MetadataSecret.because(format!("The document has a {name}."));
+            checks.fail(refusal.at(format!("{root}.{name}")));
+        }
+    }
+    let single = members.string(METHOD).map(|word| (METHOD.to_owned(), word));
+    let listed = members.strings(METHODS).unwrap_or_default();
+    let listed = listed.into_iter().map(|(index, word)| (format!("{METHODS}[{index}]"), word));
+    for (path, word) in
+        single.into_iter().chain(listed).filter(|(_, w)| w.starts_with("client_secret"))
+    {
+        checks.fail(
+            Reason::MetadataSecret
+                .because(format!("The document names {word}, a method with a shared secret."))
+                .sent(word)
+                .expected("none or private_key_jwt")
+                .at(format!("{root}.{path}")),
+        );
+    }
+    // The document's own keys are judged with its other members.
+    if root != "$" {
+        let mut found = Checks::default();
+        Members { object, checks: &mut found }.keys(false);
+        checks.collect(found.outcome().map_err(|refusal| refusal.at(root)));
+    }
+}
+
+/// The methods that both sides support. Naming none means `none` (CIMD §5).
+fn auth_methods(members: &mut Members, policy: &Policy) -> Vec<AuthMethod> {
+    let single = members.string(METHOD);
+    let listed = members.strings(METHODS).filter(|listed| !listed.is_empty());
+    let (path, words): (_, Vec<_>) = match listed {
+        Some(listed) => (METHODS, listed.into_iter().map(|(_, word)| word).collect()),
+        None => (METHOD, vec![single.unwrap_or("none")]),
+    };
+    let offered = [AuthMethod::None, AuthMethod::PrivateKeyJwt];
+    let offered: Vec<_> = offered.into_iter().filter(|m| words.contains(&m.as_str())).collect();
+    let sent = words.join(", ");
+    let refuse =
+        |path: &str, why: String| Reason::MetadataAuthMethod.because(why).at(format!("$.{path}"));
+
+    if let Some(single) = single.filter(|single| !words.contains(single)) {
+        let description = format!("{METHOD} is {single}, which {METHODS} does not list.");
+        let refusal = refuse(METHOD, description).sent(single).expected(format!("one of: {sent}"));
+        members.checks.fail(refusal.fix("Make the two members agree."));
+    }
+    match offered.as_slice() {
+        // Already refused, in plainer words.
+        [] if words.iter().any(|word| word.starts_with("client_secret")) => {}
+        [] => {
+            let description = format!("The document offers only {sent}, which is not supported.");
+            members.checks.fail(refuse(path, description).sent(&sent).expected("none"));
+        }
+        [AuthMethod::PrivateKeyJwt] if !policy.settings.cimd_allow_confidential => {
+            let step =
+                Step::SetSetting { name: Setting::CimdAllowConfidential, value: "true".into() };
+            let remedy = Remedy::new("Allow confidential CIMD clients", step);
+            let description = "The document offers private_key_jwt but not none, and OAUTH_CIMD_ALLOW_CONFIDENTIAL is off.";
+            let refusal = refuse(path, description.into()).sent(&sent).expected("none");
+            members.checks.fail(refusal.remedy(remedy.unless_locked(&policy.settings)));
+        }
+        _ => members.checks.pass("authentication", format!("Offers {sent}")),
+    }
+    offered
+}

@@ -1,0 +1,132 @@
+use std::str::FromStr;
+
+use url::Url;
+
+use crate::explain::{Checks, Reason, Refusal, Remedy, Step};
+use crate::limits;
+use crate::policy::Policy;
+use crate::settings::Setting;
+
+/// A URL that is a client's identity. Ids compare as plain strings, so the raw text is kept.
+#[derive(Debug, Clone, PartialEq)]
+pub struct ClientIdUrl {
+    raw: String,
+    url: Url,
+}
+
+impl FromStr for ClientIdUrl {
+    type Err = Refusal;
+
+    /// Judges the raw text, because a URL parser drops dot segments and mends slashes.
+    fn from_str(raw: &str) -> Result<Self, Refusal> {
+        let refuse = |fault: &str| {
+            Reason::ClientIdMalformed
+                .because(format!("The client id {raw} {fault}."))
+                .sent(raw)
+                .expected("a URL such as https://app.example/oauth/client.json")
+        };
+        let rest = raw.strip_prefix("https://").or_else(|| raw.strip_prefix("http://"));
+        let rest = rest.ok_or_else(|| refuse("does not begin with https://"))?;
+        let before_query = rest.split('?').next().unwrap_or_default();
+        let (authority, path) = before_query.split_once('/').unwrap_or((before_query, ""));
+        let is_dots = |segment: &str| {
+            matches!(segment.to_ascii_lowercase().replace("%2e", ".").as_str(), "." | "..")
+        };
+        let faults = [
+            (raw.len() > limits::URL_BYTES, "is too long"),
+            (!raw.is_ascii(), "is not ASCII: write the host in punycode, and encode the path"),
+            (
+                raw.contains(|c: char| !c.is_ascii_graphic() || c == '\\'),
+                "has a character that no URL may",
+            ),
+            (raw.contains('#'), "has a fragment"),
+            (authority.is_empty(), "has no host"),
+            (authority.contains('@'), "has a user name"),
+            (authority.contains('%'), "has an encoded host"),
+            (path.is_empty(), "has no path"),
+            (path.split('/').any(is_dots), "has a . or .. segment"),
+        ];
+        if let Some((_, fault)) = faults.iter().find(|(found, _)| *found) {
+            return Err(refuse(fault));
+        }
+        let url = Url::parse(raw).map_err(|error| refuse(&format!("is no URL: {error}")))?;
+        Ok(Self { raw: raw.into(), url })
+    }
+}
+
+impl ClientIdUrl {
+    /// Whether a `client_id` is meant as a URL. Ids that the server makes never are.
+    pub fn is_meant(client_id: &str) -> bool {
+        let scheme = client_id.split_once(':').map(|(scheme, _)| scheme.to_ascii_lowercase());
+        matches!(scheme.as_deref(), Some("http" | "https"))
+    }
+
+    pub fn as_str(&self) -> &str {
+        &self.raw
+    }
+
+    pub fn url(&self) -> &Url {
+        &self.url
+    }
+
+    pub fn host(&self) -> &str {
+        self.url.host_str().unwrap_or_default()
+    }
+
+    /// What can be judged before anything is fetched.
+    pub fn admit(
+        &self,
+        policy: &Policy,
+        exposed: bool,
+        checks: &mut Checks,
+    ) -> Result<(), Refusal> {
+        self.check_policy(policy)?;
+        let raw = &self.raw;
+        if self.url.scheme() != "https" && (exposed || !policy.settings.cimd_allow_insecure_fetch) {
+            return Err(Reason::ClientIdNotHttps
+                .because(format!("The client id {raw} does not use https."))
+                .sent(raw)
+                .expected(raw.replacen("http", "https", 1)));
+        }
+        let own = [policy.mcp(), policy.default_resource()];
+        if raw.parse().is_ok_and(|id| own.iter().any(|resource| resource.is_same(&id))) {
+            let description = format!("The client id {raw} is a resource of this server.");
+            return Err(Reason::ClientIdIsServer.because(description).sent(raw));
+        }
+        checks.pass("client_id", format!("A well-formed URL on {}", self.host()));
+        if self.url.query().is_some() {
+            checks.warn(Reason::ClientIdHasQuery.because("The client id has a query.").sent(raw));
+        }
+        Ok(())
+    }
+
+    /// Whether the operator lets this URL be a client at all.
+    pub fn check_policy(&self, policy: &Policy) -> Result<(), Refusal> {
+        let (settings, host) = (&policy.settings, self.host());
+        let blocks = settings.cimd_blocked_hosts.covering(host);
+        let allowed = &settings.cimd_allowed_hosts;
+        let (refusal, remedy) = if !settings.cimd_enabled {
+            let step = Step::SetSetting { name: Setting::CimdEnabled, value: "true".into() };
+            let refusal =
+                Reason::ClientIdCimdOff.because("This server takes no URL as a client id.");
+            (refusal, Remedy::new("Turn CIMD on", step))
+        } else if !blocks.is_empty() {
+            let label = format!("Unblock {}", blocks.join(", "));
+            let step = Step::RemoveFromSetting { name: Setting::CimdBlockedHosts, items: blocks };
+            let refusal =
+                Reason::ClientIdHostBlocked.because(format!("The host {host} is blocked."));
+            (refusal, Remedy::new(label, step))
+        } else if !allowed.is_empty() && !allowed.names(host) {
+            let step =
+                Step::AddToSetting { name: Setting::CimdAllowedHosts, items: vec![host.into()] };
+            let description = format!("The host {host} is not among the allowed hosts.");
+            (
+                Reason::ClientIdHostNotAllowed.because(description),
+                Remedy::new(format!("Allow {host}"), step),
+            )
+        } else {
+            return Ok(());
+        };
+        Err(refusal.sent(&self.raw).remedy(remedy.unless_locked(settings)))
+    }
+}

@@ -1,0 +1,89 @@
+//! How long a fetched response may be reused (RFC 9111 §4.2). Anteroom consumes what it fetches
+//! and passes nothing on, so it is a private cache: `s-maxage` and `private` do not concern it.
+
+use std::time::{Duration, UNIX_EPOCH};
+
+use serde::{Deserialize, Serialize};
+use ts_rs::TS;
+
+use super::response::Headers;
+use crate::time::{Timestamp, show_span};
+
+pub const DEFAULT: Duration = Duration::from_mins(5);
+pub const LONGEST: Duration = Duration::from_hours(1);
+
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize, TS)]
+pub struct Lifetime {
+    pub seconds: u64,
+    /// Where it came from, such as "max-age=300, less an Age of 20s".
+    pub origin: String,
+}
+
+impl Lifetime {
+    pub fn span(&self) -> Duration {
+        Duration::from_secs(self.seconds)
+    }
+
+    pub fn of(headers: &Headers, now: Timestamp) -> Self {
+        let (stated, mut origin) = from_cache_control(headers)
+            .or_else(|| from_expires(headers, now))
+            .unwrap_or((DEFAULT.as_secs(), "the default, since the response sets none".into()));
+
+        let age = headers.first("age").and_then(|age| seconds(age.split(',').next()?)).unwrap_or(0);
+        if age > 0 && stated > 0 {
+            origin += &format!(", less an Age of {age}s");
+        }
+        let remaining = stated.saturating_sub(age);
+        if remaining > LONGEST.as_secs() {
+            origin += &format!(", capped at {}", show_span(LONGEST));
+        }
+        Self { seconds: remaining.min(LONGEST.as_secs()), origin }
+    }
+}
+
+/// Where directives conflict, the strictest holds.
+fn from_cache_control(headers: &Headers) -> Option<(u64, String)> {
+    let directives = headers.all("cache-control").flat_map(split_outside_quotes);
+    let lifetimes = directives.filter_map(|directive| {
+        let (name, value) = directive.split_once('=').unwrap_or((directive, ""));
+        match name.trim().to_ascii_lowercase().as_str() {
+            // With field names, `no-cache` concerns only those fields.
+            "no-cache" if !value.is_empty() => None,
+            name @ ("no-store" | "no-cache") => Some((0, name.to_owned())),
+            "max-age" => Some(match seconds(value) {
+                Some(seconds) => (seconds, format!("max-age={seconds}")),
+                None => (0, "a max-age that is no number".into()),
+            }),
+            _ => None,
+        }
+    });
+    lifetimes.min_by_key(|(seconds, _)| *seconds)
+}
+
+fn from_expires(headers: &Headers, now: Timestamp) -> Option<(u64, String)> {
+    let date = |text: &str| {
+        let since_epoch = httpdate::parse_http_date(text).ok()?.duration_since(UNIX_EPOCH).ok()?;
+        Some(Timestamp::from_millis(0) + since_epoch)
+    };
+    let sent_at = headers.first("date").and_then(date).unwrap_or(now);
+    Some(match date(headers.first("expires")?) {
+        Some(expires) => (expires.since(sent_at).as_secs(), "Expires".into()),
+        None => (0, "an Expires that is no date".into()),
+    })
+}
+
+fn split_outside_quotes(field: &str) -> impl Iterator<Item = &str> {
+    let (mut quoted, mut escaped) = (false, false);
+    field.split(move |c| {
+        quoted ^= c == '"' && !escaped;
+        escaped = quoted && c == '\\' && !escaped;
+        c == ',' && !quoted
+    })
+}
+
+/// RFC 9111 §1.2.2: digits, and overflow saturates.
+fn seconds(text: &str) -> Option<u64> {
+    let digits = text.trim().trim_matches('"');
+    let is_number = !digits.is_empty() && digits.bytes().all(|byte| byte.is_ascii_digit());
+    is_number.then(|| digits.parse().unwrap_or(u64::MAX))
+}

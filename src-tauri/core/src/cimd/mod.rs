@@ -1,0 +1,9 @@
+//! Client ID Metadata Documents (draft-ietf-oauth-client-id-metadata-document, "CIMD" in reasons).
+
+pub mod diff;
+pub mod document;
+mod id;
+pub mod lifetime;
+pub mod response;
+
+pub use id::ClientIdUrl;

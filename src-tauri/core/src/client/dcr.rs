@@ -1,0 +1,104 @@
+//! Dynamic Client Registration (RFC 7591, RFC 7592): take what can be honoured, say what was kept.
+
+use super::members::Members;
+use super::{AuthMethod, ClientKind, Metadata};
+use crate::explain::{Checks, OAuthError, Reason, Refusal};
+use crate::json::Object;
+use crate::policy::Policy;
+use crate::scope::{self, Scopes};
+use crate::{redirect, text};
+
+/// RFC 7592 §2.2.
+const ASSIGNED_BY_SERVER: [&str; 4] = [
+    "registration_access_token",
+    "registration_client_uri",
+    "client_id_issued_at",
+    "client_secret_expires_at",
+];
+
+pub fn registration(
+    body: &Object,
+    policy: &Policy,
+    checks: &mut Checks,
+) -> Result<Metadata, Refusal> {
+    // Some serialisers write an unset list as an empty one.
+    let mut object = body.clone();
+    object.retain(|_, value| !value.as_array().is_some_and(Vec::is_empty));
+    let mut members = Members { object: &object, checks };
+
+    let grant_types = members.code_grants();
+    let redirect_uris = members.redirect_uris(true);
+    let method = auth_method(&mut members);
+    let (jwks, jwks_uri) = members.keys(method == AuthMethod::PrivateKeyJwt);
+    let metadata = Metadata {
+        grant_types,
+        response_types: vec!["code".into()],
+        redirect_uris,
+        token_endpoint_auth_method: method,
+        jwks,
+        jwks_uri,
+        scope: allowed_part_of_scope(&mut members, policy),
+        ..members.description()
+    };
+    if members.get("software_statement").is_some() {
+        members.ignore("software_statement", "Software statements are not supported.".into());
+    }
+    let mut redirects = metadata.redirect_uris.iter().flat_map(|uri| redirect::usable(uri));
+    if metadata.application_type.is_none() && redirects.any(|url| redirect::is_claimable(&url)) {
+        let warning = "The client redirects to the user's machine and names no application_type.";
+        checks.warn(Reason::MetadataNoApplicationType.because(warning).at("$.application_type"));
+    }
+
+    checks.outcome().map(|()| metadata).map_err(|refusal| {
+        match refusal.path.as_ref().is_some_and(|path| path.starts_with("$.redirect_uris")) {
+            true => refusal.error(OAuthError::InvalidRedirectUri),
+            false => refusal.error(OAuthError::InvalidClientMetadata),
+        }
+    })
+}
+
+/// What an update's body must and must not hold, beside being a valid registration.
+pub fn check_update(body: &Object, client_id: &str) -> Result<(), Refusal> {
+    let sent = body.get("client_id").and_then(|id| id.as_str());
+    if sent != Some(client_id) {
+        return Err(Reason::MetadataIdMismatch
+            .because("The body's client_id is not that of the registration being updated.")
+            .sent(sent.unwrap_or("none"))
+            .expected(client_id)
+            .at("$.client_id"));
+    }
+    match ASSIGNED_BY_SERVER.iter().find(|&&name| body.get(name).is_some_and(|v| !v.is_null())) {
+        Some(name) => Err(Reason::RegistrationReadOnly
+            .because(format!("The body sets {name}, which the server assigns."))
+            .at(format!("$.{name}"))),
+        None => Ok(()),
+    }
+}
+
+fn auth_method(members: &mut Members) -> AuthMethod {
+    let name = "token_endpoint_auth_method";
+    let fallback = AuthMethod::ClientSecretBasic;
+    let method = members.string(name).map_or(fallback, |word| {
+        AuthMethod::from_word(word).unwrap_or_else(|| {
+            let supported = text::join(AuthMethod::ALL, ", ");
+            members.ignore(
+                name,
+                format!("{word} is replaced by {fallback}: the methods are {supported}."),
+            );
+            fallback
+        })
+    });
+    members.checks.pass("authentication", format!("The client will use {method}"));
+    method
+}
+
+fn allowed_part_of_scope(members: &mut Members, policy: &Policy) -> Option<Scopes> {
+    let listed = members.scope()?;
+    let open = scope::open_to(ClientKind::Dcr, policy);
+    let others = listed.filter(|scope| !open.has(scope));
+    if !others.is_empty() {
+        members
+            .ignore("scope", format!("scope leaves out what DCR clients cannot have: {others}."));
+    }
+    Some(listed.filter(|scope| open.has(scope))).filter(|kept| !kept.is_empty())
+}

@@ -1,0 +1,222 @@
+//! Reads the members that all three mechanisms share. Every problem is recorded with its JSON
+//! path and reading goes on, so that one pass reports them all.
+
+use serde_json::Value;
+use url::Url;
+
+use super::{GrantType, Metadata};
+use crate::explain::{Checks, Reason, Refusal};
+use crate::json::{Object, type_name};
+use crate::scope::Scopes;
+use crate::{limits, redirect, text};
+
+/// RFC 7518 §6.2.2, §6.3.2 and §6.4.
+const PRIVATE_KEY_MEMBERS: [&str; 8] = ["d", "p", "q", "dp", "dq", "qi", "oth", "k"];
+
+pub(crate) struct Members<'a> {
+    pub object: &'a Object,
+    pub checks: &'a mut Checks,
+}
+
+fn wrong_type(path: String, value: &Value, expected: &str) -> Refusal {
+    let (name, found) = (path.trim_start_matches("$."), type_name(value));
+    Reason::MetadataWrongType
+        .because(format!("{name} is {found}, not {expected}."))
+        .sent(value)
+        .expected(expected)
+        .at(&path)
+}
+
+fn is_web_url(text: &str) -> bool {
+    text.len() <= limits::URL_BYTES
+        && !text.contains(|c: char| c.is_whitespace() || c.is_control())
+        && Url::parse(text).is_ok_and(|url| matches!(url.scheme(), "http" | "https"))
+}
+
+impl<'a> Members<'a> {
+    /// `null` and `""` mean absent.
+    pub fn get(&self, name: &str) -> Option<&'a Value> {
+        self.object.get(name).filter(|value| !value.is_null() && value.as_str() != Some(""))
+    }
+
+    pub fn ignore(&mut self, name: &str, why: String) {
+        self.checks.warn(Reason::MetadataIgnored.because(why).at(format!("$.{name}")));
+    }
+
+    pub fn string(&mut self, name: &str) -> Option<&'a str> {
+        let value = self.get(name)?;
+        self.checks.collect(
+            value.as_str().ok_or_else(|| wrong_type(format!("$.{name}"), value, "a string")),
+        )
+    }
+
+    /// The array's strings, each with its index.
+    pub fn strings(&mut self, name: &str) -> Option<Vec<(usize, &'a str)>> {
+        let value = self.get(name)?;
+        let array = match value.as_array() {
+            Some(array) if array.len() <= limits::LIST_ITEMS => Ok(array),
+            Some(array) => Err(Reason::MetadataWrongType
+                .because(format!("{name} has {} entries.", array.len()))
+                .expected(format!("{} at most", limits::LIST_ITEMS))
+                .at(format!("$.{name}"))),
+            None => Err(wrong_type(format!("$.{name}"), value, "an array of strings")),
+        };
+        let mut strings = Vec::new();
+        for (index, item) in self.checks.collect(array)?.iter().enumerate() {
+            match item {
+                Value::Null => {}
+                Value::String(text) if text.is_empty() => {}
+                Value::String(text) => strings.push((index, text.as_str())),
+                _ => self.checks.fail(wrong_type(format!("$.{name}[{index}]"), item, "a string")),
+            }
+        }
+        Some(strings)
+    }
+
+    /// The members that only describe a client. A fault in one is no reason to refuse it.
+    pub fn description(&mut self) -> Metadata {
+        Metadata {
+            client_name: self.label("client_name"),
+            application_type: self.label("application_type"),
+            client_uri: self.link("client_uri"),
+            logo_uri: self.link("logo_uri"),
+            tos_uri: self.link("tos_uri"),
+            policy_uri: self.link("policy_uri"),
+            contacts: self.contacts(),
+            software_id: self.label("software_id"),
+            software_version: self.label("software_version"),
+            ..Metadata::default()
+        }
+    }
+
+    fn label(&mut self, name: &str) -> Option<String> {
+        let value = self.get(name)?;
+        let Some(sent) = value.as_str() else {
+            self.ignore(name, format!("{name} is {}, not a string.", type_name(value)));
+            return None;
+        };
+        let label = text::clip(&text::label(sent), limits::NAME_CHARS);
+        if label != sent.trim() {
+            self.ignore(name, format!("{name} was cut to one short line of visible characters."));
+        }
+        Some(label).filter(|label| !label.is_empty())
+    }
+
+    fn link(&mut self, name: &str) -> Option<String> {
+        let link = self.get(name)?.as_str().filter(|text| is_web_url(text));
+        if link.is_none() {
+            self.ignore(name, format!("{name} is not an http or https URL, and is left out."));
+        }
+        link.map(str::to_owned)
+    }
+
+    fn contacts(&mut self) -> Option<Vec<String>> {
+        let value = self.get("contacts")?;
+        let entries = value.as_array().map_or(std::slice::from_ref(value), Vec::as_slice);
+        let contacts = entries.iter().filter_map(Value::as_str).map(text::label);
+        let contacts = contacts.filter(|contact| (1..=limits::NAME_CHARS).contains(&contact.len()));
+        Some(contacts.take(limits::LIST_ITEMS).collect::<Vec<_>>()).filter(|list| !list.is_empty())
+    }
+
+    /// Unusable entries are dropped with a warning, as long as a usable one remains.
+    pub fn redirect_uris(&mut self, required: bool) -> Vec<String> {
+        let mut usable = Vec::<String>::new();
+        let mut unusable = Vec::new();
+        let listed = self.strings("redirect_uris");
+        for &(index, uri) in listed.iter().flatten() {
+            match redirect::usable(uri) {
+                Ok(_) if usable.iter().any(|known| known == uri) => {}
+                Ok(_) => usable.push(uri.into()),
+                Err(refusal) => unusable.push(refusal.at(format!("$.redirect_uris[{index}]"))),
+            }
+        }
+        let is_mistyped = listed.is_none() && self.get("redirect_uris").is_some();
+        if !usable.is_empty() {
+            self.checks.pass("redirect_uri", usable.join(", "));
+            unusable.into_iter().for_each(|dropped| self.checks.warn(dropped));
+        } else if !unusable.is_empty() {
+            unusable.into_iter().for_each(|refusal| self.checks.fail(refusal));
+        } else if required && !is_mistyped {
+            let refusal = Reason::RedirectUriNone.because("redirect_uris lists no URI.");
+            self.checks.fail(refusal.expected("at least one").at("$.redirect_uris"));
+        }
+        usable
+    }
+
+    /// The grants of a client that describes itself: the code grant, and refresh if it is listed.
+    pub fn code_grants(&mut self) -> Vec<GrantType> {
+        let grants = self.intersect("grant_types", &["authorization_code", "refresh_token"]);
+        self.intersect("response_types", &["code"]);
+        grants.into_iter().filter_map(GrantType::from_word).collect()
+    }
+
+    /// The first of `supported` is both the default and the one that must remain.
+    fn intersect(&mut self, name: &str, supported: &[&'static str]) -> Vec<&'static str> {
+        let essential = &supported[..1];
+        let Some(listed) = self.strings(name) else { return essential.to_vec() };
+        let listed: Vec<_> = listed.into_iter().map(|(_, word)| word).collect();
+        let kept: Vec<_> = supported.iter().copied().filter(|word| listed.contains(word)).collect();
+        let others = text::join(listed.iter().filter(|word| !kept.contains(word)), ", ");
+        if !kept.starts_with(essential) {
+            self.checks.fail(
+                Reason::MetadataNoGrant
+                    .because(format!("{name} does not list {}.", supported[0]))
+                    .sent(format!("[{}]", listed.join(", ")))
+                    .expected(supported.join(", "))
+                    .at(format!("$.{name}")),
+            );
+        } else if others.is_empty() {
+            self.checks.pass(name.trim_end_matches('s'), kept.join(", "));
+        } else {
+            self.ignore(
+                name,
+                format!("{name} is cut to {}, leaving out {others}.", kept.join(", ")),
+            );
+        }
+        kept
+    }
+
+    pub fn scope(&mut self) -> Option<Scopes> {
+        let text = match self.get("scope")? {
+            Value::Array(_) => {
+                self.ignore("scope", "scope is an array, and is read as one string.".into());
+                text::join(self.strings("scope")?.into_iter().map(|(_, scope)| scope), " ")
+            }
+            _ => self.string("scope")?.to_owned(),
+        };
+        let scopes = text.parse::<Scopes>().map_err(|refusal| refusal.at("$.scope"));
+        self.checks.collect(scopes).filter(|scopes| !scopes.is_empty())
+    }
+
+    /// `jwks` and `jwks_uri`, of which one at most may be present.
+    pub fn keys(&mut self, required: bool) -> (Option<Value>, Option<String>) {
+        let (jwks, jwks_uri) = (self.get("jwks"), self.string("jwks_uri"));
+        let mut fail =
+            |path: &str, why: &str| self.checks.fail(Reason::MetadataKeys.because(why).at(path));
+        match (jwks, jwks_uri) {
+            (Some(_), Some(_)) => fail("$.jwks", "There is both a jwks and a jwks_uri."),
+            (None, None) if required => fail("$", "private_key_jwt needs a jwks or a jwks_uri."),
+            (None, Some(uri)) if !is_web_url(uri) => fail("$.jwks_uri", "jwks_uri is not a URL."),
+            _ => {}
+        }
+        match jwks.map(|jwks| jwks["keys"].as_array()) {
+            Some(None) => fail("$.jwks", "jwks is not an object with an array named keys."),
+            Some(Some(keys)) if keys.is_empty() && required => {
+                fail("$.jwks.keys", "jwks has no key.")
+            }
+            Some(Some(keys)) => {
+                for (index, key) in keys.iter().enumerate() {
+                    if let Some(member) = PRIVATE_KEY_MEMBERS.iter().find(|&m| key.get(m).is_some())
+                    {
+                        fail(
+                            &format!("$.jwks.keys[{index}].{member}"),
+                            "jwks holds a private key.",
+                        );
+                    }
+                }
+            }
+            None => {}
+        }
+        (jwks.cloned(), jwks_uri.map(str::to_owned))
+    }
+}

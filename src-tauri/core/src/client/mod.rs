@@ -1,0 +1,220 @@
+//! The one `Client` type, and how each mechanism's metadata becomes one.
+
+pub mod dcr;
+pub(crate) mod members;
+pub mod user_defined;
+
+use serde::{Deserialize, Serialize};
+use serde_json::Value;
+use ts_rs::TS;
+
+use crate::explain::{Checks, Reason, Refusal, Remedy, Step};
+use crate::scope::{OFFLINE_ACCESS, Scopes};
+use crate::settings::Settings;
+use crate::{redirect, text};
+
+crate::words! {
+    ClientKind {
+        UserDefined = "user-defined",
+        Dcr = "dcr",
+        Cimd = "cimd",
+    }
+}
+
+crate::words! {
+    ClientStatus {
+        Active = "active",
+        Pending = "pending",
+        Disabled = "disabled",
+    }
+}
+
+crate::words! {
+    GrantType {
+        AuthorizationCode = "authorization_code",
+        RefreshToken = "refresh_token",
+        ClientCredentials = "client_credentials",
+    }
+}
+
+crate::words! {
+    #[derive(Default)]
+    AuthMethod {
+        #[default]
+        None = "none",
+        ClientSecretBasic = "client_secret_basic",
+        ClientSecretPost = "client_secret_post",
+        PrivateKeyJwt = "private_key_jwt",
+    }
+}
+
+impl AuthMethod {
+    pub fn uses_secret(self) -> bool {
+        matches!(self, Self::ClientSecretBasic | Self::ClientSecretPost)
+    }
+}
+
+/// The members of RFC 7591 §2 that the server honours. Unset ones are left out of JSON, because
+/// clients' schemas reject `null` and `""`.
+#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize, TS)]
+#[serde(default)]
+#[ts(optional_fields)]
+pub struct Metadata {
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub client_name: Option<String>,
+    pub redirect_uris: Vec<String>,
+    pub grant_types: Vec<GrantType>,
+    pub response_types: Vec<String>,
+    pub token_endpoint_auth_method: AuthMethod,
+    /// Only a CIMD document can offer more than one method.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub token_endpoint_auth_methods_supported: Option<Vec<AuthMethod>>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub scope: Option<Scopes>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub jwks: Option<Value>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub jwks_uri: Option<String>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub application_type: Option<String>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub client_uri: Option<String>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub logo_uri: Option<String>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub tos_uri: Option<String>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub policy_uri: Option<String>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub contacts: Option<Vec<String>>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub software_id: Option<String>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub software_version: Option<String>,
+}
+
+impl Metadata {
+    /// The same for two lists that allow the same redirects.
+    pub fn redirects_key(&self) -> String {
+        let mut keys: Vec<_> = self.redirect_uris.iter().map(|uri| redirect::key(uri)).collect();
+        keys.sort();
+        keys.dedup();
+        keys.join(" ")
+    }
+}
+
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize, TS)]
+pub struct Client {
+    #[serde(rename = "client_id")]
+    pub id: String,
+    pub kind: ClientKind,
+    pub status: ClientStatus,
+    /// A CIMD client whose document the operator supplied, in place of the one at its URL.
+    pub local: bool,
+    #[serde(flatten)]
+    pub metadata: Metadata,
+}
+
+impl Client {
+    pub fn new(id: String, kind: ClientKind, metadata: Metadata) -> Self {
+        Self { id, kind, status: ClientStatus::Active, local: false, metadata }
+    }
+
+    pub fn name(&self) -> &str {
+        self.metadata.client_name.as_deref().unwrap_or(&self.id)
+    }
+
+    pub fn has_grant(&self, grant: GrantType) -> bool {
+        self.metadata.grant_types.contains(&grant)
+    }
+
+    /// Whether the client lists its scopes and `scope` is not among them.
+    pub(crate) fn leaves_out(&self, scope: &str) -> bool {
+        self.metadata.scope.as_ref().is_some_and(|listed| !listed.has(scope))
+    }
+
+    pub fn takes_assertions(&self) -> bool {
+        let offered = self.metadata.token_endpoint_auth_methods_supported.iter().flatten();
+        offered
+            .chain([&self.metadata.token_endpoint_auth_method])
+            .any(|&m| m == AuthMethod::PrivateKeyJwt)
+    }
+
+    /// The least that the client has to do to authenticate.
+    pub fn required_method(&self, settings: &Settings) -> AuthMethod {
+        match self.kind {
+            ClientKind::Cimd if settings.cimd_allow_confidential && self.takes_assertions() => {
+                AuthMethod::PrivateKeyJwt
+            }
+            _ => self.metadata.token_endpoint_auth_method,
+        }
+    }
+
+    pub fn may_introspect_any_token(&self) -> bool {
+        self.kind == ClientKind::UserDefined
+            && self.metadata.token_endpoint_auth_method != AuthMethod::None
+    }
+
+    pub fn check_status(&self) -> Result<(), Refusal> {
+        let client_id = self.id.clone();
+        let (reason, state, remedy) = match self.status {
+            ClientStatus::Active => return Ok(()),
+            ClientStatus::Pending => (
+                Reason::ClientPending,
+                "awaits an operator's approval",
+                Remedy::new("Approve this client", Step::ApproveClient { client_id }),
+            ),
+            ClientStatus::Disabled => (
+                Reason::ClientDisabled,
+                if self.kind == ClientKind::Cimd { "is blocked" } else { "is disabled" },
+                Remedy::new("Enable this client", Step::EnableClient { client_id }),
+            ),
+        };
+        Err(reason
+            .because(format!("The client {} {state}.", self.id))
+            .sent(&self.id)
+            .expected("an active client")
+            .remedy(remedy))
+    }
+
+    pub fn check_grant(&self, grant: GrantType, checks: &mut Checks) -> Result<(), Refusal> {
+        if self.has_grant(grant) {
+            checks.pass("grant_type", format!("The client may use {grant}"));
+            return Ok(());
+        }
+        let refusal = Reason::GrantTypeNotAllowed
+            .because(format!("The client does not have the {grant} grant."))
+            .sent(grant)
+            .expected(text::join(&self.metadata.grant_types, " or "));
+        Err(match grant {
+            GrantType::ClientCredentials if !self.may_introspect_any_token() => refusal.fix(
+                "Register a confidential client: anteroom client add --name NAME --grant client_credentials",
+            ),
+            _ => refusal.remedy(self.grant_remedy(grant)),
+        })
+    }
+
+    /// Whether the client gets refresh tokens; the refusal says why not.
+    pub fn check_refreshable(&self) -> Result<(), Refusal> {
+        let refuse =
+            |why| Reason::RefreshNotIssued.because(format!("No refresh token is issued: {why}."));
+        if !self.has_grant(GrantType::RefreshToken) {
+            return Err(refuse("the client's grant_types does not list refresh_token")
+                .sent(text::join(&self.metadata.grant_types, ", "))
+                .expected("authorization_code, refresh_token")
+                .remedy(self.grant_remedy(GrantType::RefreshToken)));
+        }
+        if self.kind == ClientKind::Cimd && self.leaves_out(OFFLINE_ACCESS) {
+            return Err(refuse("the document's scope does not list offline_access")
+                .sent(self.metadata.scope.clone().unwrap_or_default())
+                .expected("a scope with offline_access, or none at all")
+                .fix("Add offline_access to the document's scope."));
+        }
+        Ok(())
+    }
+
+    fn grant_remedy(&self, grant_type: GrantType) -> Option<Remedy> {
+        let step = Step::AddGrantType { client_id: self.id.clone(), grant_type };
+        (self.kind != ClientKind::Cimd).then(|| Remedy::new(format!("Allow {grant_type}"), step))
+    }
+}

@@ -1,0 +1,129 @@
+//! Clients as an operator enters them.
+
+use serde::{Deserialize, Serialize};
+use serde_json::Value;
+use ts_rs::TS;
+
+use super::members::Members;
+use super::{AuthMethod, ClientKind, GrantType, Metadata};
+use crate::explain::{Checks, Reason, Refusal};
+use crate::policy::Policy;
+use crate::scope::{self, Scopes, Tier};
+
+/// A new client, or a change to one. Whatever is left out keeps its default or its present value.
+#[derive(Debug, Clone, Default, Serialize, Deserialize, TS)]
+#[serde(default, deny_unknown_fields)]
+#[ts(optional_fields)]
+pub struct Draft {
+    pub client_name: Option<String>,
+    pub redirect_uris: Option<Vec<String>>,
+    pub grant_types: Option<Vec<GrantType>>,
+    pub token_endpoint_auth_method: Option<AuthMethod>,
+    /// Permission scopes, with spaces between them.
+    pub scope: Option<String>,
+    pub jwks: Option<Value>,
+    /// For this and the links below, `""` removes the value.
+    pub jwks_uri: Option<String>,
+    pub client_uri: Option<String>,
+    pub logo_uri: Option<String>,
+}
+
+/// Confidential, with the code and refresh grants and the read scopes.
+pub fn defaults(policy: &Policy) -> Metadata {
+    Metadata {
+        grant_types: vec![GrantType::AuthorizationCode, GrantType::RefreshToken],
+        token_endpoint_auth_method: AuthMethod::ClientSecretBasic,
+        scope: Some(scope::open_to(ClientKind::UserDefined, policy).permissions()),
+        ..Metadata::default()
+    }
+}
+
+impl Draft {
+    /// `base` with this draft laid over it, as the JSON that [`Members`] reads.
+    pub fn over(&self, base: &Metadata) -> crate::json::Object {
+        let members = |value: serde_json::Result<Value>| match value {
+            Ok(Value::Object(members)) => members,
+            _ => Default::default(),
+        };
+        let mut object = members(serde_json::to_value(base));
+        if self.jwks.is_some() || self.jwks_uri.as_ref().is_some_and(|uri| !uri.is_empty()) {
+            object.retain(|name, _| name != "jwks" && name != "jwks_uri");
+        }
+        object
+            .extend(members(serde_json::to_value(self)).into_iter().filter(|(_, v)| !v.is_null()));
+        object
+    }
+
+    pub fn apply(
+        &self,
+        base: &Metadata,
+        policy: &Policy,
+        checks: &mut Checks,
+    ) -> Result<Metadata, Refusal> {
+        let mut members = Members { object: &self.over(base), checks };
+        let method = self.token_endpoint_auth_method.unwrap_or(base.token_endpoint_auth_method);
+        let listed = self.grant_types.as_ref().unwrap_or(&base.grant_types);
+        let grant_types: Vec<_> =
+            GrantType::ALL.iter().copied().filter(|g| listed.contains(g)).collect();
+        let uses_code = grant_types.contains(&GrantType::AuthorizationCode);
+
+        let (jwks, jwks_uri) = members.keys(method == AuthMethod::PrivateKeyJwt);
+        let metadata = Metadata {
+            redirect_uris: members.redirect_uris(false),
+            response_types: if uses_code { vec!["code".into()] } else { vec![] },
+            grant_types,
+            token_endpoint_auth_method: method,
+            scope: members.scope(),
+            jwks,
+            jwks_uri,
+            ..members.description()
+        };
+
+        if metadata.client_name.is_none() {
+            checks.fail(
+                Reason::MetadataNoName.because("The client has no name.").at("$.client_name"),
+            );
+        }
+        if uses_code && metadata.redirect_uris.is_empty() && checks.outcome().is_ok() {
+            let warning = "The client has no redirect URI, so it cannot sign users in yet.";
+            checks.warn(Reason::RedirectUriNone.because(warning).at("$.redirect_uris"));
+        }
+        check_grants(&metadata, checks);
+        note_uncatalogued(metadata.scope.as_ref().unwrap_or(&Scopes::default()), policy, checks);
+        checks.outcome().map(|()| metadata)
+    }
+}
+
+fn check_grants(metadata: &Metadata, checks: &mut Checks) {
+    let has = |grant| metadata.grant_types.contains(&grant);
+    let is_public = metadata.token_endpoint_auth_method == AuthMethod::None;
+    let (fault, fix) = if metadata.grant_types.is_empty() {
+        ("The client has no grant.", "Give it at least one.")
+    } else if has(GrantType::RefreshToken) && !has(GrantType::AuthorizationCode) {
+        (
+            "refresh_token is of no use without authorization_code.",
+            "Add the one, or drop the other.",
+        )
+    } else if has(GrantType::ClientCredentials) && is_public {
+        (
+            "A public client cannot use client_credentials.",
+            "Make it confidential, or drop the grant.",
+        )
+    } else {
+        return checks.pass("grant_type", crate::text::join(&metadata.grant_types, ", "));
+    };
+    checks.fail(Reason::GrantTypeNotAllowed.because(fault).fix(fix).at("$.grant_types"));
+}
+
+fn note_uncatalogued(scopes: &Scopes, policy: &Policy, checks: &mut Checks) {
+    let tiers = scopes.iter().map(|scope| {
+        match (policy.catalogue.get(scope), policy.catalogue.tier(scope)) {
+            (None, tier) => format!("{scope} (not catalogued, counts as {tier})"),
+            (Some(_), Tier::Identity) => scope.to_owned(),
+            (Some(_), tier) => format!("{scope} ({tier})"),
+        }
+    });
+    if !scopes.is_empty() {
+        checks.pass("scope", crate::text::join(tiers, ", "));
+    }
+}

@@ -1,0 +1,98 @@
+use serde::{Deserialize, Serialize};
+use ts_rs::TS;
+
+use super::{Explanation, OAuthError, Reason, Refusal};
+use crate::text;
+
+crate::words! {
+    Verdict {
+        Passed = "passed",
+        Warned = "warned",
+        Failed = "failed",
+    }
+}
+
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize, TS)]
+pub struct Check {
+    /// What was checked, such as `redirect_uri`.
+    pub name: String,
+    pub verdict: Verdict,
+    pub summary: String,
+    /// Present unless the check passed.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    #[ts(optional)]
+    pub explanation: Option<Explanation>,
+}
+
+/// The checks of one request or document, in the order they ran.
+#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize, TS)]
+pub struct Checks(Vec<Check>);
+
+impl Checks {
+    pub fn pass(&mut self, name: &str, summary: impl AsRef<str>) {
+        self.0.push(Check {
+            name: name.into(),
+            verdict: Verdict::Passed,
+            summary: text::visible(&text::clip(summary.as_ref(), 500)),
+            explanation: None,
+        });
+    }
+
+    pub fn warn(&mut self, finding: Refusal) {
+        self.note(Verdict::Warned, finding);
+    }
+
+    /// Recording the same failure again changes nothing, so whoever ends a request can always
+    /// record its refusal.
+    pub fn fail(&mut self, refusal: Refusal) {
+        if !self.with(Verdict::Failed).any(|known| *known == *refusal) {
+            self.note(Verdict::Failed, refusal);
+        }
+    }
+
+    /// Records a failure and carries on, for callers that report every problem at once.
+    pub fn collect<T>(&mut self, result: Result<T, Refusal>) -> Option<T> {
+        result.map_err(|refusal| self.fail(refusal)).ok()
+    }
+
+    fn note(&mut self, verdict: Verdict, finding: Refusal) {
+        self.0.push(Check {
+            name: finding.reason.topic().into(),
+            verdict,
+            summary: finding.description.clone(),
+            explanation: Some(finding.into()),
+        });
+    }
+
+    pub fn with(&self, verdict: Verdict) -> impl Iterator<Item = &Explanation> {
+        let matching = self.0.iter().filter(move |check| check.verdict == verdict);
+        matching.filter_map(|check| check.explanation.as_ref())
+    }
+
+    /// The first failure, if there was one.
+    pub fn outcome(&self) -> Result<(), Refusal> {
+        self.with(Verdict::Failed).next().map_or(Ok(()), |failure| Err(failure.clone().into()))
+    }
+
+    pub fn worst(&self) -> Verdict {
+        self.0.iter().map(|check| check.verdict).max().unwrap_or(Verdict::Passed)
+    }
+
+    pub fn mentions(&self, reason: Reason) -> bool {
+        self.0.iter().flat_map(|check| &check.explanation).any(|found| found.reason == reason)
+    }
+
+    /// The same checks, as an endpoint with one error code for all of them reports them.
+    pub fn with_error(mut self, error: OAuthError) -> Self {
+        self.0.iter_mut().flat_map(|check| &mut check.explanation).for_each(|e| e.error = error);
+        self
+    }
+
+    pub fn append(&mut self, later: Checks) {
+        self.0.extend(later.0);
+    }
+
+    pub fn iter(&self) -> impl Iterator<Item = &Check> {
+        self.0.iter()
+    }
+}

@@ -1,0 +1,417 @@
+//! The catalogue of reasons. Codes are public interface: add to them, never rename one.
+
+crate::words! {
+    OAuthError {
+        InvalidRequest = "invalid_request",
+        InvalidClient = "invalid_client",
+        InvalidGrant = "invalid_grant",
+        InvalidScope = "invalid_scope",
+        InvalidTarget = "invalid_target",
+        InvalidToken = "invalid_token",
+        InsufficientScope = "insufficient_scope",
+        InvalidRedirectUri = "invalid_redirect_uri",
+        InvalidClientMetadata = "invalid_client_metadata",
+        UnauthorizedClient = "unauthorized_client",
+        UnsupportedGrantType = "unsupported_grant_type",
+        UnsupportedResponseType = "unsupported_response_type",
+        RequestNotSupported = "request_not_supported",
+        RequestUriNotSupported = "request_uri_not_supported",
+        AccessDenied = "access_denied",
+        LoginRequired = "login_required",
+        ConsentRequired = "consent_required",
+        ServerError = "server_error",
+        TemporarilyUnavailable = "temporarily_unavailable",
+    }
+}
+
+macro_rules! reasons {
+    ($($name:ident = $code:literal, $error:ident, $source:literal, $rule:literal, $fix:literal;)+) => {
+        crate::words! { Reason { $($name = $code,)+ } }
+
+        impl Reason {
+            pub const fn error(self) -> OAuthError {
+                match self { $(Self::$name => OAuthError::$error,)+ }
+            }
+
+            pub const fn source(self) -> &'static str {
+                match self { $(Self::$name => $source,)+ }
+            }
+
+            pub const fn rule(self) -> &'static str {
+                match self { $(Self::$name => $rule,)+ }
+            }
+
+            /// The general advice, which a refusal may sharpen.
+            pub const fn fix(self) -> &'static str {
+                match self { $(Self::$name => $fix,)+ }
+            }
+        }
+    };
+}
+
+impl Reason {
+    /// The code's first part, which names the check.
+    pub fn topic(self) -> &'static str {
+        self.as_str().split('.').next().unwrap_or_default()
+    }
+}
+
+reasons! {
+    RequestForeignHost = "request.foreign_host", InvalidRequest, "MCP, Streamable HTTP",
+        "The Host header is the issuer's, a loopback name or an extra host.",
+        "Use the issuer's address. For a tunnel set ANTEROOM_ISSUER; for a container's name, ANTEROOM_EXTRA_HOSTS.";
+    RequestForeignOrigin = "request.foreign_origin", InvalidRequest, "MCP, Streamable HTTP",
+        "Forms are posted from Anteroom's own pages, and MCP is called from those or from loopback origins.",
+        "Send the request from an allowed origin. Behind a tunnel, set ANTEROOM_ISSUER to its address.";
+    RequestNoRoute = "request.no_route", InvalidRequest, "RFC 8414 §3",
+        "Endpoints are at the addresses that discovery gives.",
+        "Read the addresses from /.well-known/oauth-authorization-server.";
+    RequestMethod = "request.method", InvalidRequest, "RFC 9110 §15.5.6",
+        "Each endpoint takes the HTTP methods that its standard names.",
+        "Use a method from the response's Allow header.";
+    RequestContentType = "request.content_type", InvalidRequest, "OAuth 2.1 §3.2.2",
+        "Parameters are posted as application/x-www-form-urlencoded.",
+        "Send the parameters as a form.";
+    RequestTooLarge = "request.too_large", InvalidRequest, "Anteroom",
+        "Bodies, parameters and lists are bounded.",
+        "Send less.";
+    RequestIncomplete = "request.incomplete", InvalidRequest, "Anteroom",
+        "A request's body arrives whole, and in good time.",
+        "Send the request again.";
+    RequestMissingParameter = "request.missing_parameter", InvalidRequest, "OAuth 2.1 §3.1",
+        "Required parameters are present. An empty one counts as absent.",
+        "Send the parameter.";
+    RequestRepeatedParameter = "request.repeated_parameter", InvalidRequest, "OAuth 2.1 §3.1",
+        "No parameter but resource appears twice.",
+        "Send the parameter once.";
+    RequestBadParameter = "request.bad_parameter", InvalidRequest, "OpenID Connect Core §3.1.2.1",
+        "A parameter has one of the values that the server supports.",
+        "Correct the value, or leave the parameter out.";
+    RequestObject = "request.object", RequestNotSupported, "OpenID Connect Core §6",
+        "Request objects and pushed requests are not supported.",
+        "Send the parameters in the query.";
+
+    ClientUnknown = "client.unknown", InvalidClient, "OAuth 2.1 §2.2",
+        "A client_id is registered here, or is the https URL of a metadata document.",
+        "If the client registered itself, this server no longer knows it. Clear its saved authentication for this MCP server, or remove the server from it and add it again, so that it registers anew.";
+    ClientDisabled = "client.disabled", InvalidClient, "Anteroom",
+        "A client that an operator disabled or blocked gets nothing.",
+        "Ask the operator to enable it.";
+    ClientPending = "client.pending", InvalidClient, "Anteroom",
+        "With OAUTH_DCR_MODE=review, an operator approves each registration.",
+        "Try again once it is approved.";
+    ClientChanged = "client.changed", InvalidClient, "Anteroom",
+        "Disabling, removing or replacing a client ends its sign-ins in progress.",
+        "Start the sign-in again from the client.";
+
+    ClientIdMalformed = "client_id.malformed", InvalidClient, "CIMD §3",
+        "A client id URL has a host and a path, and no user, fragment or dot segment.",
+        "Publish the document at a URL such as https://app.example/oauth/client.json.";
+    ClientIdNotHttps = "client_id.not_https", InvalidClient, "CIMD §3",
+        "A client id URL uses https.",
+        "Publish the document over https, or try it as a local document: anteroom document add FILE.";
+    ClientIdHasQuery = "client_id.has_query", InvalidClient, "CIMD §3",
+        "A client id URL should have no query. One that does is accepted, as a client of its own.",
+        "Prefer a path to a query.";
+    ClientIdIsServer = "client_id.is_server", InvalidClient, "CIMD §10.1",
+        "A client id is not the identifier of this server or of its resource.",
+        "Give the document a URL of its own.";
+    ClientIdCimdOff = "client_id.cimd_off", InvalidClient, "Anteroom",
+        "With OAUTH_CIMD_ENABLED=false, a URL is no client id.",
+        "Register the client another way, or set OAUTH_CIMD_ENABLED to true.";
+    ClientIdHostBlocked = "client_id.host_blocked", InvalidClient, "Anteroom",
+        "No client comes from a host in OAUTH_CIMD_BLOCKED_HOSTS, or from one below it.",
+        "Take the host out of OAUTH_CIMD_BLOCKED_HOSTS.";
+    ClientIdHostNotAllowed = "client_id.host_not_allowed", InvalidClient, "Anteroom",
+        "When OAUTH_CIMD_ALLOWED_HOSTS is set, clients come only from those hosts.",
+        "Add the host to OAUTH_CIMD_ALLOWED_HOSTS.";
+
+    FetchSpecialAddress = "fetch.special_address", InvalidClient, "CIMD §10.7",
+        "Nothing is fetched from a loopback, private or other special-use address.",
+        "Publish at a public address, or excuse the host or its range in OAUTH_CIMD_PRIVATE_HOSTS.";
+    FetchScheme = "fetch.scheme", InvalidClient, "CIMD §10.7",
+        "Keys and logos are fetched over https, from a URL without credentials.",
+        "Use a plain https URL.";
+    FetchNoSuchHost = "fetch.no_such_host", InvalidClient, "CIMD §6.1",
+        "The URL's host has an address.",
+        "Check the host's spelling. To try a document before publishing it: anteroom document add FILE.";
+    FetchDns = "fetch.dns", InvalidClient, "CIMD §6.1",
+        "The name servers answer.",
+        "Check this machine's network and OAUTH_CIMD_DNS_SERVERS, then try again.";
+    FetchConnection = "fetch.connection", InvalidClient, "CIMD §6.1",
+        "The host takes a direct connection and sends a whole answer. No proxy is used.",
+        "Check that the host is up and that this machine can reach it, then try again.";
+    FetchTls = "fetch.tls", InvalidClient, "CIMD §3",
+        "The host speaks TLS with a certificate that is trusted and names it.",
+        "Mend the certificate. For a private CA, name its PEM file in OAUTH_CIMD_EXTRA_CA.";
+    FetchTimeout = "fetch.timeout", InvalidClient, "CIMD §6.1",
+        "A whole fetch takes 10 seconds at most.",
+        "Check the host, then try again.";
+    FetchRedirect = "fetch.redirect", InvalidClient, "CIMD §4",
+        "Redirects are not followed.",
+        "Answer 200 at this very URL, or use the redirect's target in its place.";
+    FetchStatus = "fetch.status", InvalidClient, "CIMD §4",
+        "Only status 200 is success.",
+        "Serve it publicly at this URL, with no sign-in or bot challenge in front.";
+    FetchContentType = "fetch.content_type", InvalidClient, "CIMD §4",
+        "Documents and keys are served as application/json or application/*+json.",
+        "Serve it with Content-Type: application/json.";
+    FetchCompressed = "fetch.compressed", InvalidClient, "RFC 9110 §12.5.3",
+        "Anteroom asks for an uncompressed body and unpacks nothing.",
+        "Make the host honour Accept-Encoding: identity.";
+    FetchTooLarge = "fetch.too_large", InvalidClient, "CIMD §10.11",
+        "A document has 5,120 bytes at most, a key set 64 KiB and a logo 512 KiB.",
+        "Make it smaller. A document can name its keys and logo by URL.";
+    FetchWithheld = "fetch.withheld", InvalidClient, "CIMD §10.7",
+        "An exposed server tells strangers nothing about the hosts that it can reach.",
+        "Check that the URL is public and serves the document. The operator sees the cause under Activity.";
+
+    JsonMalformed = "json.malformed", InvalidClientMetadata, "RFC 8259",
+        "Client metadata is one JSON object in UTF-8, with no member repeated.",
+        "Mend the JSON at the place named.";
+    JsonByteOrderMark = "json.byte_order_mark", InvalidClientMetadata, "RFC 8259 §8.1",
+        "JSON is sent without a byte-order mark. Anteroom reads past one; other servers may not.",
+        "Save the file as UTF-8 without a byte-order mark.";
+
+    MetadataWrongType = "metadata.wrong_type", InvalidClientMetadata, "RFC 7591 §2",
+        "Each member has the type that its registration gives it.",
+        "Correct the member.";
+    MetadataIgnored = "metadata.ignored", InvalidClientMetadata, "RFC 7591 §3.2.1",
+        "A value that the server cannot honour is left out or replaced.",
+        "Nothing needs doing unless the client depends on that value.";
+    MetadataNoName = "metadata.no_name", InvalidClientMetadata, "MCP, Client Registration",
+        "A client has a client_name for people to recognise it by.",
+        "Add a client_name.";
+    MetadataNoApplicationType = "metadata.no_application_type", InvalidClientMetadata, "MCP, Client Registration",
+        "A client on the user's machine registers as native. Anteroom does not insist; OpenID providers may.",
+        "Add application_type: native.";
+    MetadataNoGrant = "metadata.no_grant", InvalidClientMetadata, "RFC 7591 §2.1",
+        "DCR and CIMD clients use the authorization code grant, with the response type code.",
+        "List authorization_code and code. For client_credentials, register with: anteroom client add.";
+    MetadataKeys = "metadata.keys", InvalidClientMetadata, "RFC 7591 §2",
+        "A private_key_jwt client gives public keys in one of jwks and jwks_uri.",
+        "Publish public keys only, in one of the two members.";
+    MetadataSecret = "metadata.secret", InvalidClientMetadata, "CIMD §4.1",
+        "A published document holds no secret and names no shared-secret method.",
+        "Remove it, and use the method none. Treat a secret that was published as leaked.";
+    MetadataAuthMethod = "metadata.auth_method", InvalidClientMetadata, "CIMD §5",
+        "A document offers the method none, or private_key_jwt alone if OAUTH_CIMD_ALLOW_CONFIDENTIAL is on.",
+        "Offer none in token_endpoint_auth_methods_supported.";
+    MetadataIdMismatch = "metadata.client_id_mismatch", InvalidClientMetadata, "CIMD §4",
+        "The client_id in the metadata equals the id it stands under, character for character.",
+        "Make the two the same.";
+
+    RedirectUriUnusable = "redirect_uri.unusable", InvalidRedirectUri, "RFC 8252 §7, OAuth 2.1 §2.3",
+        "A redirect URI is https, http on loopback or an app's own scheme, with no fragment or wildcard.",
+        "Use one such as https://app.example/callback or http://127.0.0.1/callback.";
+    RedirectUriNone = "redirect_uri.none", InvalidRedirectUri, "RFC 7591 §2",
+        "The authorization code grant needs a registered redirect URI.",
+        "List at least one in redirect_uris.";
+    RedirectUriMissing = "redirect_uri.missing", InvalidRequest, "OAuth 2.1 §2.3.2",
+        "redirect_uri may be left out only if the client has exactly one.",
+        "Send redirect_uri.";
+    RedirectUriNotRegistered = "redirect_uri.not_registered", InvalidRequest, "RFC 9700 §2.1, RFC 8252 §7.3",
+        "The redirect URI equals a registered one. Only the port of an http loopback URI may differ.",
+        "Send a registered URI, or register this one.";
+    RedirectUriChanged = "redirect_uri.changed", InvalidGrant, "OAuth 2.1 §10.2",
+        "A redirect_uri in the token request equals the one that the code was sent to.",
+        "Send the same URI in both requests.";
+
+    ResponseTypeUnsupported = "response_type.unsupported", UnsupportedResponseType, "OAuth 2.1 §4.1.1",
+        "The only response type is code.",
+        "Send response_type=code.";
+    GrantTypeUnsupported = "grant_type.unsupported", UnsupportedGrantType, "OAuth 2.1 §3.2.2",
+        "The grants are authorization_code, refresh_token and client_credentials.",
+        "Use one of those.";
+    GrantTypeNotAllowed = "grant_type.not_allowed", UnauthorizedClient, "OAuth 2.1 §3.2.4",
+        "A client uses the grants that it registered. Only confidential user-defined clients get client_credentials.",
+        "Add the grant to the client's grant_types.";
+
+    PkceMissing = "pkce.missing", InvalidRequest, "OAuth 2.1 §4.1.1",
+        "Every authorization code is bound to a PKCE challenge.",
+        "Send code_challenge with code_challenge_method=S256, then code_verifier with the code.";
+    PkceMethod = "pkce.method", InvalidRequest, "RFC 7636 §4.3",
+        "The only challenge method is S256. Naming none means plain.",
+        "Send code_challenge_method=S256.";
+    PkceMalformed = "pkce.malformed", InvalidRequest, "RFC 7636 §4.1, §4.2",
+        "A verifier is 43 to 128 of A-Z a-z 0-9 - . _ ~, and its challenge is its SHA-256 in unpadded base64url.",
+        "Correct the length or the encoding.";
+    PkceMismatch = "pkce.mismatch", InvalidGrant, "RFC 7636 §4.6",
+        "The verifier hashes to the challenge of the authorization request.",
+        "Keep the verifier of each sign-in until its code is redeemed; a second sign-in may have overwritten it.";
+
+    ScopeMalformed = "scope.malformed", InvalidScope, "OAuth 2.1 §1.4.1",
+        "A scope is a list of printable ASCII words with spaces between them.",
+        "Correct the scope.";
+    ScopeNotAllowed = "scope.not_allowed", InvalidScope, "OAuth 2.1 §1.4.1",
+        "Only scopes that an operator opened to the client are granted.",
+        "Ask for allowed scopes, or have these allowed.";
+    ScopeWithheld = "scope.withheld", InvalidScope, "OAuth 2.1 §1.4.1",
+        "A client that asks for too much may be granted the allowed part.",
+        "Read scope in the token response to see what was granted.";
+    ScopeEmpty = "scope.empty", InvalidScope, "OAuth 2.1 §1.4.1",
+        "Asking for no scope means the client's read scopes.",
+        "Name the scopes that the client needs.";
+    ScopeWidened = "scope.widened", InvalidScope, "OAuth 2.1 §4.3.1",
+        "A refresh never widens a grant.",
+        "Send the user through /authorize again with the old and the new scopes.";
+    ScopeWithdrawn = "scope.withdrawn", InvalidGrant, "Anteroom",
+        "Each new token is cut to the scopes that the client is allowed at that moment.",
+        "Sign in again with scopes that are allowed.";
+
+    ResourceMalformed = "resource.malformed", InvalidTarget, "RFC 8707 §2",
+        "A resource is an absolute URI without a fragment.",
+        "Send the MCP server's whole URL.";
+    ResourceDefaulted = "resource.defaulted", InvalidTarget, "MCP, Authorization",
+        "MCP clients name the server that a token is for. Without that, OAUTH_DEFAULT_RESOURCE is the audience.",
+        "Send resource in the authorization and token requests.";
+    ResourceNotGranted = "resource.not_granted", InvalidTarget, "RFC 8707 §2.2",
+        "A token request names only resources that the user granted.",
+        "Send the same resource in the authorization and token requests.";
+
+    SignInExpired = "sign_in.expired", InvalidRequest, "Anteroom",
+        "A sign-in is finished once, within 30 minutes, and does not outlive the server.",
+        "Start the sign-in again from the client.";
+    SignInOtherBrowser = "sign_in.other_browser", InvalidRequest, "RFC 9700 §4.7",
+        "A sign-in is finished in the browser that began it.",
+        "Allow cookies for this address, and start the sign-in again from the client.";
+    SignInRequired = "sign_in.required", LoginRequired, "OpenID Connect Core §3.1.2.6",
+        "With prompt=none no page is shown, so the user has to be signed in already.",
+        "Send the request again without prompt=none.";
+    SignInUnknownUser = "sign_in.unknown_user", AccessDenied, "Anteroom",
+        "The user is one of the server's test users.",
+        "Pick one from anteroom user list, or add one with anteroom user add.";
+    SignInWrongPassword = "sign_in.wrong_password", AccessDenied, "Anteroom",
+        "When the server is exposed, a user signs in with a password.",
+        "Try again. An operator sets a password with: anteroom user password NAME.";
+    SignInThrottled = "sign_in.throttled", AccessDenied, "Anteroom",
+        "Password attempts are limited for each user name.",
+        "Wait a little, then try again.";
+    SignInNotAutomatic = "sign_in.not_automatic", AccessDenied, "Anteroom",
+        "--auto-approve does not apply to a request that came through a proxy.",
+        "Call the server directly or, for a throwaway server, set ANTEROOM_INSECURE_OPEN_SIGN_IN.";
+    ConsentRequired = "consent.required", ConsentRequired, "OpenID Connect Core §3.1.2.6",
+        "With prompt=none no page is shown, so the user has to have consented already.",
+        "Send the request again without prompt=none.";
+    ConsentDenied = "consent.denied", AccessDenied, "OAuth 2.1 §4.1.2.1",
+        "The user decides.",
+        "Sign in again and choose Allow, if that was not meant.";
+
+    AuthMissing = "authentication.missing", InvalidClient, "OAuth 2.1 §3.2.1",
+        "A client names itself, and a confidential one proves who it is.",
+        "Send client_id, with the credentials of the client's registered method.";
+    AuthMalformed = "authentication.malformed", InvalidClient, "OAuth 2.1 §2.4",
+        "A request authenticates one client in one way. Basic credentials are base64 of id:secret, each form-encoded.",
+        "Send one well-formed set of credentials.";
+    AuthWrongSecret = "authentication.wrong_secret", InvalidClient, "OAuth 2.1 §2.4.1",
+        "The secret is the client's current one or, during an overlap, the one before.",
+        "Use the current secret. An operator sees a user-defined client's with: anteroom client secret ID.";
+    AuthWrongMethod = "authentication.wrong_method", InvalidClient, "RFC 7591 §2, CIMD §5",
+        "A client authenticates by the method that it registered; a public one sends no credentials.",
+        "Use the registered method.";
+    AuthOtherPlace = "authentication.other_place", InvalidClient, "RFC 7591 §2",
+        "A secret goes where the registered method says. Anteroom takes it in either place; other servers may not.",
+        "Register the method that the client uses.";
+
+    AssertionMalformed = "assertion.malformed", InvalidClient, "RFC 7523 §2.2",
+        "A client assertion is a JWT signed with a public-key algorithm that discovery lists.",
+        "Sign it with RS256 or ES256, and send the jwt-bearer client_assertion_type.";
+    AssertionSignature = "assertion.signature", InvalidClient, "RFC 7523 §3",
+        "A client assertion is signed by one of the client's published keys.",
+        "Publish the key that signs, and name it in the header's kid.";
+    AssertionClaims = "assertion.claims", InvalidClient, "RFC 7523 §3",
+        "iss and sub are the client id, aud is this server, and exp is ahead by a day at most.",
+        "Correct the claim, and check the client's clock.";
+    AssertionReplayed = "assertion.replayed", InvalidClient, "RFC 7523 §3",
+        "A client assertion is used once.",
+        "Sign a new one, with a new jti, for each request.";
+    AssertionRequired = "assertion.required", InvalidClient, "CIMD §5.1",
+        "A grant that was once used with a client assertion always needs one.",
+        "Send an assertion, or sign in again.";
+
+    CodeUnknown = "code.unknown", InvalidGrant, "OAuth 2.1 §4.1.3",
+        "The code was issued here, and its grant has not ended.",
+        "Start the sign-in again.";
+    CodeExpired = "code.expired", InvalidGrant, "OAuth 2.1 §4.1.2",
+        "A code lasts 10 minutes.",
+        "Start the sign-in again, and redeem the code at once.";
+    CodeOtherClient = "code.other_client", InvalidGrant, "OAuth 2.1 §4.1.3",
+        "A code is redeemed by the client that it was issued to.",
+        "Keep one client_id from the authorization request to the token request.";
+    CodeReplayed = "code.replayed", InvalidGrant, "OAuth 2.1 §4.1.2",
+        "A code is used once. A second use ends the tokens of the first.",
+        "Start the sign-in again, and see that the callback runs only once.";
+
+    RefreshUnknown = "refresh_token.unknown", InvalidGrant, "OAuth 2.1 §4.3.1",
+        "The refresh token was issued here, and its grant has not ended.",
+        "Drop the stored tokens and sign in again.";
+    RefreshExpired = "refresh_token.expired", InvalidGrant, "OAuth 2.1 §4.3.1",
+        "A refresh token lasts OAUTH_REFRESH_TOKEN_TTL.",
+        "Drop the stored tokens and sign in again.";
+    RefreshReplayed = "refresh_token.replayed", InvalidGrant, "RFC 9700 §4.14.2",
+        "Refresh tokens rotate. Using an old one after OAUTH_REFRESH_GRACE ends the whole grant.",
+        "Sign in again. Store each new refresh token where all of the client's processes read it.";
+    RefreshNotIssued = "refresh_token.not_issued", UnauthorizedClient, "OAuth 2.1 §1.3.2",
+        "A client with the refresh_token grant gets refresh tokens. A CIMD document with a scope also has to list offline_access.",
+        "Add refresh_token to the client's grant_types.";
+    RefreshCannotStepUp = "refresh_token.cannot_step_up", InvalidScope, "MCP, Authorization",
+        "A refresh never widens a grant, so it cannot answer insufficient_scope.",
+        "On a 403, drop the refresh token and send the user through /authorize with the challenge's scopes.";
+
+    TokenMissing = "token.missing", InvalidToken, "RFC 6750 §3.1",
+        "A protected resource takes a Bearer token in the Authorization header, and nowhere else.",
+        "Follow the challenge's resource_metadata to sign in.";
+    TokenMalformed = "token.malformed", InvalidToken, "RFC 9068 §4",
+        "An access token is a JWT of type at+jwt. An ID token or a refresh token is none.",
+        "Send the token response's access_token.";
+    TokenSignature = "token.signature", InvalidToken, "RFC 9068 §4",
+        "An access token is signed by a key that this server publishes.",
+        "Get a new token from this server.";
+    TokenIssuer = "token.issuer", InvalidToken, "RFC 9068 §4",
+        "An access token's iss is this server's issuer.",
+        "Get a new token from this server.";
+    TokenExpired = "token.expired", InvalidToken, "RFC 9068 §4",
+        "An access token lasts OAUTH_ACCESS_TOKEN_TTL.",
+        "Refresh it, or sign in again.";
+    TokenRevoked = "token.revoked", InvalidToken, "RFC 7009 §2.1",
+        "An access token ends when it is revoked, when its grant ends, and when its client is disabled or removed.",
+        "Sign in again.";
+    TokenAudience = "token.audience", InvalidToken, "RFC 9068 §4",
+        "An access token is taken only by the resource that it names.",
+        "Ask for a token with this server's URL as the resource.";
+    TokenInsufficientScope = "token.insufficient_scope", InsufficientScope, "RFC 6750 §3.1",
+        "An access token holds every scope that the operation needs.",
+        "Send the user through /authorize with the challenge's scopes. Refreshing does not add any.";
+    TokenOtherClient = "token.other_client", InvalidGrant, "RFC 7009 §2.1, RFC 7662 §4",
+        "A client uses, revokes and inspects its own tokens. A confidential user-defined client may inspect any.",
+        "Authenticate as the client that the token was issued to.";
+
+    RegistrationOff = "registration.off", AccessDenied, "Anteroom",
+        "With OAUTH_DCR_MODE=off, clients cannot register themselves.",
+        "Use a metadata document or a user-defined client, or change OAUTH_DCR_MODE.";
+    RegistrationInitialToken = "registration.initial_token", InvalidToken, "RFC 7591 §3",
+        "With OAUTH_DCR_MODE=token, registering takes an initial access token that has time and uses left.",
+        "Send one as a Bearer token. An operator makes one with: anteroom initial-token add.";
+    RegistrationAccessToken = "registration.access_token", InvalidToken, "RFC 7592 §2",
+        "A registration is managed with its own registration_access_token.",
+        "Send that token as a Bearer token, or register again.";
+    RegistrationReadOnly = "registration.read_only", InvalidClientMetadata, "RFC 7592 §2.2",
+        "An update does not set what the server assigns.",
+        "Leave the member out.";
+    RegistrationRateLimited = "registration.rate_limited", TemporarilyUnavailable, "RFC 7591 §3",
+        "An address registers OAUTH_DCR_RATE_LIMIT clients an hour at most.",
+        "Keep the client_id and use it again, wait as Retry-After says, or raise OAUTH_DCR_RATE_LIMIT.";
+    RegistrationFull = "registration.full", TemporarilyUnavailable, "Anteroom",
+        "At OAUTH_DCR_MAX_CLIENTS, only registrations that are unused and 15 minutes old make room.",
+        "Try again later, remove some clients, or raise OAUTH_DCR_MAX_CLIENTS.";
+
+    LogoOmitted = "logo.omitted", InvalidClientMetadata, "CIMD §10.9",
+        "A logo is shown if Anteroom can fetch it and it is a PNG, JPEG, GIF, WebP or ICO image.",
+        "Point logo_uri at such an image, of 4,096 pixels a side at most.";
+    McpRejected = "mcp.rejected", InvalidRequest, "MCP, Streamable HTTP",
+        "A message is valid for the protocol revision that it names.",
+        "Correct the message as the response says.";
+    ServerFailure = "server.failure", ServerError, "Anteroom",
+        "The server's store and keys work.",
+        "Try again. The operator finds the cause in the server's log.";
+}

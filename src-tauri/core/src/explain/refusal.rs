@@ -1,0 +1,173 @@
+use std::fmt::{self, Display};
+use std::ops::Deref;
+use std::time::Duration;
+
+use serde::{Deserialize, Serialize};
+use ts_rs::TS;
+
+use super::{OAuthError, Reason, Remedy};
+use crate::text;
+
+/// Everything there is to say about one refusal or warning.
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize, TS)]
+pub struct Explanation {
+    pub reason: Reason,
+    pub error: OAuthError,
+    pub description: String,
+    pub sent: Option<String>,
+    pub expected: Option<String>,
+    /// The JSON path of the member at fault.
+    pub path: Option<String>,
+    pub rule: String,
+    pub source: String,
+    pub fix: String,
+    /// Present when an operator can mend it; otherwise only the client's author can.
+    pub remedy: Option<Remedy>,
+    /// The same request may succeed later.
+    #[serde(skip)]
+    pub retry_after: Option<Duration>,
+    /// It tells of hosts that a stranger must not learn about.
+    #[serde(skip)]
+    pub private: bool,
+}
+
+/// A catalogue entry, refined where the fault was found.
+#[derive(Debug, Clone, PartialEq)]
+pub struct Refusal(Box<Explanation>);
+
+fn shown(value: impl Display) -> String {
+    text::visible(&text::clip(&value.to_string(), 1000))
+}
+
+impl Reason {
+    pub fn because(self, description: impl Display) -> Refusal {
+        Refusal(Box::new(Explanation {
+            reason: self,
+            error: self.error(),
+            description: shown(description),
+            sent: None,
+            expected: None,
+            path: None,
+            rule: self.rule().into(),
+            source: self.source().into(),
+            fix: self.fix().into(),
+            remedy: None,
+            retry_after: None,
+            private: false,
+        }))
+    }
+}
+
+impl Refusal {
+    pub fn sent(mut self, sent: impl Display) -> Self {
+        self.0.sent = Some(shown(sent));
+        self
+    }
+
+    pub fn expected(mut self, expected: impl Display) -> Self {
+        self.0.expected = Some(shown(expected));
+        self
+    }
+
+    pub fn at(mut self, path: impl Display) -> Self {
+        self.0.path = Some(shown(path));
+        self
+    }
+
+    pub fn fix(mut self, fix: impl Display) -> Self {
+        self.0.fix = shown(fix);
+        self
+    }
+
+    /// The same fault takes another error code at another endpoint.
+    pub fn error(mut self, error: OAuthError) -> Self {
+        self.0.error = error;
+        self
+    }
+
+    pub fn remedy(mut self, remedy: impl Into<Option<Remedy>>) -> Self {
+        if let Some(remedy) = remedy.into() {
+            self.0.fix = format!("{} {}", self.0.fix, remedy.advice());
+            self.0.remedy = Some(remedy);
+        }
+        self
+    }
+
+    pub fn retry_after(mut self, wait: Duration) -> Self {
+        self.0.retry_after = Some(wait);
+        self
+    }
+
+    pub fn private(mut self) -> Self {
+        self.0.private = true;
+        self
+    }
+
+    /// What a caller from outside may see. Private refusals all look alike, so that they cannot
+    /// be used to map a network.
+    pub fn for_strangers(self) -> Self {
+        if self.private {
+            Reason::FetchWithheld.because("The client's metadata could not be obtained.")
+        } else {
+            self
+        }
+    }
+
+    /// Many clients show nothing but `error_description`, so it carries the fix too.
+    /// OAuth 2.1 §3.2.4 allows only printable ASCII without `"` and `\`.
+    pub fn error_description(&self) -> String {
+        let text = text::clip(&format!("{} {}", self.description, self.fix), 1200);
+        let permitted = |c| match c {
+            '"' => '\'',
+            ' '..='~' if c != '\\' => c,
+            _ => '?',
+        };
+        text.chars().map(permitted).collect()
+    }
+}
+
+impl Deref for Refusal {
+    type Target = Explanation;
+
+    fn deref(&self) -> &Explanation {
+        &self.0
+    }
+}
+
+impl From<Explanation> for Refusal {
+    fn from(explanation: Explanation) -> Self {
+        Self(Box::new(explanation))
+    }
+}
+
+impl From<Refusal> for Explanation {
+    fn from(refusal: Refusal) -> Self {
+        *refusal.0
+    }
+}
+
+impl Display for Refusal {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(&self.description)
+    }
+}
+
+impl std::error::Error for Refusal {}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn error_description_keeps_to_its_character_set() {
+        let refusal = Reason::ScopeMalformed.because("\"é\"\\\n").fix("Mend it.");
+        assert_eq!(refusal.error_description(), "'?'??n Mend it.");
+    }
+
+    #[test]
+    fn strangers_cannot_tell_private_refusals_apart() {
+        let unknown = Reason::FetchNoSuchHost.because("a").private().for_strangers();
+        let silent = Reason::FetchTimeout.because("b").retry_after(Duration::from_secs(5));
+        assert_eq!(unknown, silent.private().for_strangers());
+    }
+}

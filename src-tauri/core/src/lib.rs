@@ -1,0 +1,20 @@
+//! Anteroom's rules. Nothing here does I/O, reads a clock or awaits: time and policy are
+//! parameters, and each rule leaves its verdict in a [`Checks`](explain::Checks) list.
+
+pub mod address;
+pub mod cimd;
+pub mod client;
+pub mod explain;
+pub mod hosts;
+pub mod issuer;
+pub mod json;
+pub mod limits;
+pub mod policy;
+pub mod redirect;
+pub mod request;
+pub mod resource;
+pub mod scope;
+pub mod settings;
+pub mod text;
+pub mod time;
+mod words;

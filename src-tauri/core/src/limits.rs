@@ -1,0 +1,16 @@
+//! Bounds on what a client may send. Each is far above what real clients need.
+
+/// draft-ietf-oauth-client-id-metadata-document recommends 5 kilobytes.
+pub const DOCUMENT_BYTES: usize = 5 * 1024;
+pub const KEY_SET_BYTES: usize = 64 * 1024;
+pub const LOGO_BYTES: usize = 512 * 1024;
+pub const LOGO_PIXELS: usize = 4096;
+pub const BODY_BYTES: usize = 64 * 1024;
+pub const PARAMETERS: usize = 100;
+pub const PARAMETER_BYTES: usize = 16 * 1024;
+pub const URL_BYTES: usize = 2048;
+pub const NAME_CHARS: usize = 200;
+pub const LIST_ITEMS: usize = 100;
+pub const SCOPE_BYTES: usize = 256;
+pub const RESOURCES: usize = 10;
+pub const JSON_DEPTH: usize = 32;

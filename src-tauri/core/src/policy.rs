@@ -1,0 +1,73 @@
+//! What operators decided, as one value that a request reads from start to end.
+
+use std::net::IpAddr;
+
+use url::Host;
+
+use crate::issuer::Issuer;
+use crate::resource::Resource;
+use crate::scope::Catalogue;
+use crate::settings::Settings;
+use crate::{address, hosts::HostList};
+
+#[derive(Debug, Clone)]
+pub struct Policy {
+    pub settings: Settings,
+    pub catalogue: Catalogue,
+    pub issuer: Issuer,
+    /// The port in use, which `ANTEROOM_PORT=0` leaves to the system.
+    pub port: u16,
+}
+
+impl Policy {
+    pub fn new(settings: Settings, catalogue: Catalogue, port: u16) -> Self {
+        let issuer = settings.issuer.clone().unwrap_or_else(|| Issuer::localhost(port));
+        Self { settings, catalogue, issuer, port }
+    }
+
+    /// The sample MCP server.
+    pub fn mcp(&self) -> Resource {
+        Resource::own(self.issuer.url("/mcp"))
+    }
+
+    pub fn default_resource(&self) -> Resource {
+        self.settings.default_resource.clone().unwrap_or_else(|| self.mcp())
+    }
+
+    /// Any other name may be a web page's own, pointed at this machine (DNS rebinding).
+    pub fn accepts_host(&self, host: &str) -> bool {
+        host.eq_ignore_ascii_case(self.issuer.host())
+            || Host::parse(host).is_ok_and(|host| address::is_loopback(&host))
+            || self.settings.extra_hosts.names(host)
+    }
+}
+
+/// The address that a request counts against: the last in `X-Forwarded-For` that is not a trusted
+/// proxy's, since everything before that is the caller's own word.
+pub fn caller_address(peer: IpAddr, forwarded_for: &str, trusted: &HostList) -> IpAddr {
+    let mut caller = peer.to_canonical();
+    for hop in forwarded_for.rsplit(',').map(str::trim) {
+        let with_port = || hop.parse::<std::net::SocketAddr>().map(|socket| socket.ip());
+        match hop.parse::<IpAddr>().or_else(|_| with_port()) {
+            Ok(address) if trusted.contains(caller) => caller = address.to_canonical(),
+            _ => break,
+        }
+    }
+    caller
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn only_trusted_proxies_speak_for_the_caller() {
+        let caller = |peer: &str, header| {
+            let trusted = "127.0.0.1 10.0.0.0/8".parse().unwrap();
+            caller_address(peer.parse().unwrap(), header, &trusted).to_string()
+        };
+        assert_eq!(caller("192.0.2.1", "192.0.2.9"), "192.0.2.1");
+        assert_eq!(caller("127.0.0.1", "192.0.2.7, 192.0.2.9:4711, 10.1.1.1"), "192.0.2.9");
+        assert_eq!(caller("::ffff:127.0.0.1", "unknown"), "127.0.0.1");
+    }
+}

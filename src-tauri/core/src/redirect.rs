@@ -1,0 +1,188 @@
+//! Which redirect URIs may be registered, and when a request's matches one.
+
+use url::{Host, Position, Url};
+
+use crate::client::{Client, ClientKind};
+use crate::explain::{Checks, Reason, Refusal, Remedy, Step};
+use crate::{address, limits};
+
+/// Schemes that a browser or the system acts on by itself, so that they are no app's own.
+#[rustfmt::skip]
+const NOT_AN_APP: &[&str] = &[
+    "about", "afp", "blob", "chrome", "chrome-untrusted", "content", "data", "devtools", "dict",
+    "file", "filesystem", "ftp", "ftps", "gopher", "intent", "jar", "javascript", "ldap", "ldaps",
+    "livescript", "mailto", "mhtml", "ms-appinstaller", "ms-msdt", "ms-officecmd", "nfs", "res",
+    "resource", "search", "search-ms", "sftp", "shell", "smb", "sms", "ssh", "tel", "telnet",
+    "tftp", "urn", "vbscript", "view-source", "ws", "wss",
+];
+
+/// RFC 8252 §7.3, and RFC 9700 §2.1 for `localhost`.
+const LOOPBACK_ORIGINS: [&str; 3] = ["http://127.0.0.1", "http://[::1]", "http://localhost"];
+
+/// Parses a URI that is fit to be registered.
+pub fn usable(uri: &str) -> Result<Url, Refusal> {
+    let fault = match Url::parse(uri) {
+        _ if uri.len() > limits::URL_BYTES => "is too long",
+        _ if uri.contains(|c: char| c.is_whitespace() || c.is_control() || c == '\\') => {
+            "has a space, a control character or a backslash"
+        }
+        _ if uri.contains('*') => "has a wildcard",
+        Err(_) => "is not an absolute URI",
+        Ok(url) => match fault(uri, &url) {
+            Some(fault) => fault,
+            None => return Ok(url),
+        },
+    };
+    Err(Reason::RedirectUriUnusable
+        .because(format!("The redirect URI {uri} {fault}."))
+        .sent(uri)
+        .expected("https, http on 127.0.0.1, [::1] or localhost, or an app's own scheme"))
+}
+
+fn fault(raw: &str, url: &Url) -> Option<&'static str> {
+    let after_scheme = raw.split_once(':').map_or("", |(_, rest)| rest);
+    let has_host = after_scheme.starts_with("//") && !after_scheme.starts_with("///");
+    match url.scheme() {
+        _ if url.fragment().is_some() => Some("has a fragment"),
+        _ if !url.username().is_empty() || url.password().is_some() => Some("has a user name"),
+        "http" | "https" if !has_host => Some("has no host"),
+        "http" if split_loopback(&raw.to_ascii_lowercase()).is_none() => {
+            Some("uses http off loopback")
+        }
+        scheme if NOT_AN_APP.contains(&scheme) => Some("has a scheme that is no app's own"),
+        // `localhost:8080/callback` parses, with `localhost` as its scheme.
+        _ if after_scheme.starts_with(|c: char| c.is_ascii_digit()) => Some("has no scheme"),
+        _ => None,
+    }
+}
+
+/// What stands before and after the port of an http loopback URI. It works on the raw text, since
+/// parsing would make unequal URIs equal.
+fn split_loopback(uri: &str) -> Option<(&str, &str)> {
+    let origin = LOOPBACK_ORIGINS.into_iter().find(|origin| uri.starts_with(origin))?;
+    let rest = &uri[origin.len()..];
+    let (port, rest) = rest.split_at(rest.find(['/', '?']).unwrap_or(rest.len()));
+    let is_port = |digits: &str| !digits.starts_with('+') && digits.parse::<u16>().is_ok();
+    (port.is_empty() || port.strip_prefix(':').is_some_and(is_port)).then_some((origin, rest))
+}
+
+pub fn matches(registered: &str, sent: &str) -> bool {
+    registered == sent
+        || split_loopback(sent).is_some_and(|s| Some(s) == split_loopback(registered))
+}
+
+/// A URI without the part that may vary, to tell whether two lists allow the same redirects.
+pub fn key(uri: &str) -> String {
+    split_loopback(uri).map_or_else(|| uri.to_owned(), |(origin, rest)| format!("{origin}{rest}"))
+}
+
+/// Any program on the user's machine can listen on loopback or claim an app scheme.
+pub fn is_claimable(url: &Url) -> bool {
+    url.scheme() != "https" || url.host().is_some_and(|host| address::is_loopback(&host))
+}
+
+/// Where a redirect leads, for people. Host names show in punycode.
+pub fn destination(url: &Url) -> String {
+    match (url.scheme(), url.host()) {
+        ("http" | "https", _) => url[Position::BeforeHost..Position::AfterPort].to_owned(),
+        (scheme, Some(Host::Domain(host))) => format!("{scheme}://{host}"),
+        (scheme, _) => format!("{scheme}:"),
+    }
+}
+
+/// The redirect URI of an authorization request, as sent and as parsed.
+pub fn choose(
+    client: &Client,
+    sent: Option<&str>,
+    checks: &mut Checks,
+) -> Result<(String, Url), Refusal> {
+    let registered = &client.metadata.redirect_uris;
+    let uri = match (sent, registered.as_slice()) {
+        (Some(sent), _) if registered.iter().any(|uri| matches(uri, sent)) => sent,
+        (Some(sent), _) => return Err(mismatch(client, sent)),
+        (None, [only]) => only,
+        (None, _) => {
+            let count = registered.len();
+            return Err(Reason::RedirectUriMissing
+                .because(format!("The request has no redirect_uri, and the client has {count}."))
+                .expected(registered.join(", ")));
+        }
+    };
+    let url = usable(uri)?;
+    checks.pass("redirect_uri", format!("{uri} is registered"));
+    Ok((uri.to_owned(), url))
+}
+
+fn mismatch(client: &Client, sent: &str) -> Refusal {
+    let candidates = client.metadata.redirect_uris.iter().map(|uri| (uri, differences(sent, uri)));
+    let nearest = candidates.min_by_key(|(_, found)| found.iter().map(|d| d.weight).sum::<u32>());
+    let refuse = |detail: String| {
+        let description = format!("The redirect URI {sent} is not registered. {detail}");
+        Reason::RedirectUriNotRegistered.because(description).sent(sent)
+    };
+    let refusal = match nearest {
+        None => refuse("The client has none.".into()),
+        Some((uri, found)) if found.is_empty() => {
+            refuse(format!("The nearest is {uri}, which differs in letter case or encoding."))
+                .expected(uri)
+        }
+        Some((uri, found)) => {
+            let parts: Vec<_> = found.into_iter().map(|difference| difference.text).collect();
+            refuse(format!("The nearest is {uri}, which differs in {}.", parts.join(" and ")))
+                .expected(uri)
+        }
+    };
+    match (usable(sent), client.kind) {
+        (Err(unusable), _) => refusal.fix(format!("{unusable} It cannot be registered.")),
+        (Ok(_), ClientKind::Cimd) => {
+            refusal.fix("Send a listed URI, or add this one to the document's redirect_uris.")
+        }
+        (Ok(_), _) => refusal.remedy(Remedy::new(
+            "Add this redirect URI",
+            Step::AddRedirectUri { client_id: client.id.clone(), redirect_uri: sent.into() },
+        )),
+    }
+}
+
+struct Difference {
+    weight: u32,
+    text: String,
+}
+
+fn differences(sent: &str, registered: &str) -> Vec<Difference> {
+    let parts = |uri: &str| {
+        let url = Url::parse(uri).ok()?;
+        // Parsing gives an empty path a slash, which is often the very difference.
+        let has_path = !uri
+            .split(['?', '#'])
+            .next()?
+            .splitn(3, '/')
+            .nth(2)
+            .is_some_and(|rest| !rest.contains('/'));
+        Some([
+            url.scheme().to_owned(),
+            url.host_str().unwrap_or_default().to_owned(),
+            url.port().map(|port| port.to_string()).unwrap_or_default(),
+            if has_path { url.path().to_owned() } else { String::new() },
+            url.query().unwrap_or_default().to_owned(),
+            url.fragment().unwrap_or_default().to_owned(),
+        ])
+    };
+    let (Some(ours), Some(theirs)) = (parts(registered), parts(sent)) else {
+        return vec![Difference { weight: 99, text: "being an absolute URI".into() }];
+    };
+    let any_port = split_loopback(registered).is_some();
+    let or_none = |part: &str| if part.is_empty() { "none".to_owned() } else { part.to_owned() };
+    [("scheme", 4), ("host", 5), ("port", 2), ("path", 3), ("query", 1), ("fragment", 1)]
+        .into_iter()
+        .zip(ours.iter().zip(&theirs))
+        .filter(|((name, _), (ours, theirs))| ours != theirs && !(*name == "port" && any_port))
+        .map(|((name, weight), (ours, theirs))| {
+            if name == "path" && ours.trim_end_matches('/') == theirs.trim_end_matches('/') {
+                return Difference { weight: 1, text: "the path's trailing slash".into() };
+            }
+            let text = format!("the {name} ({}, not {})", or_none(ours), or_none(theirs));
+            Difference { weight, text }
+        })
+        .collect()
+}

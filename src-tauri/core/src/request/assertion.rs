@@ -1,0 +1,153 @@
+//! The claims of a `private_key_jwt` assertion (RFC 7523 §3). The server checks its signature.
+
+use std::time::Duration;
+
+use base64::prelude::{BASE64_URL_SAFE_NO_PAD, Engine};
+use serde_json::Value;
+
+use super::Params;
+use crate::explain::{Reason, Refusal};
+use crate::policy::Policy;
+use crate::time::Timestamp;
+
+const TYPE: &str = "urn:ietf:params:oauth:client-assertion-type:jwt-bearer";
+pub const ALGORITHMS: [&str; 9] =
+    ["RS256", "RS384", "RS512", "PS256", "PS384", "PS512", "ES256", "ES384", "EdDSA"];
+const CLOCK_SKEW: Duration = Duration::from_mins(1);
+/// Bounds how long a used assertion has to be remembered.
+const LONGEST_LIFE: Duration = Duration::from_hours(24);
+
+/// A compact JWT, taken apart and not yet trusted.
+pub struct Jwt {
+    pub header: Value,
+    pub claims: Value,
+    pub signed: String,
+    pub signature: String,
+}
+
+impl Jwt {
+    pub fn parse(compact: &str) -> Option<Self> {
+        let object = |part| {
+            let bytes = BASE64_URL_SAFE_NO_PAD.decode(part).ok()?;
+            serde_json::from_slice(&bytes).ok().filter(Value::is_object)
+        };
+        let (signed, signature) = compact.rsplit_once('.')?;
+        let (header, claims) = signed.split_once('.')?;
+        Some(Self {
+            header: object(header)?,
+            claims: object(claims)?,
+            signed: signed.into(),
+            signature: signature.into(),
+        })
+    }
+
+    pub fn alg(&self) -> &str {
+        self.header["alg"].as_str().unwrap_or("none")
+    }
+
+    pub fn kid(&self) -> Option<&str> {
+        self.header["kid"].as_str()
+    }
+
+    /// The `typ` header in lower case, without its optional `application/`.
+    pub fn typ(&self) -> Option<String> {
+        let typ = self.header["typ"].as_str()?.to_ascii_lowercase();
+        Some(typ.trim_start_matches("application/").into())
+    }
+}
+
+pub struct Assertion(pub Jwt);
+
+pub(super) fn from_request(params: &Params) -> Result<Option<Assertion>, Refusal> {
+    let Some(compact) = params.optional("client_assertion")? else { return Ok(None) };
+    let malformed = |description: String| Reason::AssertionMalformed.because(description);
+    let kind = params.optional("client_assertion_type")?.unwrap_or("missing");
+    if kind != TYPE {
+        return Err(malformed(format!("The client_assertion_type is {kind}."))
+            .sent(kind)
+            .expected(TYPE));
+    }
+    let jwt = Jwt::parse(compact)
+        .ok_or_else(|| malformed("The client_assertion is not a JWT.".into()))?;
+    let alg = jwt.alg();
+    if !ALGORITHMS.contains(&alg) {
+        return Err(malformed(format!("The assertion's alg is {alg}."))
+            .sent(alg)
+            .expected(ALGORITHMS.join(", ")));
+    }
+    if let Some(typ) = jwt.typ().filter(|typ| typ != "jwt" && typ != "client-authentication+jwt") {
+        let refusal =
+            malformed(format!("The assertion's typ is {typ}, which is another kind of JWT."));
+        return Err(refusal.sent(typ).expected("client-authentication+jwt, JWT or none"));
+    }
+    if !jwt.header["crit"].is_null() {
+        return Err(malformed(
+            "The assertion has critical extensions, and none is supported.".into(),
+        ));
+    }
+    Ok(Some(Assertion(jwt)))
+}
+
+impl Assertion {
+    pub fn subject(&self) -> Option<&str> {
+        self.0.claims["sub"].as_str()
+    }
+
+    /// What makes this assertion the same as another. Not the signature, which can be varied.
+    pub fn identity(&self) -> &str {
+        self.0.claims["jti"].as_str().unwrap_or(&self.0.signed)
+    }
+
+    /// Returns the time until which a second use has to be refused.
+    pub fn check_claims(
+        &self,
+        client_id: &str,
+        endpoint: &str,
+        policy: &Policy,
+        now: Timestamp,
+    ) -> Result<Timestamp, Refusal> {
+        let claims = &self.0.claims;
+        let refuse = |claim: &str, fault: &str, expected: &str| {
+            Reason::AssertionClaims
+                .because(format!("The assertion's {claim} {fault}."))
+                .sent(&claims[claim])
+                .expected(expected)
+        };
+        if let Some(claim) = ["iss", "sub"].into_iter().find(|&claim| claims[claim] != client_id) {
+            return Err(refuse(claim, "is not the client id", client_id));
+        }
+
+        let issuer = &policy.issuer;
+        let audience =
+            claims["aud"].as_array().map_or(std::slice::from_ref(&claims["aud"]), Vec::as_slice);
+        let names = |path: &str| audience.iter().any(|aud| *aud == *issuer.url(path));
+        let is_for_us = match policy.settings.strict_assertion_audience {
+            true => audience.len() == 1 && names(""),
+            false => ["", "/", "/token", endpoint].into_iter().any(names),
+        };
+        if !is_for_us {
+            return Err(refuse("aud", "does not name this server", issuer.as_str()));
+        }
+
+        let time = |claim: &str| {
+            claims[claim].as_f64().map(|seconds| Timestamp::from_seconds(seconds as i64))
+        };
+        let after_now = format!("a little after {}", now.seconds());
+        let expiry = time("exp").ok_or_else(|| refuse("exp", "is missing", &after_now))?;
+        if expiry + CLOCK_SKEW <= now {
+            return Err(refuse("exp", "has passed", &after_now));
+        }
+        if expiry > now + LONGEST_LIFE + CLOCK_SKEW {
+            return Err(refuse("exp", "is more than a day ahead", &after_now));
+        }
+        match ["nbf", "iat"]
+            .into_iter()
+            .find(|claim| time(claim).is_some_and(|t| t > now + CLOCK_SKEW))
+        {
+            Some(claim) => {
+                Err(refuse(claim, "is in the future", &format!("{} at the latest", now.seconds())))
+            }
+            None => Ok(expiry + CLOCK_SKEW),
+        }
+    }
+}

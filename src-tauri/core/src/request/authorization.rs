@@ -1,0 +1,143 @@
+//! The authorization request (OAuth 2.1 §4.1.1, OpenID Connect Core §3.1.2.1).
+
+use std::time::Duration;
+
+use url::Url;
+
+use super::Params;
+use super::pkce::CodeChallenge;
+use crate::client::{Client, ClientKind, GrantType};
+use crate::explain::{Checks, OAuthError, Reason, Refusal};
+use crate::issuer::Issuer;
+use crate::policy::Policy;
+use crate::redirect;
+use crate::resource::{self, Resource};
+use crate::scope::{self, Decision, Scopes};
+
+/// Where the answer goes. Until there is one, errors are shown and never redirected.
+#[derive(Debug, Clone)]
+pub struct Callback {
+    /// As sent, for comparison at the token endpoint.
+    pub uri: String,
+    pub url: Url,
+    state: Option<String>,
+}
+
+impl Callback {
+    pub fn check(client: &Client, params: &Params, checks: &mut Checks) -> Result<Self, Refusal> {
+        let (uri, url) = redirect::choose(client, params.optional("redirect_uri")?, checks)?;
+        Ok(Self { uri, url, state: params.all("state").first().map(|&state| state.into()) })
+    }
+
+    /// The URI with its own query kept, and `state` and `iss` (RFC 9207) after `answer`.
+    pub fn with(&self, answer: &[(&str, &str)], issuer: &Issuer) -> Url {
+        let mut url = self.url.clone();
+        url.query_pairs_mut()
+            .extend_pairs(answer)
+            .extend_pairs(self.state.iter().map(|state| ("state", state)))
+            .append_pair("iss", issuer.as_str());
+        url
+    }
+
+    /// RFC 8252 §8.6: a client that only says who it is, at an address that any local program can
+    /// claim, is never let through on an earlier consent.
+    pub fn always_needs_consent(&self, client: &Client) -> bool {
+        client.kind != ClientKind::UserDefined && redirect::is_claimable(&self.url)
+    }
+}
+
+/// What the client wants of the sign-in itself.
+#[derive(Debug, Clone, Default)]
+pub struct Prompt {
+    pub silent: bool,
+    pub login: bool,
+    pub consent: bool,
+    pub max_age: Option<Duration>,
+    pub login_hint: Option<String>,
+}
+
+impl Prompt {
+    pub fn check(params: &Params) -> Result<Self, Refusal> {
+        let bad = |name: &str, sent: &str, expected: &str| {
+            Reason::RequestBadParameter
+                .because(format!("{name} cannot be {sent}."))
+                .sent(sent)
+                .expected(expected)
+        };
+        let sent = params.optional("prompt")?.unwrap_or_default();
+        let has = |word| sent.split(' ').any(|found| found == word);
+        if has("none") && sent.trim() != "none" {
+            return Err(bad("prompt", sent, "none alone, or no none"));
+        }
+        let seconds =
+            |age: &str| age.parse().map_err(|_| bad("max_age", age, "a number of seconds"));
+        Ok(Self {
+            silent: has("none"),
+            login: has("login") || has("select_account"),
+            consent: has("consent"),
+            max_age: params.optional("max_age")?.map(seconds).transpose()?.map(Duration::from_secs),
+            login_hint: params.optional("login_hint")?.map(str::to_owned),
+        })
+    }
+}
+
+/// What the user is asked to grant.
+#[derive(Debug, Clone)]
+pub struct Authorization {
+    pub challenge: CodeChallenge,
+    pub resources: Vec<Resource>,
+    pub scopes: Decision,
+    pub nonce: Option<String>,
+}
+
+impl Authorization {
+    /// The checks that follow those of the client and its redirect URI, in order.
+    pub fn check(
+        client: &Client,
+        params: &Params,
+        policy: &Policy,
+        checks: &mut Checks,
+    ) -> Result<Self, Refusal> {
+        params.optional("state")?;
+        no_request_object(params)?;
+        response_type(params, checks)?;
+        client.check_grant(GrantType::AuthorizationCode, checks)?;
+        let challenge = CodeChallenge::from_request(params, checks)?;
+        let resources =
+            resource::requested(&params.all("resource"), policy.default_resource(), checks)?;
+        let asked: Scopes = params.optional("scope")?.unwrap_or_default().parse()?;
+        let scopes = scope::decide(client, &asked, policy, checks)?;
+        let nonce = params.optional("nonce")?.map(str::to_owned);
+        Ok(Self { challenge, resources, scopes, nonce })
+    }
+}
+
+fn no_request_object(params: &Params) -> Result<(), Refusal> {
+    let unsupported = [
+        ("request", OAuthError::RequestNotSupported),
+        ("request_uri", OAuthError::RequestUriNotSupported),
+    ];
+    match unsupported.into_iter().find(|(name, _)| !params.all(name).is_empty()) {
+        Some((name, error)) => Err(Reason::RequestObject
+            .because(format!("The {name} parameter is not supported."))
+            .error(error)),
+        None => Ok(()),
+    }
+}
+
+fn response_type(params: &Params, checks: &mut Checks) -> Result<(), Refusal> {
+    let sent = params.required("response_type")?;
+    if sent != "code" {
+        let description = format!("The response_type is {sent}.");
+        return Err(Reason::ResponseTypeUnsupported
+            .because(description)
+            .sent(sent)
+            .expected("code"));
+    }
+    if let Some(mode) = params.optional("response_mode")?.filter(|&mode| mode != "query") {
+        let description = format!("The response_mode {mode} is not supported.");
+        return Err(Reason::RequestBadParameter.because(description).sent(mode).expected("query"));
+    }
+    checks.pass("response_type", "code");
+    Ok(())
+}

@@ -1,0 +1,9 @@
+//! What OAuth requests carry, and the checks that need nothing but the request and its client.
+
+pub mod assertion;
+pub mod authorization;
+pub mod credentials;
+mod params;
+pub mod pkce;
+
+pub use params::Params;

@@ -1,0 +1,77 @@
+//! Proof Key for Code Exchange (RFC 7636), S256 only.
+
+use aws_lc_rs::digest::{SHA256, digest};
+use base64::prelude::{BASE64_URL_SAFE_NO_PAD, Engine};
+use serde::{Deserialize, Serialize};
+
+use super::Params;
+use crate::explain::{Checks, OAuthError, Reason, Refusal};
+
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+pub struct CodeChallenge(String);
+
+impl CodeChallenge {
+    pub fn of(verifier: &str) -> Self {
+        Self(BASE64_URL_SAFE_NO_PAD.encode(digest(&SHA256, verifier.as_bytes())))
+    }
+
+    pub fn as_str(&self) -> &str {
+        &self.0
+    }
+
+    pub fn from_request(params: &Params, checks: &mut Checks) -> Result<Self, Refusal> {
+        let challenge = params.optional("code_challenge")?.ok_or_else(|| {
+            Reason::PkceMissing
+                .because("The request has no code_challenge.")
+                .expected("code_challenge")
+        })?;
+        let method = params.optional("code_challenge_method")?.unwrap_or("plain");
+        if method != "S256" {
+            let description = format!("The code_challenge_method is {method}.");
+            return Err(Reason::PkceMethod.because(description).sent(method).expected("S256"));
+        }
+        if !BASE64_URL_SAFE_NO_PAD.decode(challenge).is_ok_and(|hash| hash.len() == 32) {
+            return Err(Reason::PkceMalformed
+                .because("The code_challenge is not a SHA-256 hash in unpadded base64url.")
+                .sent(challenge)
+                .expected("43 characters of A-Z a-z 0-9 - _"));
+        }
+        checks.pass("pkce", "An S256 challenge");
+        Ok(Self(challenge.into()))
+    }
+
+    pub fn verify(&self, verifier: Option<&str>, checks: &mut Checks) -> Result<(), Refusal> {
+        let is_unreserved = |byte: u8| byte.is_ascii_alphanumeric() || b"-._~".contains(&byte);
+        let refusal = match verifier {
+            None => Reason::PkceMissing.because("The request has no code_verifier."),
+            Some(text) if !(43..=128).contains(&text.len()) || !text.bytes().all(is_unreserved) => {
+                Reason::PkceMalformed
+                    .because(
+                        "The code_verifier has the wrong length or a character that it may not.",
+                    )
+                    .sent(format!("{} characters", text.len()))
+                    .expected("43 to 128 of A-Z a-z 0-9 - . _ ~")
+            }
+            Some(text) if Self::of(text) == *self => {
+                checks.pass("pkce", "The verifier hashes to the challenge");
+                return Ok(());
+            }
+            Some(text) => Reason::PkceMismatch
+                .because("The code_verifier does not hash to the code_challenge.")
+                .sent(format!("a verifier that hashes to {}", Self::of(text).0))
+                .expected(format!("one that hashes to {}", self.0)),
+        };
+        Err(refusal.error(OAuthError::InvalidGrant))
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn matches_the_vector_of_rfc_7636() {
+        let challenge = CodeChallenge::of("dBjftJeZ4CVP-mB92K27uhbUJU1p1r_wW1gFWFOEjXk");
+        assert_eq!(challenge.as_str(), "E9Melhoa2OwvFrEMTJguCHaoeK1t8URWbuGJSstw-cM");
+    }
+}

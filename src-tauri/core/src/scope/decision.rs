@@ -1,0 +1,191 @@
+//! The scope policy: what a client may have, and what it gets when it asks.
+
+use serde::{Deserialize, Serialize};
+use ts_rs::TS;
+
+use super::{OFFLINE_ACCESS, Scopes, Tier, remedy};
+use crate::client::{Client, ClientKind, GrantType};
+use crate::explain::{Checks, Reason, Refusal};
+use crate::policy::Policy;
+use crate::settings::{DcrMode, ExcessScopes};
+use crate::text;
+
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize, TS)]
+pub struct Withheld {
+    pub scope: String,
+    /// Completes "This scope …".
+    pub why: String,
+}
+
+#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+pub struct Decision {
+    pub granted: Scopes,
+    pub withheld: Vec<Withheld>,
+}
+
+/// The server's allowlist for a kind of client, identity scopes included. A user-defined client
+/// has a list of its own, which starts as this one.
+pub fn open_to(kind: ClientKind, policy: &Policy) -> Scopes {
+    let Policy { settings, catalogue, .. } = policy;
+    let (listed, default_tiers, privileged): (_, &[Tier], _) = match kind {
+        ClientKind::UserDefined => (&None, &[Tier::Read], false),
+        ClientKind::Dcr => (&settings.dcr_allowed_scopes, &[Tier::Read, Tier::Write], false),
+        ClientKind::Cimd => {
+            (&settings.cimd_allowed_scopes, &[Tier::Read], settings.cimd_allow_privileged_scopes)
+        }
+    };
+    let permissions = listed.clone().unwrap_or_else(|| catalogue.of_tiers(default_tiers));
+    let permissions = permissions.filter(|s| privileged || catalogue.tier(s) != Tier::Privileged);
+    catalogue.of_tiers(&[Tier::Identity]).union(&permissions)
+}
+
+/// What discovery lists. Clients ask for all of it, so it names nothing that none of them can get.
+pub fn open_to_strangers(policy: &Policy) -> Scopes {
+    let mut scopes = policy.catalogue.of_tiers(&[Tier::Identity]);
+    if policy.settings.dcr_mode != DcrMode::Off {
+        scopes = scopes.union(&open_to(ClientKind::Dcr, policy));
+    }
+    if policy.settings.cimd_enabled {
+        scopes = scopes.union(&open_to(ClientKind::Cimd, policy));
+    }
+    scopes
+}
+
+/// Every scope that `client` could be granted now.
+pub fn allowed(client: &Client, policy: &Policy) -> Scopes {
+    let declared = client.metadata.scope.as_ref();
+    let scopes = match client.kind {
+        ClientKind::UserDefined => {
+            let identity = policy.catalogue.of_tiers(&[Tier::Identity]);
+            identity.union(declared.unwrap_or(&Scopes::default()))
+        }
+        // Real clients register one scope and step up later, so theirs is no ceiling.
+        ClientKind::Dcr => open_to(client.kind, policy),
+        ClientKind::Cimd => {
+            open_to(client.kind, policy).filter(|s| declared.is_none_or(|listed| listed.has(s)))
+        }
+    };
+    scopes.filter(|scope| scope != OFFLINE_ACCESS || client.has_grant(GrantType::RefreshToken))
+}
+
+/// The scopes of a new grant.
+pub fn decide(
+    client: &Client,
+    asked: &Scopes,
+    policy: &Policy,
+    checks: &mut Checks,
+) -> Result<Decision, Refusal> {
+    let allowed = allowed(client, policy);
+    // Some clients add offline_access to whatever they were told, even when that was nothing.
+    let names_nothing = asked.iter().all(|scope| scope == OFFLINE_ACCESS);
+    let asked = &match names_nothing {
+        true => allowed.filter(|scope| policy.catalogue.tier(scope) == Tier::Read).union(asked),
+        false => asked.clone(),
+    };
+    let granted = asked.filter(|scope| allowed.has(scope));
+    let excess = asked.filter(|scope| !allowed.has(scope));
+    let withheld = explain(client, &excess, policy);
+
+    if excess.is_empty() {
+        match granted.is_empty() {
+            true => checks.warn(Reason::ScopeEmpty.because(
+                "The request names no scope and the client has no read scope, so it gets none.",
+            )),
+            false => checks.pass("scope", granted.to_string()),
+        }
+        return Ok(Decision { granted, withheld });
+    }
+
+    let strict = client.kind == ClientKind::UserDefined
+        || policy.settings.excess_scopes == ExcessScopes::Refuse;
+    let is_harmless = |s: &str| s == OFFLINE_ACCESS && !client.has_grant(GrantType::RefreshToken);
+    let nothing_left = granted.permissions().is_empty() && !asked.permissions().is_empty();
+    let refused = nothing_left || strict && !excess.iter().all(is_harmless);
+
+    let finding = if refused { Reason::ScopeNotAllowed } else { Reason::ScopeWithheld }
+        .because(sentences(&withheld))
+        .sent(asked)
+        .expected(format!("some of: {allowed}"));
+    let finding = remedy::advise(finding, client, &excess, policy);
+    if refused {
+        return Err(finding);
+    }
+    checks.warn(finding);
+    Ok(Decision { granted, withheld })
+}
+
+/// The scopes of one more token for an existing grant: never wider than the grant, nor than what
+/// the client is allowed today.
+pub fn reissue(
+    client: &Client,
+    grant: &Decision,
+    asked: &Scopes,
+    policy: &Policy,
+    checks: &mut Checks,
+) -> Result<Decision, Refusal> {
+    // A client that repeats its first request is not asking for more.
+    let was_withheld = |s: &str| s == OFFLINE_ACCESS || grant.withheld.iter().any(|w| w.scope == s);
+    let wider = asked.filter(|scope| !grant.granted.has(scope) && !was_withheld(scope));
+    let named = asked.filter(|scope| grant.granted.has(scope));
+    if !wider.is_empty() || named.is_empty() && !asked.permissions().is_empty() {
+        let missing = asked.filter(|scope| !grant.granted.has(scope));
+        return Err(Reason::ScopeWidened
+            .because(format!("The grant does not hold {missing}."))
+            .sent(asked)
+            .expected(format!("some of: {}", grant.granted)));
+    }
+    let wanted = if named.is_empty() { &grant.granted } else { &named };
+
+    let allowed = allowed(client, policy);
+    let granted = wanted.filter(|scope| allowed.has(scope));
+    let withdrawn = explain(client, &wanted.filter(|scope| !allowed.has(scope)), policy);
+    if withdrawn.is_empty() {
+        checks.pass("scope", granted.to_string());
+    } else {
+        let finding = Reason::ScopeWithdrawn
+            .because(format!("Policy changed since the grant. {}", sentences(&withdrawn)))
+            .sent(wanted)
+            .expected(format!("some of: {allowed}"));
+        if granted.permissions().is_empty() && !wanted.permissions().is_empty() {
+            return Err(finding);
+        }
+        checks.warn(finding);
+    }
+    Ok(Decision { granted, withheld: [grant.withheld.clone(), withdrawn].concat() })
+}
+
+fn sentences(withheld: &[Withheld]) -> String {
+    text::join(withheld.iter().map(|w| format!("The scope {} {}.", w.scope, w.why)), " ")
+}
+
+fn explain(client: &Client, excess: &Scopes, policy: &Policy) -> Vec<Withheld> {
+    let withhold =
+        |scope: &str| Withheld { scope: scope.into(), why: why(client, scope, policy).into() };
+    excess.iter().map(withhold).collect()
+}
+
+fn why(client: &Client, scope: &str, policy: &Policy) -> &'static str {
+    let privileged = policy.catalogue.tier(scope) == Tier::Privileged;
+    match client.kind {
+        _ if scope == OFFLINE_ACCESS && !client.has_grant(GrantType::RefreshToken) => {
+            "needs the refresh_token grant, which the client does not have"
+        }
+        _ if scope.contains(',') => "is unknown: scopes are separated by spaces, not commas",
+        ClientKind::UserDefined => "is not among the client's scopes",
+        ClientKind::Cimd if client.leaves_out(scope) => {
+            "is not in the scope of the client's document"
+        }
+        ClientKind::Dcr if privileged => "is privileged, and a DCR client never gets such a scope",
+        ClientKind::Cimd if privileged && !policy.settings.cimd_allow_privileged_scopes => {
+            "is privileged, and OAUTH_CIMD_ALLOW_PRIVILEGED_SCOPES is off"
+        }
+        ClientKind::Dcr if policy.catalogue.get(scope).is_none() => {
+            "is neither in the scope catalogue nor in OAUTH_DCR_ALLOWED_SCOPES"
+        }
+        ClientKind::Cimd if policy.catalogue.get(scope).is_none() => {
+            "is neither in the scope catalogue nor in OAUTH_CIMD_ALLOWED_SCOPES"
+        }
+        ClientKind::Dcr => "is not in OAUTH_DCR_ALLOWED_SCOPES",
+        ClientKind::Cimd => "is not in OAUTH_CIMD_ALLOWED_SCOPES",
+    }
+}

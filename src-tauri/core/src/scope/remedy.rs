@@ -1,0 +1,98 @@
+//! The smallest change that lets a client have scopes it was denied.
+
+use super::catalogue::has_word;
+use super::{Scopes, Tier};
+use crate::client::{Client, ClientKind};
+use crate::explain::{Refusal, Remedy, Step};
+use crate::policy::Policy;
+use crate::settings::Setting;
+
+pub(super) fn advise(
+    finding: Refusal,
+    client: &Client,
+    excess: &Scopes,
+    policy: &Policy,
+) -> Refusal {
+    let is_privileged = |scope: &str| policy.catalogue.tier(scope) == Tier::Privileged;
+    let mendable = excess.permissions().filter(|scope| {
+        // A command would read these as a flag, or as two scopes.
+        let is_plain = !scope.starts_with('-') && !scope.contains(',');
+        is_plain
+            && match client.kind {
+                ClientKind::UserDefined => true,
+                ClientKind::Dcr => !is_privileged(scope),
+                ClientKind::Cimd => !client.leaves_out(scope),
+            }
+    });
+    if mendable.is_empty() {
+        return match client.kind {
+            ClientKind::Dcr if excess.iter().any(is_privileged) => finding.fix(format!(
+                "Make the client user-defined, then add the scope to it: anteroom client promote {}",
+                client.id
+            )),
+            ClientKind::Cimd if excess.iter().any(|scope| client.leaves_out(scope)) => {
+                finding.fix("Add what the client asks for to its document's scope, or ask for less.")
+            }
+            _ => finding,
+        };
+    }
+    let remedy =
+        Remedy { label: format!("Allow {mendable}"), steps: steps(client, &mendable, policy) };
+    match remedy.unless_locked(&policy.settings) {
+        Some(remedy) => finding.remedy(remedy),
+        None => finding.fix(format!(
+            "Allow {mendable} where the server's environment sets the policy, and restart it."
+        )),
+    }
+}
+
+fn steps(client: &Client, scopes: &Scopes, policy: &Policy) -> Vec<Step> {
+    let Policy { settings, catalogue, .. } = policy;
+    let (list, listed, open_tiers): (_, _, &[Tier]) = match client.kind {
+        ClientKind::UserDefined => {
+            return vec![Step::AddClientScopes {
+                client_id: client.id.clone(),
+                scopes: scopes.to_vec(),
+            }];
+        }
+        ClientKind::Dcr => {
+            (Setting::DcrAllowedScopes, &settings.dcr_allowed_scopes, &[Tier::Read, Tier::Write])
+        }
+        ClientKind::Cimd => {
+            (Setting::CimdAllowedScopes, &settings.cimd_allowed_scopes, &[Tier::Read])
+        }
+    };
+
+    let mut steps = Vec::new();
+    let mut items = Vec::new();
+    for scope in scopes.iter() {
+        let tier = likely_tier(scope, policy);
+        // While the list follows the catalogue, cataloguing is enough and keeps it so.
+        if listed.is_none() && catalogue.get(scope).is_none() && open_tiers.contains(&tier) {
+            steps.push(Step::AddScope { name: scope.into(), tier });
+        } else if !listed.as_ref().is_some_and(|listed| listed.has(scope)) {
+            items.push(scope.to_owned());
+        }
+    }
+    if !items.is_empty() {
+        steps.push(Step::AddToSetting { name: list, items });
+    }
+    let privileged = scopes.iter().any(|scope| catalogue.tier(scope) == Tier::Privileged);
+    if privileged && !settings.cimd_allow_privileged_scopes {
+        steps.push(Step::SetSetting {
+            name: Setting::CimdAllowPrivilegedScopes,
+            value: "true".into(),
+        });
+    }
+    steps
+}
+
+/// Only a suggestion, which the operator sees before it applies.
+fn likely_tier(scope: &str, policy: &Policy) -> Tier {
+    let reads =
+        has_word(scope, &["read", "readonly", "view", "list"]) && !has_word(scope, &["write"]);
+    match policy.catalogue.tier(scope) {
+        Tier::Write if reads => Tier::Read,
+        tier => tier,
+    }
+}

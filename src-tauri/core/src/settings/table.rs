@@ -1,0 +1,152 @@
+//! Every setting, once: for the environment, the console and the docs.
+
+use std::collections::BTreeMap;
+use std::net::{IpAddr, SocketAddr};
+use std::time::Duration;
+
+use super::value::{Input, Value};
+use super::{BadSetting, Layers, Source};
+use crate::hosts::HostList;
+use crate::issuer::Issuer;
+use crate::resource::Resource;
+use crate::scope::Scopes;
+
+crate::words! { DcrMode { Open = "open", Review = "review", Token = "token", Off = "off", } }
+crate::words! { ExcessScopes { Trim = "trim", Refuse = "refuse", } }
+crate::words! { SigningAlg { Rs256 = "RS256", Es256 = "ES256", } }
+crate::words! { SecretsChoice { Auto = "auto", Keychain = "keychain", File = "file", } }
+
+macro_rules! settings {
+    ($($group:literal {$(
+        $variant:ident = $name:literal, $field:ident: $type:ty = $default:literal $(or $unset:literal)?,
+        $meaning:literal;
+    )+})+) => {
+        crate::words! { Setting { $($($variant = $name,)+)+ } }
+
+        impl Setting {
+            pub const fn group(self) -> &'static str {
+                match self { $($(Self::$variant => $group,)+)+ }
+            }
+
+            pub const fn default(self) -> &'static str {
+                match self { $($(Self::$variant => $default,)+)+ }
+            }
+
+            /// The default in words, where it is not a value.
+            pub fn default_meaning(self) -> Option<&'static str> {
+                match self { $($(Self::$variant => None$(.or(Some($unset)))?,)+)+ }
+            }
+
+            pub const fn meaning(self) -> &'static str {
+                match self { $($(Self::$variant => $meaning,)+)+ }
+            }
+
+            pub fn input(self) -> Input {
+                match self { $($(Self::$variant => <$type>::input(),)+)+ }
+            }
+        }
+
+        #[derive(Debug, Clone, PartialEq)]
+        pub struct Settings {
+            $($(#[doc = $meaning] pub $field: $type,)+)+
+            sources: BTreeMap<Setting, Source>,
+        }
+
+        impl Settings {
+            pub(super) fn read(layers: &Layers) -> Result<Self, BadSetting> {
+                Ok(Self {
+                    $($($field: read(layers, Setting::$variant)?,)+)+
+                    sources: Setting::ALL.iter().map(|&s| (s, layers.strongest(s).0)).collect(),
+                })
+            }
+
+            /// The value in its plainest spelling.
+            pub fn text(&self, setting: Setting) -> String {
+                match setting { $($(Setting::$variant => self.$field.show(),)+)+ }
+            }
+        }
+    };
+}
+
+fn read<T: Value>(layers: &Layers, setting: Setting) -> Result<T, BadSetting> {
+    let (source, text) = layers.strongest(setting);
+    let value = if source == Source::Default { T::parse_default(text) } else { T::parse(text) };
+    value.map_err(|problem| BadSetting { setting, source, value: text.into(), problem })
+}
+
+impl Settings {
+    pub fn source(&self, setting: Setting) -> Source {
+        self.sources.get(&setting).copied().unwrap_or(Source::Default)
+    }
+}
+
+settings! {
+    "Client ID Metadata Documents" {
+        CimdEnabled = "OAUTH_CIMD_ENABLED", cimd_enabled: bool = "true",
+        "Advertise and accept CIMD clients. Off: no document is fetched, and their refresh fails.";
+        CimdAllowedScopes = "OAUTH_CIMD_ALLOWED_SCOPES", cimd_allowed_scopes: Option<Scopes> = "" or "the read scopes",
+        "Permission scopes open to CIMD clients, beside the identity scopes.";
+        CimdAllowPrivilegedScopes = "OAUTH_CIMD_ALLOW_PRIVILEGED_SCOPES", cimd_allow_privileged_scopes: bool = "false",
+        "A CIMD client gets a privileged scope only with this and a place in OAUTH_CIMD_ALLOWED_SCOPES.";
+        CimdAllowConfidential = "OAUTH_CIMD_ALLOW_CONFIDENTIAL", cimd_allow_confidential: bool = "false",
+        "A document may offer private_key_jwt alone, and any document that offers it must use it.";
+        CimdAllowedHosts = "OAUTH_CIMD_ALLOWED_HOSTS", cimd_allowed_hosts: HostList = "" or "any",
+        "The only hosts that may be clients. *.example.com stands for every name below example.com.";
+        CimdBlockedHosts = "OAUTH_CIMD_BLOCKED_HOSTS", cimd_blocked_hosts: HostList = "" or "none",
+        "Hosts that may not be clients, nor may the names below them.";
+    }
+    "Fetching" {
+        CimdPrivateHosts = "OAUTH_CIMD_PRIVATE_HOSTS", cimd_private_hosts: HostList = "" or "none",
+        "Host names or ranges excused from the address rule alone: localhost, a company host, a VPN's range. Never link-local; when the server is exposed, never loopback.";
+        CimdAllowInsecureFetch = "OAUTH_CIMD_ALLOW_INSECURE_FETCH", cimd_allow_insecure_fetch: bool = "false",
+        "Development only: allows http and private addresses. Every other bound stays. Refused when the server is exposed.";
+        CimdExtraCa = "OAUTH_CIMD_EXTRA_CA", cimd_extra_ca: Option<String> = "" or "none",
+        "Path of a PEM file that is trusted for fetches, beside the system's roots.";
+        CimdDnsServers = "OAUTH_CIMD_DNS_SERVERS", cimd_dns_servers: Vec<SocketAddr> = "" or "the system's",
+        "Name servers for fetches, each as address:port.";
+    }
+    "Dynamic Client Registration" {
+        DcrMode = "OAUTH_DCR_MODE", dcr_mode: DcrMode = "open",
+        "Who may register: anyone (open), anyone whom an operator then approves (review), holders of an initial access token (token), or no one (off).";
+        DcrAllowedScopes = "OAUTH_DCR_ALLOWED_SCOPES", dcr_allowed_scopes: Option<Scopes> = "" or "the read and write scopes",
+        "Permission scopes open to DCR clients. A privileged one is never granted.";
+        DcrRateLimit = "OAUTH_DCR_RATE_LIMIT", dcr_rate_limit: u32 = "500",
+        "Registrations an hour for each address. 0 lifts the limit.";
+        DcrMaxClients = "OAUTH_DCR_MAX_CLIENTS", dcr_max_clients: u32 = "100000",
+        "At this many DCR clients, the oldest that never got a token make room, once 15 minutes old.";
+        DcrUnusedTtl = "OAUTH_DCR_UNUSED_TTL", dcr_unused_ttl: Duration = "7d",
+        "A registration that never got a token is removed after this long. A used one is removed only by a person.";
+    }
+    "Tokens" {
+        ExcessScopes = "OAUTH_EXCESS_SCOPES", excess_scopes: ExcessScopes = "trim",
+        "When a DCR or CIMD client asks for too much: grant the allowed part (trim), or answer invalid_scope (refuse).";
+        DefaultResource = "OAUTH_DEFAULT_RESOURCE", default_resource: Option<Resource> = "" or "the sample MCP server",
+        "The audience when a client names no resource.";
+        SigningAlg = "OAUTH_SIGNING_ALG", signing_alg: SigningAlg = "RS256",
+        "How access tokens are signed. ID tokens always use RS256.";
+        AccessTokenTtl = "OAUTH_ACCESS_TOKEN_TTL", access_token_ttl: Duration = "15m",
+        "How long access tokens and ID tokens last.";
+        RefreshTokenTtl = "OAUTH_REFRESH_TOKEN_TTL", refresh_token_ttl: Duration = "30d",
+        "How long a refresh token lasts. Each refresh issues a new one.";
+        RefreshGrace = "OAUTH_REFRESH_GRACE", refresh_grace: Duration = "30s",
+        "For this long after a refresh, repeating it gets the same successor. A later repeat ends the grant.";
+        StrictAssertionAudience = "OAUTH_STRICT_ASSERTION_AUDIENCE", strict_assertion_audience: bool = "false",
+        "A client assertion's aud has to be the issuer alone. Off: the endpoint's URL is taken too.";
+    }
+    "Server" {
+        Port = "ANTEROOM_PORT", port: u16 = "7591",
+        "The port of the OAuth server. 0 takes a free one.";
+        Listen = "ANTEROOM_LISTEN", listen: Vec<IpAddr> = "" or "127.0.0.1 and ::1",
+        "The addresses to listen on. One that is not loopback exposes the server.";
+        Issuer = "ANTEROOM_ISSUER", issuer: Option<Issuer> = "" or "http://localhost and the port",
+        "The address by which clients know the server, such as a tunnel's. One that is not loopback exposes the server.";
+        ExtraHosts = "ANTEROOM_EXTRA_HOSTS", extra_hosts: HostList = "" or "none",
+        "More Host names to answer to, such as a container's. One that is not loopback exposes the server.";
+        TrustedProxies = "ANTEROOM_TRUSTED_PROXIES", trusted_proxies: HostList = "" or "none",
+        "Addresses or ranges of proxies whose X-Forwarded-For counts for rate limits.";
+        InsecureOpenSignIn = "ANTEROOM_INSECURE_OPEN_SIGN_IN", insecure_open_sign_in: bool = "false",
+        "For throwaway containers: one-click sign-in and --auto-approve although the server is exposed.";
+        Secrets = "ANTEROOM_SECRETS", secrets: SecretsChoice = "auto",
+        "Where a new data folder keeps its secrets: the OS keychain, an owner-only file, or (auto) the keychain if there is one. The folder remembers its choice.";
+    }
+}

@@ -1,0 +1,102 @@
+//! Everything an operator can do. From this one list come the typed methods of `Admin`, the HTTP
+//! routes, the window's commands and permissions, and the TypeScript bindings.
+
+/// Hands the list to the macro `$then`. The desktop build script includes this file too.
+macro_rules! operations {
+    ($then:ident) => {
+        $then! {
+            /// Addresses, counts and whatever awaits attention.
+            status() -> Status;
+            /// Accepted and refused requests over the last `minutes`, in 60 equal buckets.
+            traffic(minutes: u32) -> Vec<TrafficBucket>;
+            /// Runs a real flow against this server, from the first 401 to a call of `whoami`.
+            try_mechanism(kind: ClientKind) -> Trial;
+
+            list_clients(query: ClientQuery) -> Page<ClientRow>;
+            get_client(client_id: String) -> ClientDetail;
+            /// Judges a draft for a new client, or for an edit of `client_id`, and saves nothing.
+            check_client(client_id: Option<String>, draft: Draft) -> Checks;
+            add_client(draft: Draft) -> SavedClient;
+            /// For user-defined and DCR clients. A CIMD client is edited by its document.
+            edit_client(client_id: String, draft: Draft) -> SavedClient;
+            show_secret(client_id: String) -> SavedClient;
+            /// `overlap` is how long the old secret goes on working, such as `1h`.
+            rotate_secret(client_id: String, overlap: Option<String>) -> SavedClient;
+            /// What disabling or removing these clients would end.
+            preview_clients(selection: Selection) -> SelectionPreview;
+            /// All or nothing. Returns how many clients changed.
+            change_clients(selection: Selection, action: ClientAction) -> u64;
+            /// Makes a DCR client user-defined, keeping its id, secret and grants.
+            promote_client(client_id: String) -> SavedClient;
+            /// Disables a CIMD client, even one that has not been seen yet.
+            block_client(client_id: String) -> ();
+            /// The client's logo as a `data:` URL, if it has one that passes the checks.
+            client_logo(client_id: String) -> Option<String>;
+
+            list_initial_tokens() -> Vec<InitialToken>;
+            /// `lifetime` is a span such as `7d`. The token is shown only this once.
+            add_initial_token(label: String, lifetime: String, max_uses: Option<u32>) -> NewInitialToken;
+            remove_initial_token(id: String) -> ();
+
+            /// Every CIMD URL with a snapshot, most recently seen first.
+            list_documents() -> Vec<DocumentRow>;
+            /// Newest first.
+            list_snapshots(url: String) -> Vec<Snapshot>;
+            /// Without ids: the latest snapshot against the one before.
+            diff_snapshots(url: String, from: Option<i64>, to: Option<i64>) -> SnapshotDiff;
+            /// Fetches the document now, as a client's request would.
+            refresh_document(url: String) -> Inspection;
+            /// Drops the cached copy, so that the next request fetches.
+            evict_document(url: String) -> ();
+            /// Marks the document's security-relevant changes as seen.
+            acknowledge_document(url: String) -> ();
+            /// Every check of a URL or of JSON text. Nothing is cached or recorded.
+            inspect_document(subject: Subject) -> Inspection;
+            list_local_documents() -> Vec<LocalDocument>;
+            /// Adds or replaces the local document for the URL that is its `client_id`.
+            save_local_document(text: String) -> Inspection;
+            remove_local_document(url: String) -> ();
+
+            /// Most recently active first.
+            list_flows(query: FlowQuery) -> Page<Flow>;
+            /// Oldest first.
+            list_events(query: EventQuery) -> Vec<Event>;
+            /// A flow as redacted Markdown, for a bug tracker.
+            flow_report(flow_id: i64) -> String;
+            preview_remedy(remedy: Remedy) -> RemedyPreview;
+            apply_remedy(remedy: Remedy) -> ();
+
+            list_grants(query: GrantQuery) -> Page<GrantRow>;
+            revoke_grant(id: String) -> ();
+            list_consents(query: GrantQuery) -> Page<Consent>;
+            /// Forgets a consent, so that the user is asked again. Its grants go on.
+            revoke_consent(id: String) -> ();
+            /// Defaults: the first user, the read scopes, the default resource.
+            mint_token(user: Option<String>, scope: Option<String>, resource: Option<String>) -> MintedToken;
+            inspect_token(token: String) -> TokenReport;
+            list_keys() -> Vec<SigningKey>;
+            /// Replaces the signing keys. The old ones stay published until their tokens expire.
+            rotate_keys() -> Vec<SigningKey>;
+
+            list_settings() -> Vec<SettingRow>;
+            list_scopes() -> Vec<ScopeRow>;
+            /// Who would gain or lose what. Fails just as `change_policy` would on a bad value.
+            preview_policy(changes: Vec<PolicyChange>) -> PolicyPreview;
+            /// All or nothing.
+            change_policy(changes: Vec<PolicyChange>) -> ();
+
+            list_users() -> Vec<User>;
+            add_user(id: String, draft: UserDraft) -> User;
+            edit_user(id: String, draft: UserDraft) -> User;
+            /// Ends the user's sessions, grants and consents too.
+            remove_user(id: String) -> ();
+
+            /// Newest first.
+            list_audit(query: AuditQuery) -> Page<AuditEntry>;
+            /// The text of a file with every entry that matches, whatever `offset` and `limit` are.
+            export_audit(query: AuditQuery, format: ExportFormat) -> String;
+        }
+    };
+}
+
+pub(crate) use operations;

@@ -1,0 +1,676 @@
+// Generated from the Rust types by `./x generate`.
+
+export interface Operations {
+  /** Addresses, counts and whatever awaits attention. */
+  status: { args: Record<string, never>, result: Status };
+  /** Accepted and refused requests over the last `minutes`, in 60 equal buckets. */
+  traffic: { args: { minutes: number }, result: Array<TrafficBucket> };
+  /** Runs a real flow against this server, from the first 401 to a call of `whoami`. */
+  try_mechanism: { args: { kind: ClientKind }, result: Trial };
+  list_clients: { args: { query: ClientQuery }, result: Page<ClientRow> };
+  get_client: { args: { client_id: string }, result: ClientDetail };
+  /** Judges a draft for a new client, or for an edit of `client_id`, and saves nothing. */
+  check_client: { args: { client_id: string | null, draft: Draft }, result: Checks };
+  add_client: { args: { draft: Draft }, result: SavedClient };
+  /** For user-defined and DCR clients. A CIMD client is edited by its document. */
+  edit_client: { args: { client_id: string, draft: Draft }, result: SavedClient };
+  show_secret: { args: { client_id: string }, result: SavedClient };
+  /** `overlap` is how long the old secret goes on working, such as `1h`. */
+  rotate_secret: { args: { client_id: string, overlap: string | null }, result: SavedClient };
+  /** What disabling or removing these clients would end. */
+  preview_clients: { args: { selection: Selection }, result: SelectionPreview };
+  /** All or nothing. Returns how many clients changed. */
+  change_clients: { args: { selection: Selection, action: ClientAction }, result: number };
+  /** Makes a DCR client user-defined, keeping its id, secret and grants. */
+  promote_client: { args: { client_id: string }, result: SavedClient };
+  /** Disables a CIMD client, even one that has not been seen yet. */
+  block_client: { args: { client_id: string }, result: null };
+  /** The client's logo as a `data:` URL, if it has one that passes the checks. */
+  client_logo: { args: { client_id: string }, result: string | null };
+  list_initial_tokens: { args: Record<string, never>, result: Array<InitialToken> };
+  /** `lifetime` is a span such as `7d`. The token is shown only this once. */
+  add_initial_token: { args: { label: string, lifetime: string, max_uses: number | null }, result: NewInitialToken };
+  remove_initial_token: { args: { id: string }, result: null };
+  /** Every CIMD URL with a snapshot, most recently seen first. */
+  list_documents: { args: Record<string, never>, result: Array<DocumentRow> };
+  /** Newest first. */
+  list_snapshots: { args: { url: string }, result: Array<Snapshot> };
+  /** Without ids: the latest snapshot against the one before. */
+  diff_snapshots: { args: { url: string, from: number | null, to: number | null }, result: SnapshotDiff };
+  /** Fetches the document now, as a client's request would. */
+  refresh_document: { args: { url: string }, result: Inspection };
+  /** Drops the cached copy, so that the next request fetches. */
+  evict_document: { args: { url: string }, result: null };
+  /** Marks the document's security-relevant changes as seen. */
+  acknowledge_document: { args: { url: string }, result: null };
+  /** Every check of a URL or of JSON text. Nothing is cached or recorded. */
+  inspect_document: { args: { subject: Subject }, result: Inspection };
+  list_local_documents: { args: Record<string, never>, result: Array<LocalDocument> };
+  /** Adds or replaces the local document for the URL that is its `client_id`. */
+  save_local_document: { args: { text: string }, result: Inspection };
+  remove_local_document: { args: { url: string }, result: null };
+  /** Most recently active first. */
+  list_flows: { args: { query: FlowQuery }, result: Page<Flow> };
+  /** Oldest first. */
+  list_events: { args: { query: EventQuery }, result: Array<Event> };
+  /** A flow as redacted Markdown, for a bug tracker. */
+  flow_report: { args: { flow_id: number }, result: string };
+  preview_remedy: { args: { remedy: Remedy }, result: RemedyPreview };
+  apply_remedy: { args: { remedy: Remedy }, result: null };
+  list_grants: { args: { query: GrantQuery }, result: Page<GrantRow> };
+  revoke_grant: { args: { id: string }, result: null };
+  list_consents: { args: { query: GrantQuery }, result: Page<Consent> };
+  /** Forgets a consent, so that the user is asked again. Its grants go on. */
+  revoke_consent: { args: { id: string }, result: null };
+  /** Defaults: the first user, the read scopes, the default resource. */
+  mint_token: { args: { user: string | null, scope: string | null, resource: string | null }, result: MintedToken };
+  inspect_token: { args: { token: string }, result: TokenReport };
+  list_keys: { args: Record<string, never>, result: Array<SigningKey> };
+  /** Replaces the signing keys. The old ones stay published until their tokens expire. */
+  rotate_keys: { args: Record<string, never>, result: Array<SigningKey> };
+  list_settings: { args: Record<string, never>, result: Array<SettingRow> };
+  list_scopes: { args: Record<string, never>, result: Array<ScopeRow> };
+  /** Who would gain or lose what. Fails just as `change_policy` would on a bad value. */
+  preview_policy: { args: { changes: Array<PolicyChange> }, result: PolicyPreview };
+  /** All or nothing. */
+  change_policy: { args: { changes: Array<PolicyChange> }, result: null };
+  list_users: { args: Record<string, never>, result: Array<User> };
+  add_user: { args: { id: string, draft: UserDraft }, result: User };
+  edit_user: { args: { id: string, draft: UserDraft }, result: User };
+  /** Ends the user's sessions, grants and consents too. */
+  remove_user: { args: { id: string }, result: null };
+  /** Newest first. */
+  list_audit: { args: { query: AuditQuery }, result: Page<AuditEntry> };
+  /** The text of a file with every entry that matches, whatever `offset` and `limit` are. */
+  export_audit: { args: { query: AuditQuery, format: ExportFormat }, result: string };
+}
+
+/**
+ * Callers match on `code`; `message` names the cause and the way out.
+ */
+export type AdminError = { code: ErrorCode, message: string, 
+/**
+ * For input that was judged: every check, with the JSON path of each fault.
+ */
+checks: Checks, };
+
+export type Attention = { concern: Concern, message: string, setting: Setting | null, };
+
+export type AuditEntry = { id: number, at: Timestamp, 
+/**
+ * Such as `window`, `browser`, `cli`, `client at 127.0.0.1` or `collector`.
+ */
+actor: string, 
+/**
+ * Such as `client.disable` or `setting.change`.
+ */
+action: string, subject: string, 
+/**
+ * `null` for what did not exist.
+ */
+before: JsonValue, after: JsonValue, };
+
+export type AuditQuery = { 
+/**
+ * Part of the actor, action or subject.
+ */
+search?: string, subject?: string, 
+/**
+ * Only what operators did, or only what clients and the server did.
+ */
+by_operator?: boolean, offset?: number, limit?: number, };
+
+export type AuthMethod = "none" | "client_secret_basic" | "client_secret_post" | "private_key_jwt";
+
+export type Check = { 
+/**
+ * What was checked, such as `redirect_uri`.
+ */
+name: string, verdict: Verdict, summary: string, 
+/**
+ * Present unless the check passed.
+ */
+explanation?: Explanation, };
+
+/**
+ * The checks of one request or document, in the order they ran.
+ */
+export type Checks = Array<Check>;
+
+export type Client = { client_id: string, kind: ClientKind, status: ClientStatus, 
+/**
+ * A CIMD client whose document the operator supplied, in place of the one at its URL.
+ */
+local: boolean, client_name?: string, redirect_uris: Array<string>, grant_types: Array<GrantType>, response_types: Array<string>, token_endpoint_auth_method: AuthMethod, 
+/**
+ * Only a CIMD document can offer more than one method.
+ */
+token_endpoint_auth_methods_supported?: Array<AuthMethod>, scope?: Scopes, jwks?: JsonValue, jwks_uri?: string, application_type?: string, client_uri?: string, logo_uri?: string, tos_uri?: string, policy_uri?: string, contacts?: Array<string>, software_id?: string, software_version?: string, };
+
+export type ClientAction = "approve" | "enable" | "disable" | "remove";
+
+export type ClientCounts = { user_defined: number, dcr: number, cimd: number, 
+/**
+ * DCR clients that await review.
+ */
+pending: number, };
+
+export type ClientDetail = { 
+/**
+ * The metadata as the client or the operator sent it.
+ */
+declared: JsonValue, granted: Granted, secret: SecretState, 
+/**
+ * Until when the secret before the last rotation works.
+ */
+previous_secret_expires_at: Timestamp | null, 
+/**
+ * The address that a DCR client registered from.
+ */
+registered_from: string | null, client_id_issued_at: number, created_at: Timestamp, 
+/**
+ * When it last got a token, to the minute.
+ */
+last_used_at: Timestamp | null, 
+/**
+ * Shared by DCR registrations with the same name, software, redirects and status.
+ */
+group: string, 
+/**
+ * How many clients this row stands for: 1 unless the list is grouped.
+ */
+group_size: number, client_id: string, kind: ClientKind, status: ClientStatus, 
+/**
+ * A CIMD client whose document the operator supplied, in place of the one at its URL.
+ */
+local: boolean, client_name?: string, redirect_uris: Array<string>, grant_types: Array<GrantType>, response_types: Array<string>, token_endpoint_auth_method: AuthMethod, 
+/**
+ * Only a CIMD document can offer more than one method.
+ */
+token_endpoint_auth_methods_supported?: Array<AuthMethod>, scope?: Scopes, jwks?: JsonValue, jwks_uri?: string, application_type?: string, client_uri?: string, logo_uri?: string, tos_uri?: string, policy_uri?: string, contacts?: Array<string>, software_id?: string, software_version?: string, };
+
+export type ClientKind = "user-defined" | "dcr" | "cimd";
+
+export type ClientQuery = { 
+/**
+ * Part of a name, id or redirect URI.
+ */
+search?: string, kind?: ClientKind, status?: ClientStatus, 
+/**
+ * Only clients that never got a token, or only those that did.
+ */
+unused?: boolean, 
+/**
+ * One row, the newest, for each group of look-alike DCR registrations. Has no effect beside
+ * `search`, `unused` or `group`, which could match a row that grouping hides.
+ */
+grouped?: boolean, 
+/**
+ * Only the members of this group.
+ */
+group?: string, sort?: ClientSort, descending?: boolean, offset?: number, 
+/**
+ * All rows if absent.
+ */
+limit?: number, };
+
+export type ClientRow = { client_id_issued_at: number, created_at: Timestamp, 
+/**
+ * When it last got a token, to the minute.
+ */
+last_used_at: Timestamp | null, 
+/**
+ * Shared by DCR registrations with the same name, software, redirects and status.
+ */
+group: string, 
+/**
+ * How many clients this row stands for: 1 unless the list is grouped.
+ */
+group_size: number, client_id: string, kind: ClientKind, status: ClientStatus, 
+/**
+ * A CIMD client whose document the operator supplied, in place of the one at its URL.
+ */
+local: boolean, client_name?: string, redirect_uris: Array<string>, grant_types: Array<GrantType>, response_types: Array<string>, token_endpoint_auth_method: AuthMethod, 
+/**
+ * Only a CIMD document can offer more than one method.
+ */
+token_endpoint_auth_methods_supported?: Array<AuthMethod>, scope?: Scopes, jwks?: JsonValue, jwks_uri?: string, application_type?: string, client_uri?: string, logo_uri?: string, tos_uri?: string, policy_uri?: string, contacts?: Array<string>, software_id?: string, software_version?: string, };
+
+export type ClientSort = "created" | "name" | "last_used";
+
+export type ClientStatus = "active" | "pending" | "disabled";
+
+export type Concern = "pending_clients" | "changed_documents" | "risky_setting" | "no_password" | "secrets_in_file" | "events_dropped";
+
+export type Consent = { id: string, client_id: string, client_name: string, user: string, resource: string, scope: Scopes, given_at: Timestamp, };
+
+export type DcrMode = "open" | "review" | "token" | "off";
+
+export type DocumentRow = { url: string, client_name: string | null, local: boolean, 
+/**
+ * The latest snapshot's verdict.
+ */
+accepted: boolean, snapshots: number, last_seen: Timestamp, 
+/**
+ * A security-relevant change that no operator has acknowledged.
+ */
+changed: boolean, 
+/**
+ * What the latest response allowed; `null` for a local document.
+ */
+lifetime: Lifetime | null, 
+/**
+ * `null` when the next request will fetch.
+ */
+cached_until: Timestamp | null, 
+/**
+ * Why the last fetch brought no document, if it did not.
+ */
+last_failure: Explanation | null, };
+
+/**
+ * A new client, or a change to one. Whatever is left out keeps its default or its present value.
+ */
+export type Draft = { client_name?: string, redirect_uris?: Array<string>, grant_types?: Array<GrantType>, token_endpoint_auth_method?: AuthMethod, 
+/**
+ * Permission scopes, with spaces between them.
+ */
+scope?: string, jwks?: JsonValue, 
+/**
+ * For this and the links below, `""` removes the value.
+ */
+jwks_uri?: string, client_uri?: string, logo_uri?: string, };
+
+export type Edit = { 
+/**
+ * Such as `OAUTH_CIMD_ALLOWED_SCOPES`, or "redirect_uris of Cursor".
+ */
+subject: string, before: JsonValue, after: JsonValue, };
+
+export type Endpoint = "resource_metadata" | "discovery" | "keys" | "register" | "authorize" | "sign_in" | "consent" | "token" | "userinfo" | "revoke" | "introspect" | "mcp" | "other";
+
+export type ErrorCode = "invalid" | "not_found" | "conflict" | "bad_setting" | "port_taken" | "folder_in_use" | "keychain" | "storage" | "unauthorized" | "unavailable" | "internal";
+
+/**
+ * One request and what became of it. It holds nothing secret.
+ */
+export type Event = { id: number, flow_id: number, at: Timestamp, endpoint: Endpoint, outcome: Outcome, 
+/**
+ * The refusal's code.
+ */
+reason: Reason | null, summary: string, client_id: string | null, client_name: string | null, client_kind: ClientKind | null, local: boolean, user: string | null, address: string, micros: number, checks: Checks, request: RequestRecord, response: ResponseRecord, };
+
+export type EventQuery = { flow_id?: number, client_id?: string, 
+/**
+ * Only events with a greater id.
+ */
+after?: number, 
+/**
+ * The latest so many.
+ */
+limit?: number, };
+
+/**
+ * Everything there is to say about one refusal or warning.
+ */
+export type Explanation = { reason: Reason, error: OAuthError, description: string, sent: string | null, expected: string | null, 
+/**
+ * The JSON path of the member at fault.
+ */
+path: string | null, rule: string, source: string, fix: string, 
+/**
+ * Present when an operator can mend it; otherwise only the client's author can.
+ */
+remedy: Remedy | null, };
+
+export type ExportFormat = "csv" | "jsonl";
+
+/**
+ * One client's requests from discovery to its MCP calls.
+ */
+export type Flow = { id: number, 
+/**
+ * `null` until a request names a client.
+ */
+client_id: string | null, client_name: string | null, client_kind: ClientKind | null, local: boolean, user: string | null, started_at: Timestamp, last_at: Timestamp, events: number, refusals: number, warnings: number, 
+/**
+ * The latest event's outcome and summary.
+ */
+outcome: Outcome, summary: string, };
+
+export type FlowQuery = { 
+/**
+ * Part of a client's name or id, a user, the summary or a reason code.
+ */
+search?: string, client_id?: string, kind?: ClientKind, 
+/**
+ * Only flows with a refusal, or only those without.
+ */
+refused?: boolean, offset?: number, limit?: number, };
+
+export type GrantQuery = { client_id?: string, user?: string, offset?: number, limit?: number, };
+
+/**
+ * What one sign-in gave one client.
+ */
+export type GrantRow = { id: string, 
+/**
+ * `null` for a test token that an operator minted.
+ */
+client_id: string | null, client_name: string | null, client_kind: ClientKind | null, user: string, scope: Scopes, resources: Array<Resource>, refreshable: boolean, created_at: Timestamp, last_used_at: Timestamp, expires_at: Timestamp, };
+
+export type GrantType = "authorization_code" | "refresh_token" | "client_credentials";
+
+/**
+ * What policy gives a client today.
+ */
+export type Granted = { scopes: Array<string>, grant_types: Array<GrantType>, auth_methods: Array<AuthMethod>, 
+/**
+ * Why it gets no refresh token, if it gets none.
+ */
+no_refresh: Explanation | null, 
+/**
+ * Why it cannot sign in at all, if it cannot.
+ */
+refusal: Explanation | null, };
+
+/**
+ * Header fields in the order received, with lower-case names.
+ */
+export type Headers = Array<[string, string]>;
+
+export type Impact = { 
+/**
+ * `null` when the row stands for all DCR clients, which share one policy.
+ */
+client_id: string | null, name: string, kind: ClientKind, clients: number, 
+/**
+ * Scopes, or abilities such as "sign-in".
+ */
+gains: Array<string>, loses: Array<string>, };
+
+export type InitialToken = { id: string, label: string, created_at: Timestamp, expires_at: Timestamp, uses: number, max_uses: number | null, };
+
+/**
+ * The control that edits a setting.
+ */
+export type Input = { "type": "switch" } | { "type": "choice", options: Array<string>, } | { "type": "number" } | { "type": "span" } | { "type": "list" } | { "type": "text" };
+
+export type Inspection = { accepted: boolean, checks: Checks, 
+/**
+ * The client that an accepted document describes.
+ */
+client: Client | null, 
+/**
+ * The text that a URL gave.
+ */
+body: string | null, };
+
+export type JsonValue = number | string | boolean | Array<JsonValue> | { [key in string]: JsonValue } | null;
+
+export type Lifetime = { seconds: number, 
+/**
+ * Where it came from, such as "max-age=300, less an Age of 20s".
+ */
+origin: string, };
+
+export type LocalDocument = { client_id: string, text: string, updated_at: Timestamp, };
+
+export type MemberChange = { member: string, 
+/**
+ * `null` where the member is absent.
+ */
+before: JsonValue, after: JsonValue, 
+/**
+ * The entries of a list, or the words of a scope, that came and went.
+ */
+added: Array<JsonValue>, removed: Array<JsonValue>, security: boolean, };
+
+export type MintedToken = { access_token: string, token_type: string, expires_in: number, scope: Scopes, resource: Resource, user: string, };
+
+export type NewInitialToken = { token: string, id: string, label: string, created_at: Timestamp, expires_at: Timestamp, uses: number, max_uses: number | null, };
+
+export type OAuthError = "invalid_request" | "invalid_client" | "invalid_grant" | "invalid_scope" | "invalid_target" | "invalid_token" | "insufficient_scope" | "invalid_redirect_uri" | "invalid_client_metadata" | "unauthorized_client" | "unsupported_grant_type" | "unsupported_response_type" | "request_not_supported" | "request_uri_not_supported" | "access_denied" | "login_required" | "consent_required" | "server_error" | "temporarily_unavailable";
+
+export type Outcome = "accepted" | "warned" | "challenged" | "refused";
+
+export type Page<T> = { rows: Array<T>, 
+/**
+ * How many rows match, on all pages.
+ */
+total: number, };
+
+export type PolicyChange = { "change": "set", name: Setting, value: string, } | { "change": "unset", name: Setting, } | { "change": "add_to", name: Setting, items: Array<string>, } | { "change": "remove_from", name: Setting, items: Array<string>, } | { "change": "put_scope", name: string, tier: Tier, description: string | null, } | { "change": "remove_scope", name: string, };
+
+export type PolicyPreview = { impacts: Array<Impact>, 
+/**
+ * What the operator should confirm before saving.
+ */
+risks: Array<string>, 
+/**
+ * Other consequences, such as a new issuer.
+ */
+notes: Array<string>, };
+
+export type Reason = "request.foreign_host" | "request.foreign_origin" | "request.no_route" | "request.method" | "request.content_type" | "request.too_large" | "request.incomplete" | "request.missing_parameter" | "request.repeated_parameter" | "request.bad_parameter" | "request.object" | "client.unknown" | "client.disabled" | "client.pending" | "client.changed" | "client_id.malformed" | "client_id.not_https" | "client_id.has_query" | "client_id.is_server" | "client_id.cimd_off" | "client_id.host_blocked" | "client_id.host_not_allowed" | "fetch.special_address" | "fetch.scheme" | "fetch.no_such_host" | "fetch.dns" | "fetch.connection" | "fetch.tls" | "fetch.timeout" | "fetch.redirect" | "fetch.status" | "fetch.content_type" | "fetch.compressed" | "fetch.too_large" | "fetch.withheld" | "json.malformed" | "json.byte_order_mark" | "metadata.wrong_type" | "metadata.ignored" | "metadata.no_name" | "metadata.no_application_type" | "metadata.no_grant" | "metadata.keys" | "metadata.secret" | "metadata.auth_method" | "metadata.client_id_mismatch" | "redirect_uri.unusable" | "redirect_uri.none" | "redirect_uri.missing" | "redirect_uri.not_registered" | "redirect_uri.changed" | "response_type.unsupported" | "grant_type.unsupported" | "grant_type.not_allowed" | "pkce.missing" | "pkce.method" | "pkce.malformed" | "pkce.mismatch" | "scope.malformed" | "scope.not_allowed" | "scope.withheld" | "scope.empty" | "scope.widened" | "scope.withdrawn" | "resource.malformed" | "resource.defaulted" | "resource.not_granted" | "sign_in.expired" | "sign_in.other_browser" | "sign_in.required" | "sign_in.unknown_user" | "sign_in.wrong_password" | "sign_in.throttled" | "sign_in.not_automatic" | "consent.required" | "consent.denied" | "authentication.missing" | "authentication.malformed" | "authentication.wrong_secret" | "authentication.wrong_method" | "authentication.other_place" | "assertion.malformed" | "assertion.signature" | "assertion.claims" | "assertion.replayed" | "assertion.required" | "code.unknown" | "code.expired" | "code.other_client" | "code.replayed" | "refresh_token.unknown" | "refresh_token.expired" | "refresh_token.replayed" | "refresh_token.not_issued" | "refresh_token.cannot_step_up" | "token.missing" | "token.malformed" | "token.signature" | "token.issuer" | "token.expired" | "token.revoked" | "token.audience" | "token.insufficient_scope" | "token.other_client" | "registration.off" | "registration.initial_token" | "registration.access_token" | "registration.read_only" | "registration.rate_limited" | "registration.full" | "logo.omitted" | "mcp.rejected" | "server.failure";
+
+/**
+ * What an operator can do about a refusal: a button in the console, a command in a message.
+ */
+export type Remedy = { 
+/**
+ * The button's text, such as "Allow mcp:write".
+ */
+label: string, steps: Array<Step>, };
+
+export type RemedyPreview = { 
+/**
+ * Empty if the remedy has been applied already.
+ */
+edits: Array<Edit>, 
+/**
+ * The same change from the CLI.
+ */
+command: string, impacts: Array<Impact>, 
+/**
+ * What the operator should confirm before saving.
+ */
+risks: Array<string>, 
+/**
+ * Other consequences, such as a new issuer.
+ */
+notes: Array<string>, };
+
+export type RequestRecord = { method: string, path: string, headers: Array<[string, string]>, 
+/**
+ * The query, form or JSON body as JSON; `null` if there was none.
+ */
+body: JsonValue, };
+
+/**
+ * A resource in the client's own spelling, which is what its server will look for in `aud`.
+ */
+export type Resource = string;
+
+export type ResponseRecord = { status: number, headers: Array<[string, string]>, body: JsonValue, };
+
+export type SavedClient = { 
+/**
+ * Present when a secret was made or asked for.
+ */
+client_secret?: string, checks: Checks, client_id_issued_at: number, created_at: Timestamp, 
+/**
+ * When it last got a token, to the minute.
+ */
+last_used_at: Timestamp | null, 
+/**
+ * Shared by DCR registrations with the same name, software, redirects and status.
+ */
+group: string, 
+/**
+ * How many clients this row stands for: 1 unless the list is grouped.
+ */
+group_size: number, client_id: string, kind: ClientKind, status: ClientStatus, 
+/**
+ * A CIMD client whose document the operator supplied, in place of the one at its URL.
+ */
+local: boolean, client_name?: string, redirect_uris: Array<string>, grant_types: Array<GrantType>, response_types: Array<string>, token_endpoint_auth_method: AuthMethod, 
+/**
+ * Only a CIMD document can offer more than one method.
+ */
+token_endpoint_auth_methods_supported?: Array<AuthMethod>, scope?: Scopes, jwks?: JsonValue, jwks_uri?: string, application_type?: string, client_uri?: string, logo_uri?: string, tos_uri?: string, policy_uri?: string, contacts?: Array<string>, software_id?: string, software_version?: string, };
+
+export type ScopeRow = { 
+/**
+ * Which of `dcr` and `cimd` can be granted it now.
+ */
+open_to: Array<ClientKind>, name: string, tier: Tier, 
+/**
+ * What the consent page says the scope allows.
+ */
+description: string, };
+
+/**
+ * Distinct scopes in the order they were named. One string with spaces in JSON, as in OAuth.
+ */
+export type Scopes = string;
+
+export type SecretState = "none" | "kept" | "hashed";
+
+export type SecretsPlace = "keychain" | "file" | "memory";
+
+export type Selection = { "listed": { ids: Array<string>, groups: Array<string>, } } | { "matching": ClientQuery };
+
+export type SelectionPreview = { clients: number, 
+/**
+ * How many of them ever got a token.
+ */
+used: number, grants: number, 
+/**
+ * The first ten.
+ */
+sample: Array<ClientRow>, };
+
+export type Setting = "OAUTH_CIMD_ENABLED" | "OAUTH_CIMD_ALLOWED_SCOPES" | "OAUTH_CIMD_ALLOW_PRIVILEGED_SCOPES" | "OAUTH_CIMD_ALLOW_CONFIDENTIAL" | "OAUTH_CIMD_ALLOWED_HOSTS" | "OAUTH_CIMD_BLOCKED_HOSTS" | "OAUTH_CIMD_PRIVATE_HOSTS" | "OAUTH_CIMD_ALLOW_INSECURE_FETCH" | "OAUTH_CIMD_EXTRA_CA" | "OAUTH_CIMD_DNS_SERVERS" | "OAUTH_DCR_MODE" | "OAUTH_DCR_ALLOWED_SCOPES" | "OAUTH_DCR_RATE_LIMIT" | "OAUTH_DCR_MAX_CLIENTS" | "OAUTH_DCR_UNUSED_TTL" | "OAUTH_EXCESS_SCOPES" | "OAUTH_DEFAULT_RESOURCE" | "OAUTH_SIGNING_ALG" | "OAUTH_ACCESS_TOKEN_TTL" | "OAUTH_REFRESH_TOKEN_TTL" | "OAUTH_REFRESH_GRACE" | "OAUTH_STRICT_ASSERTION_AUDIENCE" | "ANTEROOM_PORT" | "ANTEROOM_LISTEN" | "ANTEROOM_ISSUER" | "ANTEROOM_EXTRA_HOSTS" | "ANTEROOM_TRUSTED_PROXIES" | "ANTEROOM_INSECURE_OPEN_SIGN_IN" | "ANTEROOM_SECRETS";
+
+export type SettingRow = { name: Setting, 
+/**
+ * `""` with the source `default` where the default is not a value.
+ */
+value: string, source: Source, 
+/**
+ * The environment or a flag sets it, so it cannot be changed here.
+ */
+locked: boolean, 
+/**
+ * A value, or words such as "the read scopes".
+ */
+default: string, group: string, meaning: string, input: Input, 
+/**
+ * What is at stake while this switch is on.
+ */
+risk: string | null, };
+
+export type SigningAlg = "RS256" | "ES256";
+
+export type SigningKey = { kid: string, alg: SigningAlg, created_at: Timestamp, 
+/**
+ * `null` while it signs; afterwards, when its last token expires.
+ */
+published_until: Timestamp | null, jwk: JsonValue, };
+
+/**
+ * One distinct version of a document.
+ */
+export type Snapshot = { id: number, url: string, body: string, sha256: string, headers: Headers, 
+/**
+ * `null` for a local document.
+ */
+address: string | null, local: boolean, first_seen: Timestamp, last_seen: Timestamp, accepted: boolean, checks: Checks, 
+/**
+ * Redirects, grants, scopes, method or keys differ from the version before.
+ */
+security_change: boolean, };
+
+export type SnapshotDiff = { from: Snapshot, to: Snapshot, 
+/**
+ * Security-relevant ones first.
+ */
+changes: Array<MemberChange>, };
+
+/**
+ * Where a value came from, weakest first.
+ */
+export type Source = "default" | "stored" | "environment" | "flag";
+
+export type Status = { version: string, 
+/**
+ * `null` when no server runs and the CLI opened the data folder itself.
+ */
+started_at: Timestamp | null, issuer: string, mcp: string, listening: Array<string>, 
+/**
+ * Why others can reach the server, if they can.
+ */
+exposure: string | null, auto_approve: boolean, 
+/**
+ * `null` for an ephemeral server.
+ */
+data_folder: string | null, secrets: SecretsPlace, cimd_enabled: boolean, dcr_mode: DcrMode, clients: ClientCounts, attention: Array<Attention>, };
+
+/**
+ * Steps add and remove rather than overwrite, so that an old remedy undoes no later change.
+ */
+export type Step = { "step": "add_scope", name: string, tier: Tier, } | { "step": "set_setting", name: Setting, value: string, } | { "step": "add_to_setting", name: Setting, items: Array<string>, } | { "step": "remove_from_setting", name: Setting, items: Array<string>, } | { "step": "add_client_scopes", client_id: string, scopes: Array<string>, } | { "step": "add_redirect_uri", client_id: string, redirect_uri: string, } | { "step": "add_grant_type", client_id: string, grant_type: GrantType, } | { "step": "approve_client", client_id: string, } | { "step": "enable_client", client_id: string, };
+
+export type Subject = { "url": string } | { "json": string } | { "local": string };
+
+export type Tier = "identity" | "read" | "write" | "privileged";
+
+/**
+ * An instant, to the millisecond. RFC 3339 in JSON.
+ */
+export type Timestamp = string;
+
+export type TokenKind = "access_token" | "id_token" | "refresh_token" | "unknown";
+
+export type TokenReport = { kind: TokenKind, 
+/**
+ * Whether this server would take it now, as an access or refresh token.
+ */
+valid: boolean, 
+/**
+ * `null` unless it is a JWT.
+ */
+header: JsonValue, claims: JsonValue, checks: Checks, };
+
+/**
+ * What has just changed, so that a screen can ask for it again.
+ */
+export type Topic = "clients" | "initial_tokens" | "documents" | "activity" | "grants" | "keys" | "policy" | "users" | "audit";
+
+export type TrafficBucket = { from: Timestamp, accepted: number, refused: number, };
+
+export type Trial = { kind: ClientKind, succeeded: boolean, client_id: string | null, flow_id: number | null, 
+/**
+ * Up to the first that failed. The last of a successful trial holds `whoami`'s answer.
+ */
+steps: Array<TrialStep>, };
+
+export type TrialStep = { title: string, succeeded: boolean, detail: string, };
+
+export type User = { 
+/**
+ * The name to sign in with, and the `sub` of the user's tokens.
+ */
+id: string, name: string, email: string, has_password: boolean, created_at: Timestamp, };
+
+/**
+ * Whatever is left out keeps its present value, or gets one made from the id.
+ */
+export type UserDraft = { name?: string, email?: string, 
+/**
+ * Eight characters at least; `""` removes it.
+ */
+password?: string, };
+
+export type Verdict = "passed" | "warned" | "failed";
