@@ -31,6 +31,21 @@ pub struct Explanation {
     pub private: bool,
 }
 
+impl Explanation {
+    /// The labelled lines that follow the description wherever it is shown as text.
+    pub fn details(&self) -> Vec<(&'static str, String)> {
+        let lines = [
+            ("reason", Some(self.reason.to_string())),
+            ("at", self.path.clone()),
+            ("sent", self.sent.clone()),
+            ("expected", self.expected.clone()),
+            ("rule", Some(format!("{} ({})", self.rule, self.source))),
+            ("fix", Some(self.fix.clone())),
+        ];
+        lines.into_iter().filter_map(|(label, value)| Some((label, value?))).collect()
+    }
+}
+
 /// A catalogue entry, refined where the fault was found.
 #[derive(Debug, Clone, PartialEq)]
 pub struct Refusal(Box<Explanation>);

@@ -37,7 +37,7 @@ impl Catalogue {
             ScopeEntry { name: name.into(), tier: Tier::Identity, description: meaning.into() }
         });
         let mut entries: Vec<_> = identity.chain(permissions).collect();
-        entries.sort_by_key(|entry| entry.tier);
+        entries[IDENTITY.len()..].sort_by(|a, b| (a.tier, &a.name).cmp(&(b.tier, &b.name)));
         Self(entries)
     }
 
