@@ -38,9 +38,10 @@ export function launchChromium() {
  * exceptions and whatever the page logs as an error, which includes CSP and CORS violations.
  */
 export async function openPage(t, browser, options) {
-  const page = await browser.newPage(options);
-  t.after(() => page.close());
-  page.setDefaultTimeout(PATIENCE_MS);
+  const context = await browser.newContext(options);
+  t.after(() => context.close());
+  context.setDefaultTimeout(PATIENCE_MS);
+  const page = await context.newPage();
   const problems = [];
   page.on("pageerror", (error) => problems.push(error.message));
   page.on("console", (message) => message.type() === "error" && problems.push(message.text()));

@@ -1,0 +1,71 @@
+#!/usr/bin/env bash
+# The project's task runner. Each task installs what it needs first.
+set -euo pipefail
+cd "$(dirname "${BASH_SOURCE[0]}")"
+
+source scripts/prerequisites.sh
+source scripts/test.sh
+
+usage() {
+  cat <<END
+Usage: ./x TASK
+
+  run                   Build and open the window. With no display: as serve
+  serve [FLAG]...       Build and run the server alone, with its console in a browser
+  test [PART]...        Run every check and test, or some of: ${TEST_PARTS[*]}
+  fmt                   Format the Rust and the JavaScript
+  generate              Rewrite the files that are generated from the Rust code
+  bench console [FLAG]  Time the console with 100,000 clients and events; see --help
+END
+}
+
+wrong_usage() {
+  printf 'x: %s\n\n%s\n' "$1" "$(usage)" >&2
+  exit 2
+}
+
+has_display() {
+  [[ $OSTYPE != linux* || -n ${DISPLAY:-} || -n ${WAYLAND_DISPLAY:-} ]]
+}
+
+task_run() {
+  if ! has_display; then
+    say "There is no display, so the console will be at the address printed below"
+    task_serve "$@"
+  fi
+  need_build_tools --omit=dev "${WINDOW_PACKAGES[@]}"
+  say "Building. The first build takes some minutes"
+  exec cargo run --locked --bin anteroom-desktop -- "$@"
+}
+
+task_serve() {
+  need_build_tools --omit=dev
+  say "Building. The first build takes some minutes"
+  exec cargo run --locked --no-default-features --bin anteroom -- serve "$@"
+}
+
+task_fmt() {
+  need_rust rustfmt
+  need_npm_packages --include=dev
+  cargo fmt --all
+  npx prettier --write --log-level warn .
+}
+
+task_generate() {
+  need_build_tools --omit=dev "${WINDOW_PACKAGES[@]}"
+  ANTEROOM_GENERATE=1 cargo test --locked --workspace --test generated
+}
+
+task_bench() {
+  [[ ${1:-} == console ]] || wrong_usage "the only benchmark is: console"
+  shift
+  need_build_tools --include=dev
+  need_chromium
+  exec node bench/console/main.js "$@"
+}
+
+case ${1:-help} in
+  run | serve | test | fmt | generate | bench) "task_$1" "${@:2}" ;;
+  help | --help | -h) usage ;;
+  *) wrong_usage "there is no task '$1'" ;;
+esac
