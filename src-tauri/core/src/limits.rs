@@ -11,6 +11,8 @@ pub const PARAMETER_BYTES: usize = 16 * 1024;
 pub const URL_BYTES: usize = 2048;
 pub const NAME_CHARS: usize = 200;
 pub const LIST_ITEMS: usize = 100;
+/// Clients ask for every scope that discovery lists, and a large API has hundreds.
+pub const SCOPES: usize = 500;
 pub const SCOPE_BYTES: usize = 256;
 pub const RESOURCES: usize = 10;
 pub const JSON_DEPTH: usize = 32;

@@ -123,8 +123,7 @@ fn mismatch(client: &Client, sent: &str) -> Refusal {
     let refusal = match nearest {
         None => refuse("The client has none.".into()),
         Some((uri, found)) if found.is_empty() => {
-            refuse(format!("The nearest is {uri}, which differs in letter case or encoding."))
-                .expected(uri)
+            refuse(format!("The nearest is {uri}, which is spelled differently.")).expected(uri)
         }
         Some((uri, found)) => {
             let parts: Vec<_> = found.into_iter().map(|difference| difference.text).collect();
@@ -149,39 +148,52 @@ struct Difference {
     text: String,
 }
 
-fn differences(sent: &str, registered: &str) -> Vec<Difference> {
-    let parts = |uri: &str| {
-        let url = Url::parse(uri).ok()?;
-        // Parsing gives an empty path a slash, which is often the very difference.
-        let has_path = !uri
-            .split(['?', '#'])
-            .next()?
-            .splitn(3, '/')
-            .nth(2)
-            .is_some_and(|rest| !rest.contains('/'));
-        Some([
-            url.scheme().to_owned(),
-            url.host_str().unwrap_or_default().to_owned(),
-            url.port().map(|port| port.to_string()).unwrap_or_default(),
-            if has_path { url.path().to_owned() } else { String::new() },
-            url.query().unwrap_or_default().to_owned(),
-            url.fragment().unwrap_or_default().to_owned(),
-        ])
+/// A URI's parts in the order of [`PARTS`], as written: parsing would hide a default port or a
+/// missing slash, which is often the very difference.
+fn parts(uri: &str) -> Option<[&str; 7]> {
+    Url::parse(uri).ok()?;
+    let (rest, fragment) = uri.split_at(uri.find('#').unwrap_or(uri.len()));
+    let (rest, query) = rest.split_at(rest.find('?').unwrap_or(rest.len()));
+    let (scheme, rest) = rest.split_once(':')?;
+    let (authority, path) = match rest.strip_prefix("//") {
+        Some(rest) => rest.split_at(rest.find('/').unwrap_or(rest.len())),
+        None => ("", rest),
     };
+    let (user, address) = authority.rsplit_once('@').unwrap_or(("", authority));
+    let with_port = address.rsplit_once(':').filter(|(_, port)| !port.contains(']'));
+    let (host, port) = with_port.unwrap_or((address, ""));
+    Some([scheme, user, host, port, path, query, fragment])
+}
+
+/// Each with how much a difference in it counts against a URI being the one that was meant.
+const PARTS: [(&str, u32); 7] = [
+    ("scheme", 4),
+    ("user name", 1),
+    ("host", 5),
+    ("port", 2),
+    ("path", 3),
+    ("query", 1),
+    ("fragment", 1),
+];
+
+fn differences(sent: &str, registered: &str) -> Vec<Difference> {
     let (Some(ours), Some(theirs)) = (parts(registered), parts(sent)) else {
         return vec![Difference { weight: 99, text: "being an absolute URI".into() }];
     };
     let any_port = split_loopback(registered).is_some();
     let or_none = |part: &str| if part.is_empty() { "none".to_owned() } else { part.to_owned() };
-    [("scheme", 4), ("host", 5), ("port", 2), ("path", 3), ("query", 1), ("fragment", 1)]
+    PARTS
         .into_iter()
-        .zip(ours.iter().zip(&theirs))
-        .filter(|((name, _), (ours, theirs))| ours != theirs && !(*name == "port" && any_port))
+        .zip(ours.into_iter().zip(theirs))
+        .filter(|&((name, _), (ours, theirs))| ours != theirs && !(name == "port" && any_port))
         .map(|((name, weight), (ours, theirs))| {
-            if name == "path" && ours.trim_end_matches('/') == theirs.trim_end_matches('/') {
-                return Difference { weight: 1, text: "the path's trailing slash".into() };
-            }
-            let text = format!("the {name} ({}, not {})", or_none(ours), or_none(theirs));
+            let (weight, text) = if ours.eq_ignore_ascii_case(theirs) {
+                (1, format!("the {name}'s letter case"))
+            } else if name == "path" && ours.trim_end_matches('/') == theirs.trim_end_matches('/') {
+                (1, "the path's trailing slash".into())
+            } else {
+                (weight, format!("the {name} ({}, not {})", or_none(ours), or_none(theirs)))
+            };
             Difference { weight, text }
         })
         .collect()

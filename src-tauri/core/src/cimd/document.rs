@@ -67,9 +67,11 @@ fn read(id: &str, host: &str, object: &Object, policy: &Policy, checks: &mut Che
     }
     let offered = auth_methods(&mut members, policy);
     let is_public = offered.contains(&AuthMethod::None);
-    let (jwks, jwks_uri) = members.keys(offered == [AuthMethod::PrivateKeyJwt]);
+    let must_sign = offered.contains(&AuthMethod::PrivateKeyJwt)
+        && (!is_public || policy.settings.cimd_allow_confidential);
+    let (jwks, jwks_uri) = members.keys(must_sign);
     let has_keys = jwks.is_some() || jwks_uri.is_some();
-    if offered.len() > 1 && !has_keys {
+    if offered.len() > 1 && !has_keys && !must_sign {
         members
             .ignore(METHODS, "private_key_jwt is offered without keys, and cannot be used.".into());
     }

@@ -32,6 +32,10 @@ impl FromStr for ClientIdUrl {
         let is_dots = |segment: &str| {
             matches!(segment.to_ascii_lowercase().replace("%2e", ".").as_str(), "." | "..")
         };
+        // A parser allows * and a comma there, which a remedy would carry into a host list.
+        let is_odd_host = authority.starts_with('.')
+            || authority.contains("..")
+            || authority.contains(|c: char| !c.is_ascii_alphanumeric() && !"-._:[]".contains(c));
         let faults = [
             (raw.len() > limits::URL_BYTES, "is too long"),
             (!raw.is_ascii(), "is not ASCII: write the host in punycode, and encode the path"),
@@ -43,6 +47,7 @@ impl FromStr for ClientIdUrl {
             (authority.is_empty(), "has no host"),
             (authority.contains('@'), "has a user name"),
             (authority.contains('%'), "has an encoded host"),
+            (is_odd_host, "has a host that is neither a name nor an address"),
             (path.is_empty(), "has no path"),
             (path.split('/').any(is_dots), "has a . or .. segment"),
         ];

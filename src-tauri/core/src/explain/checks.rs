@@ -42,10 +42,14 @@ impl Checks {
         self.note(Verdict::Warned, finding);
     }
 
-    /// Recording the same failure again changes nothing, so whoever ends a request can always
-    /// record its refusal.
+    /// Recording the same failure again, under whatever error code, changes nothing, so whoever
+    /// ends a request can always record its refusal.
     pub fn fail(&mut self, refusal: Refusal) {
-        if !self.with(Verdict::Failed).any(|known| *known == *refusal) {
+        let is_same = |known: &Explanation| {
+            (known.reason, &known.description, &known.path)
+                == (refusal.reason, &refusal.description, &refusal.path)
+        };
+        if !self.with(Verdict::Failed).any(is_same) {
             self.note(Verdict::Failed, refusal);
         }
     }

@@ -76,9 +76,7 @@ pub fn decide(
     checks: &mut Checks,
 ) -> Result<Decision, Refusal> {
     let allowed = allowed(client, policy);
-    // Some clients add offline_access to whatever they were told, even when that was nothing.
-    let names_nothing = asked.iter().all(|scope| scope == OFFLINE_ACCESS);
-    let asked = &match names_nothing {
+    let asked = &match asked.names_nothing() {
         true => allowed.filter(|scope| policy.catalogue.tier(scope) == Tier::Read).union(asked),
         false => asked.clone(),
     };
@@ -127,14 +125,14 @@ pub fn reissue(
     let was_withheld = |s: &str| s == OFFLINE_ACCESS || grant.withheld.iter().any(|w| w.scope == s);
     let wider = asked.filter(|scope| !grant.granted.has(scope) && !was_withheld(scope));
     let named = asked.filter(|scope| grant.granted.has(scope));
-    if !wider.is_empty() || named.is_empty() && !asked.permissions().is_empty() {
+    if !wider.is_empty() || named.permissions().is_empty() && !asked.permissions().is_empty() {
         let missing = asked.filter(|scope| !grant.granted.has(scope));
         return Err(Reason::ScopeWidened
             .because(format!("The grant does not hold {missing}."))
             .sent(asked)
             .expected(format!("some of: {}", grant.granted)));
     }
-    let wanted = if named.is_empty() { &grant.granted } else { &named };
+    let wanted = if named.names_nothing() { &grant.granted } else { &named };
 
     let allowed = allowed(client, policy);
     let granted = wanted.filter(|scope| allowed.has(scope));

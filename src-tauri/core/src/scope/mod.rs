@@ -52,6 +52,11 @@ impl Scopes {
         self.filter(|scope| !IDENTITY.contains(&scope))
     }
 
+    /// Some clients add `offline_access` to whatever they were told, even when that was nothing.
+    fn names_nothing(&self) -> bool {
+        self.iter().all(|scope| scope == OFFLINE_ACCESS)
+    }
+
     pub fn to_vec(&self) -> Vec<String> {
         self.0.clone()
     }
@@ -74,8 +79,8 @@ impl FromStr for Scopes {
 
     fn from_str(text: &str) -> Result<Self, Refusal> {
         let refuse = |why: String| Reason::ScopeMalformed.because(why).sent(text);
-        if text.split_whitespace().count() > limits::LIST_ITEMS {
-            return Err(refuse(format!("There are more than {} scopes.", limits::LIST_ITEMS)));
+        if text.split_whitespace().count() > limits::SCOPES {
+            return Err(refuse(format!("There are more than {} scopes.", limits::SCOPES)));
         }
         let is_permitted = |c: char| c.is_ascii_graphic() && c != '"' && c != '\\';
         let scope = |word| match word {

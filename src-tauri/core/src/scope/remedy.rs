@@ -89,8 +89,9 @@ fn steps(client: &Client, scopes: &Scopes, policy: &Policy) -> Vec<Step> {
 
 /// Only a suggestion, which the operator sees before it applies.
 fn likely_tier(scope: &str, policy: &Policy) -> Tier {
+    let changes = ["write", "create", "update", "edit", "modify", "delete", "send"];
     let reads =
-        has_word(scope, &["read", "readonly", "view", "list"]) && !has_word(scope, &["write"]);
+        has_word(scope, &["read", "readonly", "view", "list"]) && !has_word(scope, &changes);
     match policy.catalogue.tier(scope) {
         Tier::Write if reads => Tier::Read,
         tier => tier,
