@@ -6,7 +6,7 @@ use serde::de::{DeserializeSeed, Error, MapAccess, SeqAccess, Visitor};
 use serde_json::{Map, Value};
 
 use crate::explain::{Checks, Reason, Refusal};
-use crate::limits;
+use crate::{limits, text};
 
 pub type Object = Map<String, Value>;
 
@@ -28,6 +28,18 @@ pub fn object(bytes: &[u8], checks: &mut Checks) -> Result<Object, Refusal> {
             .because(format!("The JSON is {}, not an object.", type_name(&other)))
             .at("$")),
     }
+}
+
+/// Compact JSON in which nothing can steer a terminal or reorder text, and nothing is lost.
+pub fn printable(value: &Value) -> String {
+    let mut printed = String::new();
+    for c in value.to_string().chars() {
+        match text::is_deceptive(c) {
+            true => printed += &format!("\\u{:04x}", u32::from(c)),
+            false => printed.push(c),
+        }
+    }
+    printed
 }
 
 pub fn type_name(value: &Value) -> &'static str {

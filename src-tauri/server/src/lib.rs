@@ -1,12 +1,37 @@
-pub mod admin {
-    pub mod bindings;
-    mod operations;
-    pub mod types;
-}
+//! Everything in Anteroom that runs: the OAuth server, its store, and the admin interface that the
+//! window, the browser console and the CLI share.
+
+mod activity;
+pub mod admin;
+mod app;
+mod cimd;
+mod clock;
+mod collector;
+mod dcr;
 mod error;
-pub use error::*;
-#[test]
-fn g() {
-    std::fs::create_dir_all("../../ui/src/api").unwrap();
-    std::fs::write("../../ui/src/api/bindings.ts", admin::bindings::typescript()).unwrap();
+mod folder;
+mod http;
+mod keys;
+mod mcp;
+mod oauth;
+mod process;
+mod registry;
+mod secrets;
+mod server;
+mod setup;
+mod store;
+mod throttle;
+mod tokens;
+
+pub use clock::Clock;
+pub use error::{Error, ErrorCode, Result};
+pub use folder::default_data_folder;
+pub use process::{environment, log_to_stderr, stop_requested};
+pub use server::{Addresses, Options, Server};
+
+/// A bounded map that forgets what was least recently used. moka's default policy would turn new
+/// entries away instead, and so let a flood keep a good client out.
+fn recent<V: Clone + Send + Sync + 'static>(capacity: u32) -> moka::sync::Cache<String, V> {
+    let policy = moka::policy::EvictionPolicy::lru();
+    moka::sync::Cache::builder().max_capacity(capacity.into()).eviction_policy(policy).build()
 }

@@ -1,0 +1,235 @@
+//! Every request leaves an event. A request only queues what happened; one task redacts it, finds
+//! its flow and writes it.
+
+mod flows;
+mod redact;
+pub(crate) mod report;
+
+use std::collections::BTreeSet;
+use std::sync::Arc;
+use std::sync::atomic::{AtomicU64, Ordering};
+use std::time::Duration;
+
+use anteroom_core::client::Client;
+use anteroom_core::explain::{Checks, Reason, Verdict};
+use anteroom_core::text;
+use axum::body::{Body, Bytes, HttpBody};
+use axum::http::header::CONTENT_TYPE;
+use axum::http::{HeaderMap, StatusCode};
+use axum::response::Response;
+use flows::Flows;
+pub(crate) use redact::json as redacted;
+use tokio::sync::{mpsc, oneshot};
+use tokio_util::sync::CancellationToken;
+
+use crate::Result;
+use crate::admin::types::{ClientKind, Endpoint, Event, Outcome};
+use crate::app::App;
+use crate::http::Call;
+
+const KEPT_EVENTS: i64 = 100_000;
+const QUEUE: usize = 2048;
+/// The last places in the queue are for refusals, which are what an operator comes to see.
+const RESERVED_FOR_REFUSALS: usize = 512;
+const BATCH: usize = 256;
+
+/// What an endpoint found out, beside its response.
+#[derive(Default)]
+pub(crate) struct Trace {
+    pub checks: Checks,
+    /// What was done, for a request that was not refused.
+    pub summary: String,
+    pub user: Option<String>,
+    /// Ties the request to the others of its grant.
+    pub grant_id: Option<String>,
+    /// For what is neither OAuth nor MCP, such as a stylesheet.
+    pub unrecorded: bool,
+    client_id: Option<String>,
+    client_name: Option<String>,
+    client_kind: Option<ClientKind>,
+    local: bool,
+}
+
+impl Trace {
+    /// The request names this client, which may not exist.
+    pub fn names(&mut self, client_id: &str) {
+        self.client_id =
+            Some(text::visible(&text::clip(client_id, anteroom_core::limits::URL_BYTES)));
+    }
+
+    /// Known from the id alone, even if the document is then refused.
+    pub fn is_cimd(&mut self) {
+        self.client_kind = Some(ClientKind::Cimd);
+    }
+
+    pub fn is_from(&mut self, client: &Client) {
+        self.client_id = Some(client.id.clone());
+        self.client_name = Some(client.name().into());
+        self.client_kind = Some(client.kind);
+        self.local = client.local;
+    }
+}
+
+struct Exchange {
+    endpoint: Endpoint,
+    call: Call,
+    trace: Trace,
+    took: Duration,
+    status: StatusCode,
+    headers: HeaderMap,
+    json: Bytes,
+}
+
+enum Message {
+    Exchange(Box<Exchange>),
+    Flush(oneshot::Sender<()>),
+}
+
+/// Drops what it is given until its [`writer`] runs.
+#[derive(Default)]
+pub(crate) struct Recorder {
+    queue: std::sync::OnceLock<mpsc::Sender<Message>>,
+    dropped: AtomicU64,
+}
+
+impl Recorder {
+    pub async fn record(
+        &self,
+        endpoint: Endpoint,
+        call: Call,
+        trace: Trace,
+        response: Response,
+    ) -> Response {
+        let Some(queue) = self.queue.get().filter(|_| !trace.unrecorded) else { return response };
+        if queue.capacity() <= RESERVED_FOR_REFUSALS && trace.checks.worst() != Verdict::Failed {
+            self.dropped.fetch_add(1, Ordering::Relaxed);
+            return response;
+        }
+
+        let (head, mut body) = response.into_parts();
+        let is_json = head
+            .headers
+            .get(CONTENT_TYPE)
+            .is_some_and(|t| t.as_bytes().starts_with(b"application/json"));
+        let mut json = Bytes::new();
+        // A body of known size is in memory already; a stream must not be waited for.
+        if is_json && body.size_hint().exact().is_some() {
+            json = axum::body::to_bytes(body, usize::MAX).await.unwrap_or_default();
+            body = Body::from(json.clone());
+        }
+        let (took, status, headers) = (call.began.elapsed(), head.status, head.headers.clone());
+        let exchange = Exchange { endpoint, call, trace, took, status, headers, json };
+        if queue.try_send(Message::Exchange(Box::new(exchange))).is_err() {
+            self.dropped.fetch_add(1, Ordering::Relaxed);
+        }
+        Response::from_parts(head, body)
+    }
+
+    /// Waits until every event so far can be read.
+    pub async fn flush(&self) {
+        let (done, flushed) = oneshot::channel();
+        if let Some(queue) = self.queue.get()
+            && queue.send(Message::Flush(done)).await.is_ok()
+        {
+            let _or_the_writer_has_stopped = flushed.await;
+        }
+    }
+
+    pub fn dropped(&self) -> u64 {
+        self.dropped.load(Ordering::Relaxed)
+    }
+}
+
+/// The task that writes events. Once stopped, it writes what is queued and ends.
+pub(crate) async fn writer(
+    app: Arc<App>,
+    stop: CancellationToken,
+) -> Result<impl Future<Output = ()>> {
+    let (mut last_event, last_flow) = app.store.read().await?.last_activity_ids().await?;
+    let mut flows = Flows::after(last_flow);
+    let (sender, mut queue) = mpsc::channel(QUEUE);
+    app.activity.queue.get_or_init(|| sender);
+
+    Ok(async move {
+        loop {
+            let mut batch = Vec::new();
+            match stop.run_until_cancelled(queue.recv_many(&mut batch, BATCH)).await {
+                Some(1..) => {}
+                _ => {
+                    queue.close();
+                    if queue.recv_many(&mut batch, BATCH).await == 0 {
+                        return;
+                    }
+                }
+            }
+            let (mut events, mut flushes) = (Vec::new(), Vec::new());
+            for message in batch {
+                match message {
+                    Message::Flush(done) => flushes.push(done),
+                    Message::Exchange(exchange) => {
+                        last_event += 1;
+                        events.push(exchange.into_event(last_event, &mut flows));
+                    }
+                }
+            }
+            if let Err(error) = write(&app, &events, &flows).await {
+                app.activity.dropped.fetch_add(events.len() as u64, Ordering::Relaxed);
+                tracing::error!("Events were lost: {error}");
+            }
+            flows.forget_oldest();
+            flushes.into_iter().for_each(|done| done.send(()).unwrap_or_default());
+        }
+    })
+}
+
+async fn write(app: &App, events: &[Event], flows: &Flows) -> Result<()> {
+    let Some(last) = events.last() else { return Ok(()) };
+    let mut tx = app.store.write().await?;
+    tx.add_events(events).await?;
+    let touched: BTreeSet<_> = events.iter().map(|event| event.flow_id).collect();
+    for open in touched.into_iter().filter_map(|id| flows.get(id)) {
+        tx.save_flow(&open.flow, open.last_event, &open.reasons).await?;
+    }
+    tx.remove_events_through(last.id - KEPT_EVENTS).await?;
+    tx.commit().await
+}
+
+impl Exchange {
+    fn into_event(self, id: i64, flows: &mut Flows) -> Event {
+        let Self { call, trace, .. } = self;
+        let (outcome, reason, summary) = match trace.checks.outcome() {
+            Err(refusal)
+                if refusal.reason == Reason::TokenMissing && self.endpoint == Endpoint::Mcp =>
+            {
+                (Outcome::Challenged, Some(refusal.reason), "Asked the client to sign in".into())
+            }
+            Err(refusal) => (Outcome::Refused, Some(refusal.reason), refusal.description.clone()),
+            Ok(()) if trace.checks.worst() == Verdict::Warned => {
+                (Outcome::Warned, None, trace.summary)
+            }
+            Ok(()) => (Outcome::Accepted, None, trace.summary),
+        };
+        let mut event = Event {
+            id,
+            flow_id: 0,
+            at: call.now,
+            endpoint: self.endpoint,
+            outcome,
+            reason,
+            summary: text::visible(&text::clip(&summary, 300)),
+            client_id: trace.client_id,
+            client_name: trace.client_name,
+            client_kind: trace.client_kind,
+            local: trace.local,
+            user: trace.user,
+            address: call.address.to_string(),
+            micros: u64::try_from(self.took.as_micros()).unwrap_or(u64::MAX),
+            checks: trace.checks,
+            request: redact::request(&call),
+            response: redact::response(self.status, &self.headers, &self.json),
+        };
+        let agent = text::clip(call.header("user-agent").unwrap_or_default(), 200);
+        flows.place(&mut event, trace.grant_id, agent);
+        event
+    }
+}

@@ -1,0 +1,110 @@
+//! Approving, disabling, blocking, promoting and removing clients.
+
+use anteroom_core::cimd::ClientIdUrl;
+use anteroom_core::client::{Client, ClientStatus, Metadata};
+use anteroom_core::scope;
+use serde_json::Value;
+
+use super::Operator;
+use super::clients::{find, saved};
+use super::types::*;
+use crate::secrets::random_id;
+use crate::store::{Author, ClientRecord, Tx};
+use crate::{ErrorCode, Result};
+
+/// False if the client is in that state already.
+pub(super) async fn act(
+    tx: &mut Tx,
+    author: Author,
+    mut record: ClientRecord,
+    action: ClientAction,
+) -> Result<bool> {
+    let audited = format!("client.{action}");
+    record.client.status = match (action, record.client.status) {
+        (ClientAction::Remove, _) => {
+            return tx.remove_client(author, &audited, &record).await.map(|()| true);
+        }
+        (ClientAction::Approve, ClientStatus::Pending) => ClientStatus::Active,
+        (ClientAction::Enable, ClientStatus::Disabled | ClientStatus::Pending) => {
+            ClientStatus::Active
+        }
+        (ClientAction::Disable, ClientStatus::Active | ClientStatus::Pending) => {
+            record.epoch = random_id();
+            ClientStatus::Disabled
+        }
+        _ => return Ok(false),
+    };
+    tx.save_client(author, &audited, &record).await.map(|()| true)
+}
+
+impl Operator {
+    pub async fn preview_clients(&self, selection: Selection) -> Result<SelectionPreview> {
+        self.app.store.read().await?.preview_selection(&selection).await
+    }
+
+    pub async fn change_clients(&self, selection: Selection, action: ClientAction) -> Result<u64> {
+        let _changing = self.app.changing.lock().await;
+        let mut tx = self.app.store.write().await?;
+        let records = tx.selected_clients(&selection).await?;
+        if let Selection::Listed { ids, .. } = &selection
+            && let Some(missing) =
+                ids.iter().find(|&id| !records.iter().any(|record| record.client.id == *id))
+        {
+            return Err(super::not_found("client", missing));
+        }
+
+        let (author, mut changed) = (self.author(), 0);
+        for record in records {
+            self.app.resolver.evict(&record.client.id);
+            changed += u64::from(act(&mut tx, author, record, action).await?);
+        }
+        tx.commit().await?;
+        self.sweep_secrets().await;
+        Ok(changed)
+    }
+
+    pub async fn promote_client(&self, client_id: String) -> Result<SavedClient> {
+        let _changing = self.app.changing.lock().await;
+        let mut tx = self.app.store.write().await?;
+        let mut record = find(&mut tx, &client_id).await?;
+        let client = &mut record.client;
+        if client.kind != ClientKind::Dcr {
+            return Err(ErrorCode::Conflict.with(format!(
+                "Only a DCR client can be promoted, and {client_id} is {}.",
+                client.kind
+            )));
+        }
+
+        // It keeps all that it could ask for, which from now on is its own list.
+        client.metadata.scope = Some(scope::allowed(client, &self.app.policy()).permissions())
+            .filter(|scopes| !scopes.is_empty());
+        client.metadata.client_name.get_or_insert(client_id);
+        client.kind = ClientKind::UserDefined;
+        if client.status == ClientStatus::Pending {
+            client.status = ClientStatus::Active;
+        }
+        // The operator vouches for it as it is, so it can no longer change itself.
+        record.registration_token = None;
+        tx.save_client(self.author(), "client.promote", &record).await?;
+        tx.commit().await?;
+        Ok(saved(&record, None, Checks::default()))
+    }
+
+    pub async fn block_client(&self, client_id: String) -> Result<()> {
+        let id: ClientIdUrl = client_id.parse()?;
+        let _changing = self.app.changing.lock().await;
+        let mut tx = self.app.store.write().await?;
+        let author = self.author();
+        let record = tx.client(&client_id).await?.unwrap_or_else(|| {
+            let metadata = Metadata { client_name: Some(id.host().into()), ..Metadata::default() };
+            ClientRecord::new(
+                Client::new(client_id, ClientKind::Cimd, metadata),
+                Value::Null,
+                author.at,
+            )
+        });
+        self.app.resolver.evict(id.as_str());
+        act(&mut tx, author, record, ClientAction::Disable).await?;
+        tx.commit().await
+    }
+}

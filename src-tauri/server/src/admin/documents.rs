@@ -1,0 +1,182 @@
+//! Snapshots, the inspector, and local documents.
+
+use anteroom_core::cimd::response::{self, Headers};
+use anteroom_core::cimd::{diff, document};
+use anteroom_core::client::{Client, ClientStatus};
+use anteroom_core::explain::Reason;
+use anteroom_core::limits::{BODY_BYTES, DOCUMENT_BYTES};
+
+use super::types::*;
+use super::{Operator, not_found};
+use crate::secrets::random_id;
+use crate::store::{ClientRecord, Sighting};
+use crate::{Error, ErrorCode, Result};
+
+impl Inspection {
+    /// An accepted client's owner also wants to hear that it will get no refresh token.
+    fn of(client: Option<Client>, mut checks: Checks, body: Option<String>) -> Self {
+        let client = client.filter(|_| checks.outcome().is_ok());
+        client
+            .iter()
+            .filter_map(|client| client.check_refreshable().err())
+            .for_each(|why| checks.warn(why));
+        Self { accepted: client.is_some(), checks, client, body }
+    }
+}
+
+fn unmarked(text: &str) -> &str {
+    text.trim_start_matches('\u{FEFF}')
+}
+
+impl Operator {
+    pub async fn list_documents(&self) -> Result<Vec<DocumentRow>> {
+        let (resolver, now) = (&self.app.resolver, self.app.clock.now());
+        let mut rows = self.app.store.read().await?.documents().await?;
+        for row in rows.iter_mut().filter(|row| !row.local) {
+            row.cached_until = resolver.cached_until(&row.url, now);
+            row.last_failure = resolver.last_failure(&row.url);
+        }
+        Ok(rows)
+    }
+
+    pub async fn list_snapshots(&self, url: String) -> Result<Vec<Snapshot>> {
+        self.app.store.read().await?.snapshots(&url).await
+    }
+
+    pub async fn diff_snapshots(
+        &self,
+        url: String,
+        from: Option<i64>,
+        to: Option<i64>,
+    ) -> Result<SnapshotDiff> {
+        let history = self.list_snapshots(url.clone()).await?;
+        let position = |id| {
+            history
+                .iter()
+                .position(|snapshot| snapshot.id == id)
+                .ok_or_else(|| not_found("snapshot", &format!("{id} of {url}")))
+        };
+        let to = to.map_or(Ok(0), position)?;
+        let from = from.map_or(Ok(to + 1), position)?;
+        let to = history.get(to).ok_or_else(|| not_found("snapshot of", &url))?.clone();
+        // The first version has nothing before it, and so no changes.
+        let from = history.get(from).unwrap_or(&to).clone();
+        Ok(SnapshotDiff {
+            changes: diff::between(from.body.as_bytes(), to.body.as_bytes()),
+            from,
+            to,
+        })
+    }
+
+    pub async fn refresh_document(&self, url: String) -> Result<Inspection> {
+        self.app.resolver.evict(&url);
+        let mut checks = Checks::default();
+        let resolved = self.fetching().resolve(&url, &mut checks).await;
+        Ok(Inspection::of(checks.collect(resolved).map(|record| record.client), checks, None))
+    }
+
+    pub async fn evict_document(&self, url: String) -> Result<()> {
+        self.app.resolver.evict(&url);
+        self.app.store.announce(Topic::Documents);
+        Ok(())
+    }
+
+    pub async fn acknowledge_document(&self, url: String) -> Result<()> {
+        let mut tx = self.app.store.write().await?;
+        match tx.acknowledge_snapshots(&url).await? {
+            true => tx.commit().await,
+            false => Err(not_found("snapshot of", &url)),
+        }
+    }
+
+    pub async fn inspect_document(&self, subject: Subject) -> Result<Inspection> {
+        let mut checks = Checks::default();
+        let (text, is_local) = match &subject {
+            Subject::Json(text) => (unmarked(text), false),
+            Subject::Local(text) => (unmarked(text), true),
+            Subject::Url(url) => {
+                let (client, source) =
+                    self.fetching().inspect(url.trim(), &mut checks).await.unzip();
+                let body =
+                    source.map(|source| String::from_utf8_lossy(source.bytes()).into_owned());
+                return Ok(Inspection::of(client.flatten(), checks, body));
+            }
+        };
+
+        match response::check_size("The document", text.len(), DOCUMENT_BYTES) {
+            Err(too_large) if is_local && text.len() <= BODY_BYTES => checks.warn(too_large),
+            size => drop(checks.collect(size)),
+        }
+        let client =
+            document::judge_unpublished(text.as_bytes(), &self.app.policy(), &mut checks).ok();
+        if let Some(client) =
+            client.as_ref().filter(|client| is_local && !client.id.starts_with("https:"))
+        {
+            let refusal =
+                Reason::ClientIdNotHttps.because("A local document stands in for an https URL.");
+            checks.fail(
+                refusal.sent(&client.id).at("$.client_id").fix("Give it an https client_id."),
+            );
+        }
+        Ok(Inspection::of(client.map(|client| Client { local: is_local, ..client }), checks, None))
+    }
+
+    pub async fn list_local_documents(&self) -> Result<Vec<LocalDocument>> {
+        self.app.store.read().await?.local_documents().await
+    }
+
+    pub async fn save_local_document(&self, text: String) -> Result<Inspection> {
+        let text = unmarked(&text);
+        let inspection = self.inspect_document(Subject::Local(text.into())).await?;
+        let client =
+            inspection.client.clone().ok_or_else(|| Error::judged(inspection.checks.clone()))?;
+        let (author, url) = (self.author(), client.id.clone());
+        let declared = serde_json::from_str(text).map_err(Error::internal)?;
+
+        let _changing = self.app.changing.lock().await;
+        let mut tx = self.app.store.write().await?;
+        let record = match tx.client(&url).await? {
+            None => ClientRecord::new(client, declared, author.at),
+            Some(known) => ClientRecord {
+                // A new epoch ends the real client's grants and consents, so that none is inherited.
+                epoch: if known.client.local { known.epoch } else { random_id() },
+                client: Client { status: known.client.status, ..client },
+                declared,
+                ..known
+            },
+        };
+        tx.store_local_document(author, &url, Some(text)).await?;
+        tx.save_client(author, "client.stand_in", &record).await?;
+        tx.record_sighting(Sighting {
+            url: &url,
+            body: text.as_bytes(),
+            headers: &Headers::default(),
+            address: None,
+            at: author.at,
+            client_name: Some(record.client.name()),
+            checks: &inspection.checks,
+        })
+        .await?;
+        self.app.resolver.evict(&url);
+        tx.commit().await.map(|()| inspection)
+    }
+
+    pub async fn remove_local_document(&self, url: String) -> Result<()> {
+        let _changing = self.app.changing.lock().await;
+        let (author, mut tx) = (self.author(), self.app.store.write().await?);
+        if tx.local_document(&url).await?.is_none() {
+            return Err(ErrorCode::NotFound.with(format!("There is no local document for {url}.")));
+        }
+        tx.store_local_document(author, &url, None).await?;
+        match tx.client(&url).await? {
+            // A block is on the URL, and outlasts what stood in for it.
+            Some(mut blocked) if blocked.client.status == ClientStatus::Disabled => {
+                blocked.client.local = false;
+                tx.save_client(author, "client.update", &blocked).await?;
+            }
+            Some(record) => tx.remove_client(author, "client.remove", &record).await?,
+            None => {}
+        }
+        tx.commit().await
+    }
+}

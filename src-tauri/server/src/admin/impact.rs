@@ -1,0 +1,160 @@
+//! What a change of policy would do to the known clients, found by running the real checks under
+//! both policies.
+
+use anteroom_core::cimd::{ClientIdUrl, document};
+use anteroom_core::client::{AuthMethod, Client, GrantType, Metadata};
+use anteroom_core::explain::Refusal;
+use anteroom_core::policy::Policy;
+use anteroom_core::scope::{self, Scopes, Tier};
+use anteroom_core::settings::{DcrMode, Setting};
+
+use super::Operator;
+use super::policy::Plan;
+use super::types::*;
+use crate::Result;
+
+impl Operator {
+    /// The client as `policy` would find it. For a CIMD client that means judging its latest
+    /// snapshot, with nothing fetched.
+    pub(super) async fn standing(
+        &self,
+        client: &Client,
+        policy: &Policy,
+    ) -> Result<Result<Client, Refusal>> {
+        if client.kind != ClientKind::Cimd {
+            return Ok(Ok(client.clone()));
+        }
+        let latest = self.app.store.read().await?.snapshots(&client.id).await?.into_iter().next();
+        let judge = || {
+            let (id, mut checks) = (client.id.parse::<ClientIdUrl>()?, Checks::default());
+            let exposed = policy.settings.exposure().is_some();
+            id.admit(policy, exposed, &mut checks)?;
+            let Some(latest) = latest else { return Ok(client.clone()) };
+            if let Some(address) = latest.address.and_then(|address| address.parse().ok()) {
+                anteroom_core::address::permit(id.host(), address, &policy.settings, exposed)?;
+            }
+            document::judge(&id, latest.body.as_bytes(), policy, &mut checks)
+        };
+        Ok(judge())
+    }
+
+    async fn abilities(&self, client: &Client, policy: &Policy) -> Result<Vec<String>> {
+        let Ok(client) = self.standing(client, policy).await? else { return Ok(Vec::new()) };
+        let allowed = scope::allowed(&client, policy);
+        let is_public = client.required_method(&policy.settings) == AuthMethod::None;
+        let unasked: Scopes = allowed.filter(|scope| policy.catalogue.tier(scope) == Tier::Read);
+
+        let mut abilities = vec!["sign-in".to_owned()];
+        abilities.extend(
+            (is_public && client.takes_assertions()).then(|| "sign-in without an assertion".into()),
+        );
+        abilities.extend(allowed.permissions().to_vec());
+        // Where the scope itself stays, its tier still decides whether it comes unasked.
+        let is_own = |scope: &&str| client.kind == ClientKind::UserDefined && allowed.has(scope);
+        abilities
+            .extend(unasked.iter().filter(is_own).map(|scope| format!("{scope} without asking")));
+        Ok(abilities)
+    }
+
+    pub(super) async fn preview(&self, plan: &Plan) -> Result<PolicyPreview> {
+        let mut db = self.app.store.read().await?;
+        let mut known = Vec::new();
+        for kind in [ClientKind::Cimd, ClientKind::UserDefined] {
+            let page = db.clients(&ClientQuery { kind: Some(kind), ..Default::default() }).await?;
+            known.extend(
+                page.rows
+                    .into_iter()
+                    .filter(|row| row.client.check_status().is_ok())
+                    .map(|row| (row.client, 1)),
+            );
+        }
+        if let count @ 1.. = db.client_counts().await?.dcr {
+            let grant_types = vec![GrantType::AuthorizationCode];
+            let metadata = Metadata {
+                client_name: Some("All DCR clients".into()),
+                grant_types,
+                ..Metadata::default()
+            };
+            known.insert(0, (Client::new(String::new(), ClientKind::Dcr, metadata), count));
+        }
+        drop(db);
+
+        let mut impacts = Vec::new();
+        for (client, clients) in known {
+            let (before, after) = (
+                self.abilities(&client, &plan.old).await?,
+                self.abilities(&client, &plan.new).await?,
+            );
+            let only_in = |these: &[String], those: &[String]| {
+                these.iter().filter(|it| !those.contains(it)).cloned().collect()
+            };
+            if before != after {
+                let (gains, loses): (Vec<_>, Vec<_>) =
+                    (only_in(&after, &before), only_in(&before, &after));
+                let client_id = Some(client.id.clone()).filter(|_| client.kind != ClientKind::Dcr);
+                impacts.push(Impact {
+                    client_id,
+                    name: client.name().into(),
+                    kind: client.kind,
+                    clients,
+                    gains,
+                    loses,
+                });
+            }
+        }
+        impacts.retain(|impact| !(impact.gains.is_empty() && impact.loses.is_empty()));
+        Ok(PolicyPreview { impacts, risks: risks(plan), notes: notes(plan) })
+    }
+}
+
+fn risks(Plan { old, new, .. }: &Plan) -> Vec<String> {
+    let is_turned_on =
+        |setting| old.settings.text(setting) == "false" && new.settings.text(setting) == "true";
+    let switches = Setting::ALL
+        .iter()
+        .filter(|&&setting| is_turned_on(setting))
+        .filter_map(|setting| setting.risk());
+    let mut risks: Vec<_> = switches.map(str::to_owned).collect();
+
+    let were_open = scope::open_to_strangers(old);
+    let was_privileged =
+        |scope: &str| old.catalogue.get(scope).is_some_and(|entry| entry.tier == Tier::Privileged);
+    let opened = scope::open_to_strangers(new).filter(|scope| {
+        !were_open.has(scope)
+            && (was_privileged(scope) || new.catalogue.tier(scope) == Tier::Privileged)
+    });
+    if !opened.is_empty() {
+        risks
+            .push(format!("Clients that no operator registered will be able to ask for {opened}."));
+    }
+    if let Some(cause) = new.settings.exposure().filter(|_| old.settings.exposure().is_none()) {
+        risks.push(format!(
+            "The server will be exposed, since {cause}. Signing in will need a password."
+        ));
+    }
+    risks
+}
+
+fn notes(plan: &Plan) -> Vec<String> {
+    let Plan { old, new, .. } = plan;
+    let mut notes = Vec::new();
+    if plan.moves_listener() {
+        notes.push("The listener restarts.".into());
+    }
+    if old.issuer != new.issuer && new.port != 0 {
+        notes.push(format!(
+            "The issuer becomes {}. Access tokens issued as {} stop working.",
+            new.issuer, old.issuer
+        ));
+    }
+    if old.settings.dcr_mode != new.settings.dcr_mode {
+        let effect = match new.settings.dcr_mode {
+            DcrMode::Open => "Anyone can register a client.",
+            DcrMode::Review => "New registrations wait for an operator's approval.",
+            DcrMode::Token => "New registrations need an initial access token.",
+            DcrMode::Off => "No client can register itself.",
+        };
+        notes.push(format!("{effect} Clients that are registered already are not affected."));
+    }
+    notes
+}

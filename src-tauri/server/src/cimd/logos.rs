@@ -1,0 +1,79 @@
+//! Logos are fetched here and served from our own origin, so that showing one tells its host
+//! nothing about the user, and can run no script (CIMD §10.9).
+
+use anteroom_core::client::{Client, ClientKind};
+use anteroom_core::explain::{Reason, Refusal};
+use anteroom_core::limits::{LOGO_BYTES, LOGO_PIXELS};
+use axum::body::Bytes;
+use imagesize::ImageType;
+use url::Url;
+
+use super::fetcher::Fetched;
+use super::{Context, Resolver};
+use crate::secrets::Hash;
+
+const RASTER_TYPES: &str = "image/png, image/jpeg, image/gif, image/webp, image/x-icon";
+
+#[derive(Clone)]
+pub(crate) struct Logo {
+    pub sha256: String,
+    pub media_type: &'static str,
+    pub bytes: Bytes,
+}
+
+impl Resolver {
+    /// A logo that was on a page a moment ago.
+    pub fn served_logo(&self, sha256: &str) -> Option<Logo> {
+        self.served_logos.get(sha256)
+    }
+}
+
+impl Context {
+    /// A DCR client gets none: nothing at all stands behind the logo that it names.
+    pub async fn logo(&self, client: &Client) -> Result<Option<Logo>, Refusal> {
+        let uri = client.metadata.logo_uri.as_ref().filter(|_| client.kind != ClientKind::Dcr);
+        let Some((uri, Ok(url))) = uri.map(|uri| (uri, Url::parse(uri))) else { return Ok(None) };
+        let (resolver, now) = (&self.app.resolver, self.app.clock.now());
+
+        let fetched =
+            match resolver.logos.fresh(uri, now).filter(|cached| self.may_reuse(&url, cached)) {
+                Some(cached) => Ok(cached),
+                None => {
+                    let (context, key) = (self.clone(), uri.clone());
+                    // It is cached in here, since a page does not wait long for a logo.
+                    let fetch = async move {
+                        let fetched = context.fetch(&url, RASTER_TYPES, LOGO_BYTES).await?;
+                        raster(&key, &fetched)?;
+                        context.app.resolver.logos.keep(&key, &fetched);
+                        Ok(fetched)
+                    };
+                    resolver.logos.share(uri, self.exposed, fetch).await
+                }
+            };
+        let logo = fetched.and_then(|fetched| raster(uri, &fetched));
+        let logo = logo.map_err(|cause| {
+            Reason::LogoOmitted.because(format!("The logo is not shown. {cause}")).sent(uri)
+        })?;
+        resolver.served_logos.insert(logo.sha256.clone(), logo.clone());
+        Ok(Some(logo))
+    }
+}
+
+/// The bytes decide the type, whatever the host called it.
+fn raster(uri: &str, fetched: &Fetched) -> Result<Logo, Refusal> {
+    fetched.check_body(uri, LOGO_BYTES)?;
+    let unfit = |fault: &str| Reason::LogoOmitted.because(format!("{uri} {fault}."));
+    let media_type = match imagesize::image_type(&fetched.body) {
+        Ok(ImageType::Png) => "image/png",
+        Ok(ImageType::Jpeg) => "image/jpeg",
+        Ok(ImageType::Gif) => "image/gif",
+        Ok(ImageType::Webp) => "image/webp",
+        Ok(ImageType::Ico) => "image/x-icon",
+        _ => return Err(unfit("is not a raster image")),
+    };
+    let size = imagesize::blob_size(&fetched.body).map_err(|_| unfit("is damaged"))?;
+    if ![size.width, size.height].iter().all(|side| (1..=LOGO_PIXELS).contains(side)) {
+        return Err(unfit(&format!("measures {} by {} pixels", size.width, size.height)));
+    }
+    Ok(Logo { sha256: Hash::hex_of(&fetched.body), media_type, bytes: fetched.body.clone().into() })
+}

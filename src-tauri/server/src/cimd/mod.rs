@@ -1,0 +1,84 @@
+//! Everything that is fetched from where a client says: its document, its keys and its logo.
+
+mod cache;
+mod dns;
+mod documents;
+mod fetcher;
+mod keys;
+mod logos;
+
+use std::sync::Arc;
+
+use anteroom_core::explain::Explanation;
+use anteroom_core::policy::Policy;
+use anteroom_core::settings::Settings;
+use anteroom_core::time::Timestamp;
+use cache::Cache;
+use fetcher::Fetcher;
+pub(crate) use fetcher::extra_roots;
+pub(crate) use logos::Logo;
+
+use crate::app::App;
+use crate::store::Actor;
+
+const CACHED_DOCUMENTS: u32 = 2000;
+const CACHED_KEY_SETS: u32 = 200;
+const CACHED_LOGOS: u32 = 50;
+
+pub(crate) struct Resolver {
+    fetcher: Fetcher,
+    documents: Cache,
+    key_sets: Cache,
+    logos: Cache,
+    /// For the console only: failures never answer a request.
+    failures: moka::sync::Cache<String, Explanation>,
+    early_refetches: moka::sync::Cache<String, Timestamp>,
+    served_logos: moka::sync::Cache<String, Logo>,
+}
+
+/// On whose behalf, and under which policy, something is fetched.
+#[derive(Clone)]
+pub(crate) struct Context {
+    pub app: Arc<App>,
+    pub policy: Arc<Policy>,
+    pub exposed: bool,
+    pub actor: Actor,
+}
+
+impl Default for Resolver {
+    fn default() -> Self {
+        Self {
+            fetcher: Fetcher::default(),
+            documents: Cache::new(CACHED_DOCUMENTS),
+            key_sets: Cache::new(CACHED_KEY_SETS),
+            logos: Cache::new(CACHED_LOGOS),
+            failures: crate::recent(CACHED_DOCUMENTS),
+            early_refetches: crate::recent(CACHED_KEY_SETS),
+            served_logos: crate::recent(CACHED_LOGOS),
+        }
+    }
+}
+
+impl Resolver {
+    pub fn cached_until(&self, url: &str, now: Timestamp) -> Option<Timestamp> {
+        self.documents.fresh(url, now).map(|fetched| fetched.fresh_until())
+    }
+
+    pub fn last_failure(&self, url: &str) -> Option<Explanation> {
+        self.failures.get(url)
+    }
+
+    pub fn evict(&self, url: &str) {
+        self.documents.remove(url);
+    }
+
+    /// Cached bytes are judged anew for each request, but how they were fetched cannot be.
+    pub fn settings_changed(&self, old: &Settings, new: &Settings) {
+        let is_same = old.cimd_extra_ca == new.cimd_extra_ca
+            && old.cimd_dns_servers == new.cimd_dns_servers
+            && old.cimd_private_hosts == new.cimd_private_hosts;
+        if !is_same {
+            [&self.documents, &self.key_sets, &self.logos].into_iter().for_each(Cache::clear);
+        }
+    }
+}

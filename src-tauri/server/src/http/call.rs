@@ -1,0 +1,168 @@
+use std::net::{IpAddr, Ipv4Addr, SocketAddr};
+use std::sync::Arc;
+use std::time::{Duration, Instant};
+
+use anteroom_core::explain::{Reason, Refusal};
+use anteroom_core::limits;
+use anteroom_core::policy::{Policy, caller_address};
+use anteroom_core::request::Params;
+use anteroom_core::request::credentials::under_scheme;
+use anteroom_core::time::Timestamp;
+use axum::body::{Body, Bytes};
+use axum::extract::Request;
+use axum::http::request::Parts;
+use axum::http::uri::Authority;
+use futures_util::TryStreamExt;
+
+use crate::app::App;
+use crate::cimd::Context;
+use crate::store::{Actor, Author};
+
+const BODY_TIMEOUT: Duration = Duration::from_secs(15);
+
+/// What proxies and tunnels add. A tunnel that rewrites Host looks like loopback but for these.
+const FORWARDING_HEADERS: [&str; 10] = [
+    "forwarded",
+    "via",
+    "x-forwarded-for",
+    "x-forwarded-host",
+    "x-forwarded-proto",
+    "x-original-host",
+    "x-real-ip",
+    "cf-connecting-ip",
+    "true-client-ip",
+    "tailscale-funnel-request",
+];
+
+/// One request, with the time and the policy that hold for all of it.
+pub(crate) struct Call {
+    pub app: Arc<App>,
+    pub policy: Arc<Policy>,
+    pub now: Timestamp,
+    pub began: Instant,
+    pub head: Parts,
+    pub body: Bytes,
+    pub address: IpAddr,
+    pub forwarded: bool,
+    /// Whether the caller may be a stranger, and not someone at this machine.
+    pub exposed: bool,
+}
+
+/// The name in a Host header, without its port.
+pub(crate) fn host_name(header: &str) -> Option<String> {
+    let authority = header.parse::<Authority>().ok().filter(|_| !header.contains('@'))?;
+    Some(authority.host().to_owned())
+}
+
+impl Call {
+    pub(super) fn begin(app: Arc<App>, request: Request) -> (Self, Body) {
+        let (head, body) = request.into_parts();
+        let policy = app.policy();
+        let peer = head.extensions.get().map_or(Ipv4Addr::UNSPECIFIED.into(), SocketAddr::ip);
+        let hops: Vec<_> =
+            head.headers.get_all("x-forwarded-for").iter().flat_map(|hop| hop.to_str()).collect();
+        let forwarded = FORWARDING_HEADERS.iter().any(|&name| head.headers.contains_key(name));
+        let call = Self {
+            now: app.clock.now(),
+            began: Instant::now(),
+            address: caller_address(peer, &hops.join(","), &policy.settings.trusted_proxies),
+            exposed: forwarded || policy.settings.exposure().is_some(),
+            body: Bytes::new(),
+            forwarded,
+            head,
+            policy,
+            app,
+        };
+        (call, body)
+    }
+
+    pub(super) fn check_host(&self) -> Result<(), Refusal> {
+        let sent = self.host();
+        if host_name(sent).is_some_and(|name| self.policy.accepts_host(&name)) {
+            return Ok(());
+        }
+        Err(Reason::RequestForeignHost
+            .because(format!("This server does not answer to the host {sent}."))
+            .sent(sent)
+            .expected("the issuer's host, a loopback name or an extra host"))
+    }
+
+    pub(super) async fn read_body(&mut self, body: Body) -> Result<(), Refusal> {
+        let incomplete =
+            || Reason::RequestIncomplete.because("The request's body did not arrive whole.");
+        let read = async {
+            let (mut chunks, mut bytes) = (body.into_data_stream(), Vec::new());
+            while let Some(chunk) = chunks.try_next().await.map_err(|_| incomplete())? {
+                bytes.extend_from_slice(&chunk);
+                if bytes.len() > limits::BODY_BYTES {
+                    let description =
+                        format!("The body is larger than {} bytes.", limits::BODY_BYTES);
+                    return Err(Reason::RequestTooLarge.because(description));
+                }
+            }
+            Ok(bytes)
+        };
+        self.body =
+            tokio::time::timeout(BODY_TIMEOUT, read).await.map_err(|_| incomplete())??.into();
+        Ok(())
+    }
+
+    pub fn path(&self) -> &str {
+        self.head.uri.path()
+    }
+
+    pub fn header(&self, name: &str) -> Option<&str> {
+        self.head.headers.get(name)?.to_str().ok()
+    }
+
+    pub fn host(&self) -> &str {
+        self.header("host").unwrap_or_default()
+    }
+
+    pub fn bearer(&self) -> Option<&str> {
+        under_scheme("Bearer", self.header("authorization"))
+    }
+
+    pub fn query(&self) -> Result<Params, Refusal> {
+        Params::parse(self.head.uri.query().unwrap_or_default().as_bytes())
+    }
+
+    pub fn form(&self) -> Result<Params, Refusal> {
+        let expected = "application/x-www-form-urlencoded";
+        let sent = self.header("content-type").unwrap_or(expected);
+        if !sent
+            .split(';')
+            .next()
+            .is_some_and(|essence| essence.trim().eq_ignore_ascii_case(expected))
+        {
+            let description = format!("The body is {sent}, not a form.");
+            return Err(Reason::RequestContentType
+                .because(description)
+                .sent(sent)
+                .expected(expected));
+        }
+        Params::parse(&self.body)
+    }
+
+    /// As much of a refusal as this caller may know.
+    pub fn disclose(&self, refusal: Refusal) -> Refusal {
+        if self.exposed { refusal.for_strangers() } else { refusal }
+    }
+
+    pub fn needs_password(&self) -> bool {
+        self.exposed && !self.policy.settings.insecure_open_sign_in
+    }
+
+    pub fn author(&self) -> Author {
+        Author { actor: Actor::Client(self.address), at: self.now }
+    }
+
+    pub fn fetching(&self) -> Context {
+        Context {
+            app: self.app.clone(),
+            policy: self.policy.clone(),
+            exposed: self.exposed,
+            actor: Actor::Client(self.address),
+        }
+    }
+}

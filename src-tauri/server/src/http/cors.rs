@@ -1,0 +1,90 @@
+//! Which web pages may call a route. A refusal here is explained and recorded like any other,
+//! which a CORS layer in front of the routes could not do.
+
+use anteroom_core::address;
+use anteroom_core::explain::{Reason, Refusal};
+use axum::http::header::*;
+use axum::http::{Method, StatusCode};
+use axum::response::{IntoResponse, Response};
+use url::Url;
+
+use super::{Call, reply};
+
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Origins {
+    /// No cookie counts here, so any page may call and read (OAuth 2.1 §3.1).
+    Any,
+    /// MCP clients that run in a browser on this machine.
+    Loopback,
+    /// Any page may send the browser here, and none may read the answer.
+    Navigation,
+    /// Only the server's own forms.
+    Own,
+}
+
+impl Origins {
+    fn shares_answers(self) -> bool {
+        matches!(self, Self::Any | Self::Loopback)
+    }
+
+    pub fn check(self, call: &Call) -> Result<(), Refusal> {
+        let Some(origin) = call.head.headers.get(ORIGIN) else { return Ok(()) };
+        let origin = String::from_utf8_lossy(origin.as_bytes());
+        let is_own = || {
+            origin == call.policy.issuer.as_str()
+                || origin.split_once("://").is_some_and(|(_, host)| host == call.host())
+        };
+        let is_loopback = || {
+            Url::parse(&origin)
+                .is_ok_and(|url| url.host().is_some_and(|host| address::is_loopback(&host)))
+        };
+        let expected = match self {
+            Self::Own if !is_own() => "the server's own origin",
+            Self::Loopback if !is_own() && !is_loopback() => {
+                "a loopback origin, or the server's own"
+            }
+            _ => return Ok(()),
+        };
+        Err(Reason::RequestForeignOrigin
+            .because(format!("A page at {origin} may not call {}.", call.path()))
+            .sent(&origin)
+            .expected(expected))
+    }
+
+    pub fn is_preflight(self, call: &Call) -> bool {
+        self.shares_answers() && call.head.method == Method::OPTIONS
+    }
+
+    pub fn allow(self, call: &Call, response: &mut Response) {
+        let origin = match self {
+            Self::Any => Some("*"),
+            Self::Loopback => {
+                reply::set(response, VARY, "Origin");
+                call.header("origin").filter(|_| self.check(call).is_ok())
+            }
+            Self::Navigation | Self::Own => None,
+        };
+        if let Some(origin) = origin {
+            reply::set(response, ACCESS_CONTROL_ALLOW_ORIGIN, origin);
+            reply::set(
+                response,
+                ACCESS_CONTROL_EXPOSE_HEADERS,
+                "WWW-Authenticate, Retry-After, Mcp-Session-Id, Mcp-Protocol-Version",
+            );
+        }
+    }
+}
+
+pub(super) fn preflight(call: &Call, methods: &[&str]) -> Response {
+    let mut response = StatusCode::NO_CONTENT.into_response();
+    let methods = if methods.is_empty() { "GET".into() } else { methods.join(", ") };
+    let usual = "authorization, content-type, mcp-protocol-version";
+    reply::set(&mut response, ACCESS_CONTROL_ALLOW_METHODS, &methods);
+    reply::set(
+        &mut response,
+        ACCESS_CONTROL_ALLOW_HEADERS,
+        call.header("access-control-request-headers").unwrap_or(usual),
+    );
+    reply::set(&mut response, ACCESS_CONTROL_MAX_AGE, "600");
+    response
+}

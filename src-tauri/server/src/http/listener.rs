@@ -1,0 +1,149 @@
+//! Accepts connections. `axum::serve` has no timeout for slow headers, and cannot free its port
+//! before its last request ends.
+
+use std::io::{self, ErrorKind};
+use std::net::{IpAddr, Ipv4Addr, Ipv6Addr, SocketAddr};
+use std::time::Duration;
+
+use axum::Router;
+use axum::extract::Request;
+use hyper::server::conn::http1;
+use hyper_util::rt::{TokioIo, TokioTimer};
+use hyper_util::service::TowerToHyperService;
+use tokio::net::{TcpListener, TcpSocket, TcpStream};
+use tokio_util::sync::CancellationToken;
+use tokio_util::task::TaskTracker;
+use tower::ServiceExt;
+
+use crate::{ErrorCode, Result};
+
+/// Also how long an idle connection is kept.
+const HEADER_TIMEOUT: Duration = Duration::from_secs(30);
+/// Longer than the slowest request, which is one that fetches.
+const FINISH_TIMEOUT: Duration = Duration::from_secs(12);
+
+/// Bound to one port, and not yet answering.
+pub(crate) struct Sockets(Vec<(TcpListener, SocketAddr)>);
+
+impl Sockets {
+    /// With no addresses given: both loopback ones, or IPv4's alone on a machine without IPv6.
+    pub fn bind(addresses: &[IpAddr], port: u16) -> Result<Self> {
+        // The port that the system picks for the first address may be taken on the second.
+        let mut retries = if port == 0 { 10 } else { 0 };
+        loop {
+            match Self::bind_once(addresses, port) {
+                Err(error) if error.code == ErrorCode::PortTaken && retries > 0 => retries -= 1,
+                bound => return bound,
+            }
+        }
+    }
+
+    fn bind_once(addresses: &[IpAddr], mut port: u16) -> Result<Self> {
+        let loopback = [Ipv4Addr::LOCALHOST.into(), Ipv6Addr::LOCALHOST.into()];
+        let mut sockets = Vec::new();
+        for &ip in if addresses.is_empty() { &loopback } else { addresses } {
+            let address = SocketAddr::new(ip, port);
+            match listen(address) {
+                Ok(bound) => {
+                    port = bound.1.port();
+                    sockets.push(bound);
+                }
+                Err(cause) if cause.kind() == ErrorKind::AddrInUse => {
+                    return Err(ErrorCode::PortTaken.with(format!(
+                        "Port {port} is in use on {ip}. Stop the program that has it, or choose another port with --port or ANTEROOM_PORT."
+                    )));
+                }
+                Err(_) if addresses.is_empty() && ip.is_ipv6() => {}
+                Err(cause) => {
+                    return Err(ErrorCode::BadSetting.with(format!(
+                        "Cannot listen on {address}: {cause}. Check ANTEROOM_LISTEN and ANTEROOM_PORT."
+                    )));
+                }
+            }
+        }
+        Ok(Self(sockets))
+    }
+
+    pub fn port(&self) -> u16 {
+        self.0.first().map_or(0, |(_, address)| address.port())
+    }
+
+    pub fn serve(self, router: Router, stop: CancellationToken) -> Listener {
+        let (acceptors, connections) = (TaskTracker::new(), TaskTracker::new());
+        let closing = stop.child_token();
+        let addresses = self.0.iter().map(|(_, address)| *address).collect();
+        for (socket, _) in self.0 {
+            acceptors.spawn(accept(socket, router.clone(), connections.clone(), closing.clone()));
+        }
+        acceptors.close();
+        connections.close();
+        Listener { addresses, stop, closing, acceptors, connections }
+    }
+}
+
+fn listen(address: SocketAddr) -> io::Result<(TcpListener, SocketAddr)> {
+    let socket = if address.is_ipv4() { TcpSocket::new_v4() } else { TcpSocket::new_v6() }?;
+    // On Windows this option would let a second server take the port.
+    socket.set_reuseaddr(cfg!(unix))?;
+    socket.bind(address)?;
+    let bound = socket.local_addr()?;
+    Ok((socket.listen(1024)?, bound))
+}
+
+pub(crate) struct Listener {
+    pub addresses: Vec<SocketAddr>,
+    /// Stops this listener, and any that takes its place.
+    pub stop: CancellationToken,
+    closing: CancellationToken,
+    acceptors: TaskTracker,
+    connections: TaskTracker,
+}
+
+impl Listener {
+    /// Frees the port. Requests in flight go on.
+    pub async fn close(&self) {
+        self.closing.cancel();
+        self.acceptors.wait().await;
+    }
+
+    pub async fn finish(self) {
+        self.stop.cancel();
+        self.close().await;
+        let _stragglers_end_with_the_process =
+            tokio::time::timeout(FINISH_TIMEOUT, self.connections.wait()).await;
+    }
+}
+
+async fn accept(
+    socket: TcpListener,
+    router: Router,
+    connections: TaskTracker,
+    closing: CancellationToken,
+) {
+    while let Some(accepted) = closing.run_until_cancelled(socket.accept()).await {
+        match accepted {
+            Ok((stream, peer)) => {
+                drop(connections.spawn(converse(stream, peer, router.clone(), closing.clone())))
+            }
+            // Most likely out of file descriptors, which time mends.
+            Err(_) => tokio::time::sleep(Duration::from_millis(50)).await,
+        }
+    }
+}
+
+async fn converse(stream: TcpStream, peer: SocketAddr, router: Router, closing: CancellationToken) {
+    let _only_slower_without = stream.set_nodelay(true);
+    let service = router.map_request(move |mut request: Request<_>| {
+        request.extensions_mut().insert(peer);
+        request
+    });
+    let connection = http1::Builder::new()
+        .timer(TokioTimer::new())
+        .header_read_timeout(HEADER_TIMEOUT)
+        .serve_connection(TokioIo::new(stream), TowerToHyperService::new(service));
+    let mut connection = std::pin::pin!(connection);
+    if closing.run_until_cancelled(connection.as_mut()).await.is_none() {
+        connection.as_mut().graceful_shutdown();
+        let _the_peer_may_be_gone = connection.await;
+    }
+}

@@ -1,0 +1,82 @@
+//! The OAuth port: its listener, its routes, and what happens around every request.
+
+mod call;
+mod cors;
+mod listener;
+pub(crate) mod reply;
+mod routes;
+
+use std::sync::Arc;
+
+use anteroom_core::explain::{Reason, Refusal};
+use anteroom_core::text;
+use axum::Router;
+use axum::extract::{Request, State};
+use axum::http::header::ALLOW;
+use axum::http::{Method, StatusCode};
+use axum::response::{IntoResponse, Response};
+pub(crate) use call::{Call, host_name};
+pub(crate) use listener::{Listener, Sockets};
+use routes::Route;
+
+use crate::activity::Trace;
+use crate::app::App;
+
+pub(crate) type Answer = Result<Response, Refusal>;
+
+pub(crate) fn router(app: Arc<App>) -> Router {
+    let handler = |route: &'static Route| {
+        move |State(app), request| async move {
+            // A task of its own, so that a caller who hangs up cannot stop a change half-way.
+            let served = tokio::spawn(serve(route, app, request)).await;
+            served.unwrap_or_else(|_| StatusCode::INTERNAL_SERVER_ERROR.into_response())
+        }
+    };
+    let add = |router: Router<_>, route: &'static Route| {
+        router.route(route.path, axum::routing::any(handler(route)))
+    };
+    routes::ROUTES
+        .iter()
+        .fold(Router::new(), add)
+        .fallback(handler(&routes::UNKNOWN))
+        .with_state(app)
+}
+
+async fn serve(route: &'static Route, app: Arc<App>, request: Request) -> Response {
+    let (mut call, body) = Call::begin(app, request);
+    let mut trace = Trace::default();
+    let answer = async {
+        call.check_host()?;
+        route.origins.check(&call)?;
+        if route.origins.is_preflight(&call) {
+            trace.unrecorded = true;
+            return Ok(cors::preflight(&call, route.methods));
+        }
+        check_method(route, &call)?;
+        call.read_body(body).await?;
+        (route.handler)(&call, &mut trace).await
+    };
+
+    let mut response = answer.await.unwrap_or_else(|refusal| {
+        trace.checks.fail(refusal.clone());
+        let mut response = route.refusals.render(&call, &call.disclose(refusal));
+        if response.status() == StatusCode::METHOD_NOT_ALLOWED {
+            reply::set(&mut response, ALLOW, &text::join(route.methods, ", "));
+        }
+        response
+    });
+    route.origins.allow(&call, &mut response);
+    call.app.clone().activity.record(route.endpoint, call, trace, response).await
+}
+
+fn check_method(route: &Route, call: &Call) -> Result<(), Refusal> {
+    let sent = &call.head.method;
+    let method = if sent == Method::HEAD { "GET" } else { sent.as_str() };
+    if route.methods.is_empty() || route.methods.contains(&method) {
+        return Ok(());
+    }
+    Err(Reason::RequestMethod
+        .because(format!("{} does not take {sent}.", call.path()))
+        .sent(sent)
+        .expected(route.methods.join(" or ")))
+}

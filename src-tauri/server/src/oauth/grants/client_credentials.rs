@@ -1,0 +1,41 @@
+//! OAuth 2.1 §4.2.
+
+use std::time::Duration;
+
+use anteroom_core::client::GrantType;
+use anteroom_core::explain::Refusal;
+use anteroom_core::request::Params;
+use anteroom_core::{resource, scope};
+
+use super::{Tokens, asked_scopes};
+use crate::activity::Trace;
+use crate::http::Call;
+use crate::registry;
+use crate::tokens::access::{Claims, Subject};
+
+/// "Last used" is only this exact, so that most of these tokens cost no write.
+const LAST_USE_PRECISION: Duration = Duration::from_mins(1);
+
+pub(super) async fn issue(
+    call: &Call,
+    params: &Params,
+    trace: &mut Trace,
+) -> Result<Tokens, Refusal> {
+    let caller = registry::authenticate(call, params, None, trace).await?;
+    let (record, checks) = (&caller.record, &mut trace.checks);
+    record.client.check_grant(GrantType::ClientCredentials, checks)?;
+    let audience =
+        resource::requested(&params.all("resource"), call.policy.default_resource(), checks)?;
+    // There is no user for identity scopes to describe.
+    let scopes =
+        scope::decide(&record.client, &asked_scopes(params)?.permissions(), &call.policy, checks)?;
+
+    if record.last_used_at.is_none_or(|at| call.now.since(at) >= LAST_USE_PRECISION) {
+        let mut tx = call.app.store.write().await?;
+        tx.mark_client_used(&record.client.id, call.now).await?;
+        tx.commit().await?;
+    }
+    let claims =
+        Claims::new(Subject::Client(record), audience, scopes.granted, &call.policy, call.now);
+    Tokens::bearing(call, &claims, scopes.withheld).await
+}

@@ -1,0 +1,90 @@
+//! OAuth 2.1 §4.1.3.
+
+use anteroom_core::client::GrantType;
+use anteroom_core::explain::{Reason, Refusal};
+use anteroom_core::request::Params;
+use anteroom_core::scope::Scopes;
+use anteroom_core::time::show_span;
+
+use super::{Issue, Tokens};
+use crate::activity::Trace;
+use crate::http::Call;
+use crate::registry;
+use crate::secrets::Hash;
+use crate::store::{CodeRequest, RefreshChain};
+
+fn unknown() -> Refusal {
+    Reason::CodeUnknown
+        .because("The code is unknown, or its grant has ended.")
+        .expected("a code from a sign-in just now")
+}
+
+pub(super) async fn redeem(
+    call: &Call,
+    params: &Params,
+    trace: &mut Trace,
+) -> Result<Tokens, Refusal> {
+    let hash = Hash::of(params.required("code")?);
+    let code = call.app.store.read().await?.code(&hash).await?;
+    let caller =
+        registry::authenticate(call, params, code.as_ref().map(|code| &code.request.client), trace)
+            .await?;
+    let (client, checks) = (caller.client(), &mut trace.checks);
+    client.check_grant(GrantType::AuthorizationCode, checks)?;
+
+    let code = code.ok_or_else(unknown)?;
+    if code.request.client.id != client.id {
+        let refusal = Reason::CodeOtherClient.because("The code was issued to another client.");
+        return Err(refusal.sent(&client.id).expected(&code.request.client.id));
+    }
+    trace.grant_id = Some(code.grant_id.clone());
+    same_redirect_uri(&code.request, params)?;
+    code.request.challenge.verify(params.optional("code_verifier")?, checks)?;
+
+    let mut tx = call.app.store.write().await?;
+    let mut grant = tx.grant(&code.grant_id).await?.ok_or_else(unknown)?;
+    trace.user = Some(grant.user_id.clone());
+    caller.check_holds(&grant)?;
+    // Only now is it certain that whoever replays the code could have redeemed it.
+    if grant.last_used_at.is_some() {
+        tx.end_grant(&grant.id).await?;
+        tx.commit().await?;
+        return Err(Reason::CodeReplayed
+            .because("The code has been redeemed before, so its tokens are now revoked."));
+    }
+    if code.expires_at <= call.now {
+        let description =
+            format!("The code expired {} ago.", show_span(call.now.since(code.expires_at)));
+        return Err(Reason::CodeExpired
+            .because(description)
+            .sent(code.expires_at)
+            .expected(format!("after {}", call.now)));
+    }
+    checks.pass("code", "Issued to this client, fresh and unused");
+
+    let no_refresh = client.check_refreshable().err();
+    if no_refresh.is_none() {
+        grant.refresh = Some(RefreshChain::new(call.now + call.policy.settings.refresh_token_ttl));
+    }
+    let issue = Issue::check(call, &caller, grant, params, &Scopes::default(), checks)?;
+    let refresh_token_withheld = no_refresh.as_ref().map(Refusal::error_description);
+    no_refresh.into_iter().for_each(|why| checks.warn(why));
+
+    let tokens = Issue { nonce: code.request.nonce, ..issue }.commit(call, tx).await?;
+    Ok(Tokens { refresh_token_withheld, ..tokens })
+}
+
+fn same_redirect_uri(request: &CodeRequest, params: &Params) -> Result<(), Refusal> {
+    let expected = &request.redirect_uri;
+    // Some libraries send back the URL they were called at, in which an empty path became `/`.
+    let is_same = |sent: &str| {
+        sent == expected || url::Url::parse(expected).is_ok_and(|url| url.as_str() == sent)
+    };
+    match params.optional("redirect_uri")? {
+        Some(sent) if !is_same(sent) => Err(Reason::RedirectUriChanged
+            .because(format!("The code was sent to {expected}, not to {sent}."))
+            .sent(sent)
+            .expected(expected)),
+        _ => Ok(()),
+    }
+}

@@ -1,0 +1,132 @@
+//! Whether to ask the user, what they answered, and the code that follows.
+
+use std::time::Duration;
+
+use anteroom_core::client::ClientKind;
+use anteroom_core::explain::{Reason, Refusal};
+use anteroom_core::redirect;
+use anteroom_core::request::authorization::Authorization;
+
+use super::Pending;
+use crate::activity::Trace;
+use crate::http::{Answer, Call};
+use crate::oauth::pages;
+use crate::secrets::Secret;
+use crate::store::{Code, CodeRequest, Grant, Session};
+use crate::{Result, registry};
+
+const CODE_LIFE: Duration = Duration::from_mins(10);
+
+/// `None` if an earlier consent covers the request.
+pub(super) async fn why_ask(
+    call: &Call,
+    pending: &Pending,
+    request: &Authorization,
+    session: &Session,
+) -> Result<Option<&'static str>> {
+    if pending.callback.always_needs_consent(&pending.client) {
+        return Ok(Some("any local program could claim this redirect"));
+    }
+    if pending.prompt.consent {
+        return Ok(Some("the client sent prompt=consent"));
+    }
+    let mut db = call.app.store.read().await?;
+    for resource in &request.resources {
+        match db.consented(&pending.client, &session.user.id, resource).await? {
+            None => return Ok(Some("none is remembered for this resource and these redirects")),
+            Some(scopes) if !scopes.covers(&request.scopes.granted) => {
+                return Ok(Some("the request is wider than the last"));
+            }
+            Some(_) => {}
+        }
+    }
+    Ok(None)
+}
+
+pub(crate) async fn consent(call: &Call, trace: &mut Trace) -> Answer {
+    let form = call.form()?;
+    let mut pending = call.app.sign_ins.take(call, &form, trace)?;
+    let session =
+        pending.session.take().filter(|session| session.with_password || !call.needs_password());
+    trace.user = session.as_ref().map(|session| session.user.id.clone());
+
+    match (form.required("decision")?, session) {
+        ("allow", Some(session)) => {
+            pending.session = Some(session.clone());
+            grant(call, &pending, &session, &format!("Given by {}", session.user.id), trace).await
+        }
+        ("deny", Some(_)) => pending.refuse(
+            call,
+            Reason::ConsentDenied.because("The user denied the request."),
+            trace,
+        ),
+        _ => {
+            trace.summary = "Showed the sign-in page again".into();
+            let page = pages::sign_in(call, &pending, None).await?;
+            Ok(call.app.sign_ins.hold(call, pending, page))
+        }
+    }
+}
+
+/// Makes the grant and its code, and sends the browser back to the client.
+pub(super) async fn grant(
+    call: &Call,
+    pending: &Pending,
+    session: &Session,
+    how: &str,
+    trace: &mut Trace,
+) -> Answer {
+    let (client, user_id) = (&pending.client, &session.user.id);
+    trace.user = Some(user_id.clone());
+    let request = match &pending.request {
+        Ok(request) => request,
+        Err(refusal) => return pending.refuse(call, Refusal::clone(refusal), trace),
+    };
+    registry::check_host_policy(client, &call.policy)?;
+
+    let mut tx = call.app.store.write().await?;
+    // Inside the transaction, so that a client disabled at this very moment gets no code.
+    let record = registry::still_admitted(&mut tx, &client.id, Some(&pending.epoch)).await?;
+    if client.kind != ClientKind::Cimd {
+        redirect::choose(&record.client, Some(&pending.callback.uri), &mut Default::default())?;
+    }
+    tx.user(user_id).await?.ok_or_else(|| {
+        Reason::SignInUnknownUser.because(format!("The user {user_id} was removed."))
+    })?;
+
+    let (code, expires_at) = (Secret::generate(""), call.now + CODE_LIFE);
+    let grant = Grant {
+        id: pending.grant_id.clone(),
+        client_id: Some(client.id.clone()),
+        user_id: user_id.clone(),
+        scopes: request.scopes.clone(),
+        resources: request.resources.clone(),
+        signed_in_at: session.signed_in_at,
+        created_at: call.now,
+        last_used_at: None,
+        expires_at,
+        needs_assertion: false,
+        refresh: None,
+    };
+    let code_request = CodeRequest {
+        client: client.clone(),
+        redirect_uri: pending.callback.uri.clone(),
+        challenge: request.challenge.clone(),
+        nonce: request.nonce.clone(),
+    };
+    tx.save_grant(&grant).await?;
+    tx.add_code(&code.hash(), &Code { grant_id: grant.id, expires_at, request: code_request })
+        .await?;
+    // Only what the user was shown, and only where it could spare them the next question.
+    if pending.session.is_some() && !pending.callback.always_needs_consent(client) {
+        for resource in &request.resources {
+            tx.remember_consent(client, user_id, resource, &request.scopes.granted, call.now)
+                .await?;
+        }
+    }
+    tx.commit().await?;
+
+    trace.checks.pass("consent", how);
+    trace.summary = format!("Issued a code for {user_id}");
+    Ok(pending.answer(call, &[("code", code.expose())]))
+}

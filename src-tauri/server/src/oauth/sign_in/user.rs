@@ -1,0 +1,91 @@
+//! Finds out who the user is: by one click, by password, or from `login_hint`.
+
+use anteroom_core::explain::{Reason, Refusal};
+use anteroom_core::request::Params;
+use anteroom_core::request::authorization::Prompt;
+use anteroom_core::text;
+use anteroom_core::time::show_span;
+use governor::Quota;
+
+use super::session::{self, Cookie};
+use crate::activity::Trace;
+use crate::http::{Answer, Call};
+use crate::oauth::pages;
+use crate::secrets::password;
+use crate::store::Session;
+
+const GUESSES_A_MINUTE: u32 = 10;
+
+pub(crate) async fn sign_in(call: &Call, trace: &mut Trace) -> Answer {
+    let form = call.form()?;
+    let pending = call.app.sign_ins.take(call, &form, trace)?;
+    let session = match identify(call, &form).await {
+        Ok(session) => session,
+        Err(refusal) => {
+            trace.checks.fail(refusal.clone());
+            let page = pages::sign_in(call, &pending, Some(&refusal)).await?;
+            return Ok(call.app.sign_ins.hold(call, pending, page));
+        }
+    };
+    let how = if session.with_password { "with a password" } else { "with one click" };
+    trace.checks.pass("sign_in", format!("{} signed in {how}", session.user.id));
+
+    let cookie = session::store(&call.app, &session).await?;
+    let mut response = super::proceed(call, pending, session, trace).await?;
+    Cookie::Session.write(call, &cookie, &mut response);
+    Ok(response)
+}
+
+async fn identify(call: &Call, form: &Params) -> Result<Session, Refusal> {
+    let name = form.required("user")?;
+    if !call.needs_password() {
+        return one_click(call, name).await;
+    }
+
+    let record = call.app.store.read().await?.user(name).await?;
+    // By user, and not by address: behind a tunnel everyone has the same one.
+    let key = record.as_ref().map_or_else(
+        || text::clip(&name.trim().to_lowercase(), 100),
+        |record| record.user.id.clone(),
+    );
+    call.app.sign_ins.guesses.admit(&key, Quota::per_minute, GUESSES_A_MINUTE).map_err(|wait| {
+        let wait = wait.max(std::time::Duration::from_secs(1));
+        Reason::SignInThrottled
+            .because(format!("There were too many attempts. Try again in {}.", show_span(wait)))
+            .retry_after(wait)
+    })?;
+
+    let sent = form.optional("password")?.unwrap_or_default().to_owned();
+    let is_right =
+        password::verify(sent, record.as_ref().and_then(|record| record.password.clone())).await?;
+    let record = record.filter(|_| is_right).ok_or_else(|| {
+        Reason::SignInWrongPassword.because("The user name or the password is wrong.")
+    })?;
+    Ok(Session { user: record.user, with_password: true, signed_in_at: call.now })
+}
+
+async fn one_click(call: &Call, name: &str) -> Result<Session, Refusal> {
+    let mut db = call.app.store.read().await?;
+    match db.user(name).await? {
+        Some(record) => {
+            Ok(Session { user: record.user, with_password: false, signed_in_at: call.now })
+        }
+        None => Err(Reason::SignInUnknownUser
+            .because(format!("There is no user {name}."))
+            .sent(name)
+            .expected(text::join(db.users().await?.iter().map(|user| &user.id), ", "))),
+    }
+}
+
+/// For `--auto-approve`: the user that `login_hint` names, or else the first.
+pub(super) async fn automatic(call: &Call, prompt: &Prompt) -> Result<Session, Refusal> {
+    let name = match &prompt.login_hint {
+        Some(hint) => Some(hint.clone()),
+        None => call.app.store.read().await?.users().await?.into_iter().next().map(|user| user.id),
+    };
+    one_click(
+        call,
+        &name.ok_or_else(|| Reason::SignInUnknownUser.because("The server has no users."))?,
+    )
+    .await
+}

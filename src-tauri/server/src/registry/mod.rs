@@ -1,0 +1,66 @@
+//! Finds the client that a request names. After this, the three kinds share one path.
+
+mod authenticate;
+
+use anteroom_core::cimd::ClientIdUrl;
+use anteroom_core::client::{Client, ClientKind};
+use anteroom_core::explain::{Reason, Refusal};
+use anteroom_core::policy::Policy;
+pub(crate) use authenticate::{Caller, authenticate};
+
+use crate::activity::Trace;
+use crate::http::Call;
+use crate::store::{ClientRecord, Db};
+
+pub(crate) const SECRET_PREFIX: &str = "anteroom_secret_";
+
+pub(crate) async fn find(
+    call: &Call,
+    client_id: &str,
+    trace: &mut Trace,
+) -> Result<ClientRecord, Refusal> {
+    trace.names(client_id);
+    let record = if ClientIdUrl::is_meant(client_id) {
+        trace.is_cimd();
+        call.fetching().resolve(client_id, &mut trace.checks).await?
+    } else {
+        call.app.store.read().await?.client(client_id).await?.ok_or_else(|| {
+            Reason::ClientUnknown
+                .because(format!("No client has the id {client_id}."))
+                .sent(client_id)
+                .expected("a registered client_id, or the https URL of a metadata document")
+        })?
+    };
+    let client = &record.client;
+    trace.is_from(client);
+    client.check_status()?;
+    trace.checks.pass("client", format!("{} is an active {} client", client.name(), client.kind));
+    Ok(record)
+}
+
+/// The stored record of a client whose flow or token is under way, if the client may go on. No
+/// document is fetched. `epoch` is the one that the flow or token began with.
+pub(crate) async fn still_admitted(
+    db: &mut Db,
+    client_id: &str,
+    epoch: Option<&str>,
+) -> Result<ClientRecord, Refusal> {
+    let changed =
+        |what: &str| Reason::ClientChanged.because(format!("The client {client_id} was {what}."));
+    let record = db.client(client_id).await?.ok_or_else(|| changed("removed"))?;
+    record.client.check_status()?;
+    match epoch {
+        Some(epoch) if epoch != record.epoch => {
+            Err(changed("disabled or replaced in the meantime"))
+        }
+        _ => Ok(record),
+    }
+}
+
+/// The host rules hold for a flow that keeps its document, too.
+pub(crate) fn check_host_policy(client: &Client, policy: &Policy) -> Result<(), Refusal> {
+    match client.kind {
+        ClientKind::Cimd => client.id.parse::<ClientIdUrl>()?.check_policy(policy),
+        ClientKind::UserDefined | ClientKind::Dcr => Ok(()),
+    }
+}

@@ -1,0 +1,43 @@
+//! Users' passwords, hashed with PBKDF2 on a thread that may block.
+
+use std::num::NonZeroU32;
+
+use aws_lc_rs::pbkdf2::{self, PBKDF2_HMAC_SHA256};
+use base64::prelude::{BASE64_STANDARD_NO_PAD, Engine};
+use tokio::task::spawn_blocking;
+
+use super::random_id;
+use crate::{Error, Result};
+
+const SCHEME: &str = "pbkdf2-sha256";
+const ITERATIONS: NonZeroU32 = NonZeroU32::new(600_000).unwrap();
+
+pub(crate) async fn hash(password: String) -> Result<String> {
+    let work = move || {
+        let (salt, mut hash) = (random_id(), [0; 32]);
+        pbkdf2::derive(
+            PBKDF2_HMAC_SHA256,
+            ITERATIONS,
+            salt.as_bytes(),
+            password.as_bytes(),
+            &mut hash,
+        );
+        format!("{SCHEME}${ITERATIONS}${salt}${}", BASE64_STANDARD_NO_PAD.encode(hash))
+    };
+    spawn_blocking(work).await.map_err(Error::internal)
+}
+
+/// Takes as long without a stored hash as with one, so that timing shows no user names.
+pub(crate) async fn verify(password: String, stored: Option<String>) -> Result<bool> {
+    let Some(stored) = stored else { return hash(password).await.map(|_| false) };
+    let work = move || {
+        let [SCHEME, iterations, salt, hash] = stored.split('$').collect::<Vec<_>>()[..] else {
+            return None;
+        };
+        let (iterations, hash) =
+            (iterations.parse().ok()?, BASE64_STANDARD_NO_PAD.decode(hash).ok()?);
+        pbkdf2::verify(PBKDF2_HMAC_SHA256, iterations, salt.as_bytes(), password.as_bytes(), &hash)
+            .ok()
+    };
+    Ok(spawn_blocking(work).await.map_err(Error::internal)?.is_some())
+}

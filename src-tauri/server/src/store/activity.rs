@@ -1,0 +1,113 @@
+use anteroom_core::time::Timestamp;
+use sqlx::types::Json;
+use sqlx::{query, query_as};
+
+use super::sql::{Listing, Sql, and, and_search, read_all, read_one, search_text};
+use super::{Db, Tx};
+use crate::Result;
+use crate::admin::types::{Event, EventQuery, Flow, FlowQuery, Outcome, Page, Topic};
+
+impl Db {
+    /// The greatest event id and the greatest flow id.
+    pub async fn last_activity_ids(&mut self) -> Result<(i64, i64)> {
+        let ids = query_as(
+            "SELECT COALESCE((SELECT MAX(id) FROM events), 0), COALESCE((SELECT MAX(id) FROM flows), 0)",
+        );
+        Ok(ids.fetch_one(self.conn()).await?)
+    }
+
+    pub async fn flow(&mut self, id: i64) -> Result<Option<Flow>> {
+        let row =
+            query("SELECT flow FROM flows WHERE id = $1").bind(id).fetch_optional(self.conn());
+        read_one(row.await?, |row| row.json("flow"))
+    }
+
+    pub async fn flows(&mut self, query: &FlowQuery) -> Result<Page<Flow>> {
+        let (offset, limit) = (query.offset, query.limit);
+        let listing =
+            Listing { columns: "flow", from: "flows", order: "last_event DESC", offset, limit };
+        let filter = |sql: &mut Sql| {
+            and(sql, "client_id = ", query.client_id.as_deref());
+            and(sql, "client_kind = ", query.kind.map(|kind| kind.as_str()));
+            and(sql, "refused = ", query.refused);
+            and_search(sql, query.search.as_deref());
+        };
+        self.page(listing, filter, |row| row.json("flow")).await
+    }
+
+    pub async fn events(&mut self, query: &EventQuery) -> Result<Vec<Event>> {
+        let mut sql = Sql::new("SELECT event FROM events WHERE TRUE");
+        and(&mut sql, "flow_id = ", query.flow_id);
+        and(&mut sql, "id > ", query.after);
+        if let Some(client_id) = &query.client_id {
+            sql.push(" AND flow_id IN (SELECT id FROM flows WHERE client_id = ")
+                .push_bind(client_id)
+                .push(")");
+        }
+        sql.push(" ORDER BY id DESC LIMIT ").push_bind(query.limit.unwrap_or(u32::MAX));
+        let mut events =
+            read_all(sql.build().fetch_all(self.conn()).await?, |row| row.json("event"))?;
+        events.reverse();
+        Ok(events)
+    }
+
+    /// How many events from `from` until before `until` were accepted, and how many refused.
+    pub async fn traffic(&mut self, from: Timestamp, until: Timestamp) -> Result<(u64, u64)> {
+        let counts = query_as(
+            "SELECT COUNT(*), COUNT(CASE WHEN refused THEN 1 END) FROM events WHERE at >= $1 AND at < $2",
+        );
+        let (all, refused): (u64, u64) =
+            counts.bind(from.millis()).bind(until.millis()).fetch_one(self.conn()).await?;
+        Ok((all - refused, refused))
+    }
+}
+
+impl Tx {
+    pub async fn add_events(&mut self, events: &[Event]) -> Result<()> {
+        let mut sql = Sql::new("INSERT INTO events ");
+        sql.push_values(events, |mut row, event| {
+            row.push_bind(event.id)
+                .push_bind(event.flow_id)
+                .push_bind(event.at.millis())
+                .push_bind(event.outcome == Outcome::Refused)
+                .push_bind(Json(event));
+        });
+        sql.build().persistent(false).execute(self.touch(Topic::Activity)).await?;
+        Ok(())
+    }
+
+    pub async fn save_flow(
+        &mut self,
+        flow: &Flow,
+        last_event: i64,
+        reasons: &[&str],
+    ) -> Result<()> {
+        let named = [&flow.client_name, &flow.client_id, &flow.user]
+            .into_iter()
+            .flatten()
+            .map(String::as_str);
+        query(
+            "INSERT INTO flows VALUES ($1, $2, $3, $4, $5, $6, $7) ON CONFLICT (id) DO UPDATE SET
+             last_event = $2, client_id = $3, client_kind = $4, refused = $5, search_text = $6, flow = $7",
+        )
+        .bind(flow.id)
+        .bind(last_event)
+        .bind(&flow.client_id)
+        .bind(flow.client_kind.map(|kind| kind.as_str()))
+        .bind(flow.refusals > 0)
+        .bind(search_text(named.chain([flow.summary.as_str()]).chain(reasons.iter().copied())))
+        .bind(Json(flow))
+        .execute(self.conn())
+        .await?;
+        Ok(())
+    }
+
+    pub async fn remove_events_through(&mut self, id: i64) -> Result<()> {
+        for statement in
+            ["DELETE FROM events WHERE id <= $1", "DELETE FROM flows WHERE last_event <= $1"]
+        {
+            query(statement).bind(id).execute(self.conn()).await?;
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,100 @@
+use std::fmt;
+use std::net::IpAddr;
+
+use anteroom_core::time::Timestamp;
+use serde::Serialize;
+use sqlx::query;
+use sqlx::types::Json;
+
+use super::sql::{Columns, Listing, Sql, and, and_search, search_text};
+use super::{Db, Tx};
+use crate::Result;
+use crate::admin::Door;
+use crate::admin::types::{AuditEntry, AuditQuery, Page, Topic};
+
+#[derive(Debug, Clone, Copy)]
+pub(crate) enum Actor {
+    Operator(Door),
+    Client(IpAddr),
+    /// A part of the server that acts by itself, such as the collector.
+    Server(&'static str),
+}
+
+impl fmt::Display for Actor {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::Operator(door) => door.fmt(f),
+            Self::Client(address) => write!(f, "client at {address}"),
+            Self::Server(part) => f.write_str(part),
+        }
+    }
+}
+
+/// Who makes a change, and when. Every write that has to be audited takes one.
+#[derive(Debug, Clone, Copy)]
+pub(crate) struct Author {
+    pub actor: Actor,
+    pub at: Timestamp,
+}
+
+impl Db {
+    pub async fn audit_log(&mut self, query: &AuditQuery) -> Result<Page<AuditEntry>> {
+        let (offset, limit) = (query.offset, query.limit);
+        let listing = Listing { columns: "*", from: "audit", order: "id DESC", offset, limit };
+        let filter = |sql: &mut Sql| {
+            and(sql, "subject = ", query.subject.as_deref());
+            and(sql, "by_operator = ", query.by_operator);
+            and_search(sql, query.search.as_deref());
+        };
+        self.page(listing, filter, entry).await
+    }
+}
+
+fn entry(row: Columns) -> sqlx::Result<AuditEntry> {
+    Ok(AuditEntry {
+        id: row.get("id")?,
+        at: row.time("at")?,
+        actor: row.get("actor")?,
+        action: row.get("action")?,
+        subject: row.get("subject")?,
+        before: row.json("was")?,
+        after: row.json("became")?,
+    })
+}
+
+impl Tx {
+    pub async fn audit(
+        &mut self,
+        author: Author,
+        action: &str,
+        subject: &str,
+        before: impl Serialize + Send,
+        after: impl Serialize + Send,
+    ) -> Result<()> {
+        let actor = author.actor.to_string();
+        query("INSERT INTO audit VALUES ((SELECT COALESCE(MAX(id), 0) + 1 FROM audit), $1, $2, $3, $4, $5, $6, $7, $8)")
+            .bind(author.at.millis())
+            .bind(matches!(author.actor, Actor::Operator(_)))
+            .bind(&actor)
+            .bind(action)
+            .bind(subject)
+            .bind(search_text([&*actor, action, subject]))
+            .bind(Json(before))
+            .bind(Json(after))
+            .execute(self.touch(Topic::Audit))
+            .await?;
+        Ok(())
+    }
+
+    /// Operators' entries are never dropped, so a flood of registrations cannot push them out.
+    pub async fn trim_audit(&mut self, keep: u32) -> Result<()> {
+        query(
+            "DELETE FROM audit WHERE by_operator = FALSE AND id <=
+             (SELECT id FROM audit WHERE by_operator = FALSE ORDER BY id DESC LIMIT 1 OFFSET $1)",
+        )
+        .bind(keep)
+        .execute(self.conn())
+        .await?;
+        Ok(())
+    }
+}

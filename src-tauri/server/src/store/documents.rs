@@ -1,0 +1,214 @@
+//! Snapshots of CIMD documents, and local documents.
+
+use std::net::IpAddr;
+
+use anteroom_core::cimd::diff;
+use anteroom_core::cimd::lifetime::Lifetime;
+use anteroom_core::cimd::response::Headers;
+use anteroom_core::explain::Checks;
+use anteroom_core::time::Timestamp;
+use sqlx::types::Json;
+use sqlx::{query, query_as, query_scalar};
+
+use super::sql::{Columns, read_all, read_one};
+use super::{Author, Db, Tx};
+use crate::Result;
+use crate::admin::types::{DocumentRow, LocalDocument, Snapshot, Topic};
+use crate::secrets::Hash;
+
+const SNAPSHOTS_PER_URL: u32 = 20;
+const SNAPSHOTS: u32 = 5000;
+
+/// One look at a document, and the verdict on it.
+pub(crate) struct Sighting<'a> {
+    pub url: &'a str,
+    pub body: &'a [u8],
+    pub headers: &'a Headers,
+    /// `None` for a local document.
+    pub address: Option<IpAddr>,
+    pub at: Timestamp,
+    pub client_name: Option<&'a str>,
+    pub checks: &'a Checks,
+}
+
+fn snapshot(row: Columns) -> sqlx::Result<Snapshot> {
+    Ok(Snapshot {
+        id: row.get("id")?,
+        url: row.get("url")?,
+        body: String::from_utf8_lossy(row.get("body")?).into_owned(),
+        sha256: row.get("sha256")?,
+        headers: row.json("headers")?,
+        address: row.get("address")?,
+        local: row.get("is_local")?,
+        first_seen: row.time("first_seen")?,
+        last_seen: row.time("last_seen")?,
+        accepted: row.get("accepted")?,
+        checks: row.json("checks")?,
+        security_change: row.get("security_change")?,
+    })
+}
+
+fn local_document(row: Columns) -> sqlx::Result<LocalDocument> {
+    Ok(LocalDocument {
+        client_id: row.get("url")?,
+        text: row.get("body")?,
+        updated_at: row.time("updated_at")?,
+    })
+}
+
+impl Db {
+    /// Most recently seen first.
+    pub async fn snapshots(&mut self, url: &str) -> Result<Vec<Snapshot>> {
+        let rows = query("SELECT * FROM snapshots WHERE url = $1 ORDER BY sighting DESC").bind(url);
+        read_all(rows.fetch_all(self.conn()).await?, snapshot)
+    }
+
+    /// Without what only the resolver knows: the cache and the last failure.
+    pub async fn documents(&mut self) -> Result<Vec<DocumentRow>> {
+        let rows = query(
+            "SELECT snapshots.url, client_name, accepted, last_seen, headers, is_local, versions, changed,
+                    local_documents.url IS NOT NULL AS stands_in
+             FROM (SELECT MAX(sighting) AS latest, COUNT(*) AS versions,
+                          COUNT(CASE WHEN NOT acknowledged THEN 1 END) > 0 AS changed
+                   FROM snapshots GROUP BY url) AS history
+             JOIN snapshots ON sighting = latest
+             LEFT JOIN local_documents ON local_documents.url = snapshots.url ORDER BY sighting DESC",
+        );
+        read_all(rows.fetch_all(self.conn()).await?, |row| {
+            let last_seen = row.time("last_seen")?;
+            let lifetime = Lifetime::of(&row.json("headers")?, last_seen);
+            Ok(DocumentRow {
+                url: row.get("url")?,
+                client_name: row.get("client_name")?,
+                local: row.get("stands_in")?,
+                accepted: row.get("accepted")?,
+                snapshots: row.get("versions")?,
+                last_seen,
+                changed: row.get("changed")?,
+                lifetime: (!row.get::<bool>("is_local")?).then_some(lifetime),
+                cached_until: None,
+                last_failure: None,
+            })
+        })
+    }
+
+    pub async fn changed_documents(&mut self) -> Result<u64> {
+        let count =
+            query_scalar("SELECT COUNT(DISTINCT url) FROM snapshots WHERE NOT acknowledged");
+        Ok(count.fetch_one(self.conn()).await?)
+    }
+
+    pub async fn local_document(&mut self, url: &str) -> Result<Option<LocalDocument>> {
+        let row = query("SELECT * FROM local_documents WHERE url = $1").bind(url);
+        read_one(row.fetch_optional(self.conn()).await?, local_document)
+    }
+
+    pub async fn local_documents(&mut self) -> Result<Vec<LocalDocument>> {
+        let rows = query("SELECT * FROM local_documents ORDER BY url").fetch_all(self.conn());
+        read_all(rows.await?, local_document)
+    }
+}
+
+impl Tx {
+    /// A version that was seen before keeps its snapshot, which becomes the latest again.
+    pub async fn record_sighting(&mut self, seen: Sighting<'_>) -> Result<()> {
+        let latest: Option<(Vec<u8>, bool, bool, bool)> = query_as(
+            "SELECT body, is_local, security_change, acknowledged FROM snapshots WHERE url = $1 ORDER BY sighting DESC LIMIT 1",
+        )
+        .bind(seen.url)
+        .fetch_optional(self.conn())
+        .await?;
+        let is_local = seen.address.is_none();
+        let (security_change, acknowledged) = match latest {
+            None => (false, true),
+            Some((body, local, change, acknowledged)) if body == seen.body && local == is_local => {
+                (change, acknowledged)
+            }
+            Some((body, ..)) => {
+                let change = diff::between(&body, seen.body).iter().any(|change| change.security);
+                // An operator who edits a local document needs no notice of it.
+                (change, !change || is_local)
+            }
+        };
+
+        query(
+            "INSERT INTO snapshots VALUES ((SELECT COALESCE(MAX(id), 0) + 1 FROM snapshots), $1, $2, $3,
+             (SELECT COALESCE(MAX(sighting), 0) + 1 FROM snapshots), $4, $4, $5, $6, $7, $8, $9, $10, $11, $12)
+             ON CONFLICT (url, sha256, is_local) DO UPDATE SET sighting = excluded.sighting, last_seen = $4,
+             accepted = $5, security_change = $6, acknowledged = snapshots.acknowledged AND $7,
+             client_name = $8, address = $9, headers = $10, checks = $11",
+        )
+        .bind(seen.url)
+        .bind(Hash::hex_of(seen.body))
+        .bind(is_local)
+        .bind(seen.at.millis())
+        .bind(seen.checks.outcome().is_ok())
+        .bind(security_change)
+        .bind(acknowledged)
+        .bind(seen.client_name)
+        .bind(seen.address.map(|address| address.to_string()))
+        .bind(Json(seen.headers))
+        .bind(Json(seen.checks))
+        .bind(seen.body)
+        .execute(self.touch(Topic::Documents))
+        .await?;
+        self.trim_snapshots(seen.url).await
+    }
+
+    async fn trim_snapshots(&mut self, url: &str) -> Result<()> {
+        query(
+            "DELETE FROM snapshots WHERE url = $1 AND sighting <=
+             (SELECT sighting FROM snapshots WHERE url = $1 ORDER BY sighting DESC LIMIT 1 OFFSET $2)",
+        )
+        .bind(url)
+        .bind(SNAPSHOTS_PER_URL)
+        .execute(self.conn())
+        .await?;
+
+        let count: u32 =
+            query_scalar("SELECT COUNT(*) FROM snapshots").fetch_one(self.conn()).await?;
+        if count > SNAPSHOTS {
+            // URLs that never led to a token go first, so that a flood spares real clients' history.
+            query(
+                "DELETE FROM snapshots WHERE id IN (SELECT snapshots.id FROM snapshots
+                 LEFT JOIN clients ON clients.id = url
+                 ORDER BY COALESCE(last_used_at > 0 OR clients.is_local, FALSE), sighting LIMIT $1)",
+            )
+            .bind(count - SNAPSHOTS)
+            .execute(self.conn())
+            .await?;
+        }
+        Ok(())
+    }
+
+    /// False if the URL has no snapshot.
+    pub async fn acknowledge_snapshots(&mut self, url: &str) -> Result<bool> {
+        let update = query("UPDATE snapshots SET acknowledged = TRUE WHERE url = $1").bind(url);
+        Ok(update.execute(self.touch(Topic::Documents)).await?.rows_affected() > 0)
+    }
+
+    /// `None` removes the document.
+    pub async fn store_local_document(
+        &mut self,
+        author: Author,
+        url: &str,
+        text: Option<&str>,
+    ) -> Result<()> {
+        let old = self.local_document(url).await?.map(|document| document.text);
+        let statement = match text {
+            Some(text) => query("INSERT INTO local_documents VALUES ($1, $2, $3) ON CONFLICT (url) DO UPDATE SET body = $2, updated_at = $3")
+                .bind(url)
+                .bind(text)
+                .bind(author.at.millis()),
+            None => query("DELETE FROM local_documents WHERE url = $1").bind(url),
+        };
+        statement.execute(self.touch(Topic::Documents)).await?;
+        let action = match (&old, text) {
+            (None, _) => "document.add",
+            (_, None) => "document.remove",
+            _ => "document.edit",
+        };
+        let json = |text: &str| serde_json::from_str::<serde_json::Value>(text).ok();
+        self.audit(author, action, url, old.as_deref().and_then(json), text.and_then(json)).await
+    }
+}

@@ -1,0 +1,126 @@
+use anteroom_core::time::Timestamp;
+use sqlx::query;
+
+use super::sql::{Columns, read_all, read_one};
+use super::{Author, Db, Tx};
+use crate::Result;
+use crate::admin::types::{Topic, User};
+use crate::secrets::Hash;
+
+#[derive(Clone)]
+pub(crate) struct UserRecord {
+    pub user: User,
+    pub password: Option<String>,
+}
+
+/// A browser's sign-in.
+#[derive(Debug, Clone)]
+pub(crate) struct Session {
+    pub user: User,
+    pub with_password: bool,
+    pub signed_in_at: Timestamp,
+}
+
+fn record(row: Columns) -> sqlx::Result<UserRecord> {
+    let password: Option<String> = row.get("password")?;
+    let user = User {
+        id: row.get("id")?,
+        name: row.get("name")?,
+        email: row.get("email")?,
+        has_password: password.is_some(),
+        created_at: row.time("created_at")?,
+    };
+    Ok(UserRecord { user, password })
+}
+
+impl Db {
+    /// Oldest first.
+    pub async fn users(&mut self) -> Result<Vec<User>> {
+        let rows = query("SELECT * FROM users ORDER BY created_at, id").fetch_all(self.conn());
+        read_all(rows.await?, |row| record(row).map(|record| record.user))
+    }
+
+    /// By id or else by email address, in any letter case.
+    pub async fn user(&mut self, name: &str) -> Result<Option<UserRecord>> {
+        let row = query(
+            "SELECT * FROM users WHERE id = $1 OR LOWER(email) = $1 ORDER BY id = $1 DESC, created_at",
+        );
+        read_one(row.bind(name.trim().to_lowercase()).fetch_optional(self.conn()).await?, record)
+    }
+
+    pub async fn session(&mut self, cookie: &Hash) -> Result<Option<Session>> {
+        let row = query(
+            "SELECT users.*, with_password, sessions.created_at AS signed_in_at
+             FROM sessions JOIN users ON users.id = user_id WHERE cookie_hash = $1",
+        );
+        read_one(row.bind(cookie).fetch_optional(self.conn()).await?, |row| {
+            let (with_password, signed_in_at) =
+                (row.get("with_password")?, row.time("signed_in_at")?);
+            Ok(Session { user: record(row)?.user, with_password, signed_in_at })
+        })
+    }
+}
+
+impl Tx {
+    /// A changed password ends the user's sessions.
+    pub async fn save_user(
+        &mut self,
+        author: Author,
+        old: Option<&UserRecord>,
+        new: &UserRecord,
+    ) -> Result<()> {
+        let user = &new.user;
+        query("INSERT INTO users VALUES ($1, $2, $3, $4, $5) ON CONFLICT (id) DO UPDATE SET name = $2, email = $3, password = $4")
+            .bind(&user.id)
+            .bind(&user.name)
+            .bind(&user.email)
+            .bind(&new.password)
+            .bind(user.created_at.millis())
+            .execute(self.touch(Topic::Users))
+            .await?;
+        let action = match old {
+            None => "user.add",
+            Some(old) if old.password == new.password => "user.edit",
+            Some(_) => {
+                query("DELETE FROM sessions WHERE user_id = $1")
+                    .bind(&user.id)
+                    .execute(self.conn())
+                    .await?;
+                "user.password"
+            }
+        };
+        self.audit(author, action, &user.id, old.map(|old| &old.user), user).await
+    }
+
+    pub async fn remove_user(&mut self, author: Author, user: &User) -> Result<()> {
+        query("DELETE FROM users WHERE id = $1")
+            .bind(&user.id)
+            .execute(self.touch(Topic::Users))
+            .await?;
+        self.touch(Topic::Grants);
+        self.audit(author, "user.remove", &user.id, user, ()).await
+    }
+
+    pub async fn add_session(&mut self, cookie: &Hash, session: &Session) -> Result<()> {
+        query("INSERT INTO sessions VALUES ($1, $2, $3, $4)")
+            .bind(cookie)
+            .bind(&session.user.id)
+            .bind(session.with_password)
+            .bind(session.signed_in_at.millis())
+            .execute(self.conn())
+            .await?;
+        Ok(())
+    }
+
+    pub async fn trim_sessions(&mut self, before: Timestamp, keep: u32) -> Result<()> {
+        query(
+            "DELETE FROM sessions WHERE created_at < $1
+             OR created_at < (SELECT created_at FROM sessions ORDER BY created_at DESC LIMIT 1 OFFSET $2)",
+        )
+        .bind(before.millis())
+        .bind(keep)
+        .execute(self.conn())
+        .await?;
+        Ok(())
+    }
+}
