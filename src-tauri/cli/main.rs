@@ -1,1 +1,159 @@
-fn main() {}
+//! `anteroom`: arguments and printing over the admin interface.
+
+mod activity;
+mod assets;
+mod clients;
+mod documents;
+mod grants;
+mod input;
+mod output;
+mod policy;
+mod serve;
+mod users;
+
+use std::path::PathBuf;
+use std::process::ExitCode;
+
+use anteroom_server::admin::Admin;
+use anteroom_server::{Options, Result, default_data_folder, environment};
+use clap::{Parser, Subcommand};
+use output::Output;
+
+/// A local OAuth 2.1 and OpenID Connect server for MCP developers, which says why it refuses.
+///
+/// Commands reach the server that runs on the data folder, and work on the folder itself when none
+/// does. Exit status: 0 done, 1 refused or failed, 2 wrong usage.
+#[derive(Parser)]
+#[command(name = "anteroom", version)]
+struct Cli {
+    /// The data folder [default: the platform's app-data folder, which the window shares]
+    #[arg(long, global = true, env = "ANTEROOM_DATA", value_name = "DIR")]
+    data: Option<PathBuf>,
+    /// Print JSON
+    #[arg(long, global = true)]
+    json: bool,
+    #[command(subcommand)]
+    command: Command,
+}
+
+#[derive(Subcommand)]
+enum Command {
+    /// Run the server, and its console for a browser
+    Serve(serve::Serve),
+    /// Print the requests that the server has answered, and why it refused some
+    Activity(activity::Activity),
+    #[command(flatten)]
+    Admin(AdminCommand),
+}
+
+#[derive(Subcommand)]
+enum AdminCommand {
+    /// Show addresses, counts and whatever awaits attention
+    Status,
+    /// Register and manage clients
+    #[command(subcommand)]
+    Client(clients::Command),
+    /// Manage local CIMD documents, which stand in for https URLs
+    #[command(subcommand)]
+    Document(documents::Document),
+    /// Look at the versions of a CIMD document that the server has seen
+    #[command(subcommand)]
+    Snapshot(documents::Snapshot),
+    /// Say whether a CIMD document would be accepted, and if not, why
+    Check {
+        #[arg(value_name = "URL|FILE")]
+        subject: String,
+    },
+    /// Block and unblock hosts of CIMD clients
+    #[command(subcommand)]
+    Host(policy::Host),
+    /// Manage the tokens that let clients register under OAUTH_DCR_MODE=token
+    #[command(subcommand)]
+    InitialToken(grants::InitialToken),
+    /// Manage the scope catalogue
+    #[command(subcommand)]
+    Scope(policy::Scope),
+    /// Show and change settings
+    #[command(subcommand)]
+    Setting(policy::SettingCommand),
+    /// Manage the test users
+    #[command(subcommand)]
+    User(users::Command),
+    /// Mint an access token for a test, or inspect one
+    Token(grants::Token),
+    /// List and revoke what users have granted to clients
+    #[command(subcommand)]
+    Grant(grants::Grant),
+    /// List and forget remembered consents
+    #[command(subcommand)]
+    Consent(grants::Consent),
+    /// List and rotate the signing keys
+    #[command(subcommand)]
+    Key(grants::Key),
+    /// Print every change to a client, key or setting, oldest first
+    Audit(activity::Audit),
+}
+
+/// Which server, or which folder, a command is for.
+struct Target {
+    data: Option<PathBuf>,
+}
+
+impl Target {
+    async fn open(&self) -> Result<Admin> {
+        let console = std::env::var("ANTEROOM_CONSOLE").ok().filter(|url| !url.is_empty());
+        let data = match (self.data.clone(), console) {
+            (Some(data), _) => data,
+            (None, Some(url)) => return Admin::at_console(&url),
+            (None, None) => default_data_folder()?,
+        };
+        Admin::open(Options { data: Some(data), settings: environment(), ..Options::default() })
+            .await
+    }
+}
+
+impl AdminCommand {
+    async fn run(self, admin: &Admin, out: Output) -> Result<ExitCode> {
+        match self {
+            Self::Check { subject } => return documents::check(&subject, admin, out).await,
+            Self::Snapshot(command) => return command.run(admin, out).await,
+            Self::Token(command) => return command.run(admin, out).await,
+            Self::Status => serve::status(admin, out).await?,
+            Self::Client(command) => command.run(admin, out).await?,
+            Self::Document(command) => command.run(admin, out).await?,
+            Self::Host(command) => command.run(admin, out).await?,
+            Self::InitialToken(command) => command.run(admin, out).await?,
+            Self::Scope(command) => command.run(admin, out).await?,
+            Self::Setting(command) => command.run(admin, out).await?,
+            Self::User(command) => command.run(admin, out).await?,
+            Self::Grant(command) => command.run(admin, out).await?,
+            Self::Consent(command) => command.run(admin, out).await?,
+            Self::Key(command) => command.run(admin, out).await?,
+            Self::Audit(command) => command.run(admin, out).await?,
+        }
+        Ok(ExitCode::SUCCESS)
+    }
+}
+
+async fn run(Cli { data, json, command }: Cli) -> Result<ExitCode> {
+    let (target, out) = (Target { data }, Output { json });
+    match command {
+        Command::Serve(serve) => serve.run(target.data, out).await.map(|()| ExitCode::SUCCESS),
+        Command::Activity(activity) => activity.run(&target, out).await.map(|()| ExitCode::SUCCESS),
+        Command::Admin(command) => {
+            let admin = target.open().await?;
+            let outcome = command.run(&admin, out).await;
+            admin.close().await;
+            outcome
+        }
+    }
+}
+
+#[tokio::main]
+async fn main() -> ExitCode {
+    anteroom_server::log_to_stderr();
+    run(Cli::parse()).await.unwrap_or_else(|error| {
+        output::error(&error);
+        ExitCode::FAILURE
+    })
+}

@@ -1,0 +1,202 @@
+//! `document`, `snapshot` and `check`.
+
+use std::path::{Path, PathBuf};
+use std::process::ExitCode;
+
+use anteroom_core::cimd::diff::MemberChange;
+use anteroom_server::admin::Admin;
+use anteroom_server::admin::types::{Inspection, SnapshotDiff, Subject};
+use anteroom_server::{ErrorCode, Result};
+use clap::Subcommand;
+
+use crate::input;
+use crate::output::{self, Output, facts, line, time};
+
+#[derive(Subcommand)]
+pub enum Document {
+    /// Let a file stand in for the URL that is its client_id, or replace the one that does
+    Add { file: PathBuf },
+    /// List the local documents
+    List,
+    /// Remove a local document, ending its client's grants
+    Remove { url: String },
+}
+
+impl Document {
+    pub async fn run(self, admin: &Admin, out: Output) -> Result<()> {
+        match self {
+            Self::Add { file } => {
+                let Inspection { client, checks, .. } =
+                    admin.save_local_document(input::text(&file)?).await?;
+                output::warnings(&checks);
+                out.show(&client, |client| {
+                    client.iter().for_each(|client| {
+                        line(format!("Added a local document for {}", client.id))
+                    })
+                });
+            }
+            Self::List => {
+                out.table(&admin.list_local_documents().await?, ["URL", "UPDATED"], |document| {
+                    [document.client_id.clone(), time(document.updated_at)]
+                })
+            }
+            Self::Remove { url } => {
+                admin.remove_local_document(url.clone()).await?;
+                out.done(format!("Removed the local document for {url}"));
+            }
+        }
+        Ok(())
+    }
+}
+
+#[derive(Subcommand)]
+pub enum Snapshot {
+    /// List a URL's versions, newest first; or, without a URL, every URL that has some
+    List { url: Option<String> },
+    /// Show one version with its headers and checks
+    Show {
+        url: String,
+        /// [default: the latest]
+        id: Option<i64>,
+    },
+    /// Show what changed between two versions, member by member
+    Diff {
+        url: String,
+        /// [default: the version before]
+        #[arg(long, value_name = "ID")]
+        from: Option<i64>,
+        /// [default: the latest]
+        #[arg(long, value_name = "ID")]
+        to: Option<i64>,
+    },
+    /// Fetch the document now
+    Refresh { url: String },
+    /// Drop the cached copy, so that the next request fetches
+    Evict { url: String },
+    /// Mark a document's security-relevant changes as seen
+    Acknowledge { url: String },
+}
+
+fn verdict(accepted: bool) -> String {
+    if accepted { "accepted" } else { "refused" }.into()
+}
+
+fn mark(security_change: bool) -> String {
+    if security_change { "security-relevant" } else { "" }.into()
+}
+
+impl Snapshot {
+    pub async fn run(self, admin: &Admin, out: Output) -> Result<ExitCode> {
+        match self {
+            Self::Refresh { url } => return Ok(report(&admin.refresh_document(url).await?, out)),
+            Self::List { url: None } => {
+                out.table(
+                    &admin.list_documents().await?,
+                    ["URL", "VERSIONS", "VERDICT", "LAST SEEN", "CACHED UNTIL", "CHANGE"],
+                    |row| {
+                        let cache = if row.local {
+                            "local".into()
+                        } else {
+                            row.cached_until.map(time).unwrap_or_default()
+                        };
+                        [
+                            row.url.clone(),
+                            row.snapshots.to_string(),
+                            verdict(row.accepted),
+                            time(row.last_seen),
+                            cache,
+                            mark(row.changed),
+                        ]
+                    },
+                );
+            }
+            Self::List { url: Some(url) } => {
+                out.table(
+                    &admin.list_snapshots(url).await?,
+                    ["ID", "FIRST SEEN", "LAST SEEN", "FROM", "VERDICT", "CHANGE"],
+                    |it| {
+                        let from = it.address.clone().unwrap_or("local".into());
+                        [
+                            it.id.to_string(),
+                            time(it.first_seen),
+                            time(it.last_seen),
+                            from,
+                            verdict(it.accepted),
+                            mark(it.security_change),
+                        ]
+                    },
+                );
+            }
+            Self::Show { url, id } => {
+                let found = admin
+                    .list_snapshots(url.clone())
+                    .await?
+                    .into_iter()
+                    .find(|it| id.is_none_or(|id| it.id == id));
+                let found = found.ok_or_else(|| {
+                    ErrorCode::NotFound.with(format!("There is no such snapshot of {url}."))
+                })?;
+                out.show(&found, |it| {
+                    it.headers.0.iter().for_each(|(name, value)| line(format!("{name}: {value}")));
+                    [""].into_iter()
+                        .chain(it.body.lines())
+                        .chain([""])
+                        .for_each(|text| line(text.replace('\t', "  ")));
+                    output::checks(&it.checks);
+                });
+            }
+            Self::Diff { url, from, to } => {
+                out.show(&admin.diff_snapshots(url, from, to).await?, diff)
+            }
+            Self::Evict { url } => {
+                admin.evict_document(url.clone()).await?;
+                out.done(format!("The next request will fetch {url}"));
+            }
+            Self::Acknowledge { url } => {
+                admin.acknowledge_document(url.clone()).await?;
+                out.done(format!("Acknowledged the changes of {url}"));
+            }
+        }
+        Ok(ExitCode::SUCCESS)
+    }
+}
+
+fn diff(SnapshotDiff { from, to, changes }: &SnapshotDiff) {
+    if from.id == to.id {
+        return line("There is no other version to compare this one with.");
+    }
+    facts([("From", from), ("To", to)].map(|(label, it)| {
+        (label, format!("{} ({}, {})", it.id, time(it.first_seen), verdict(it.accepted)))
+    }));
+    if changes.is_empty() {
+        line("No member differs.");
+    }
+    for MemberChange { member, before, after, added, removed, security } in changes {
+        line(format!("{member}  {}", mark(*security)).trim_end());
+        let whole = |value: &serde_json::Value| {
+            Vec::from_iter(Some(value.clone()).filter(|value| !value.is_null()))
+        };
+        let (went, came) = match added.is_empty() && removed.is_empty() {
+            true => (whole(before), whole(after)),
+            false => (removed.clone(), added.clone()),
+        };
+        went.iter().for_each(|value| line(format!("  - {value}")));
+        came.iter().for_each(|value| line(format!("  + {value}")));
+    }
+}
+
+pub async fn check(subject: &str, admin: &Admin, out: Output) -> Result<ExitCode> {
+    let subject = match subject.contains("://") {
+        true => Subject::Url(subject.into()),
+        false => Subject::Json(input::text(Path::new(subject))?),
+    };
+    Ok(report(&admin.inspect_document(subject).await?, out))
+}
+
+fn report(inspection: &Inspection, out: Output) -> ExitCode {
+    out.show(inspection, |inspection| {
+        output::checks(&inspection.checks);
+        line(format!("The document is {}.", verdict(inspection.accepted)));
+    });
+    ExitCode::from(u8::from(!inspection.accepted))
+}

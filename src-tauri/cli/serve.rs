@@ -1,0 +1,134 @@
+//! `serve` and `status`.
+
+use std::path::{Path, PathBuf};
+
+use anteroom_core::settings::{Layers, Setting, Source, env_file};
+use anteroom_server::admin::{Admin, Door};
+use anteroom_server::{Options, Result, Server, default_data_folder, environment, stop_requested};
+use clap::Args;
+
+use crate::output::{self, Output, facts, remark};
+use crate::{assets, input};
+
+#[derive(Args)]
+pub struct Serve {
+    /// The port; 0 takes a free one [default: 7591]
+    #[arg(long, value_name = "N")]
+    port: Option<u16>,
+    /// The address to listen on [default: 127.0.0.1 and ::1]
+    #[arg(long, value_name = "ADDR")]
+    listen: Option<String>,
+    /// The address by which clients know the server [default: http://localhost and the port]
+    #[arg(long, value_name = "URL")]
+    issuer: Option<String>,
+    /// Read settings from a file of NAME=value lines; the real environment beats it
+    #[arg(long, value_name = "FILE")]
+    env_file: Option<PathBuf>,
+    /// Keep everything in memory, and leave the keychain alone
+    #[arg(long)]
+    ephemeral: bool,
+    /// For CI: skip sign-in and consent. login_hint picks the user, and every check still runs
+    #[arg(long)]
+    auto_approve: bool,
+}
+
+impl Serve {
+    pub async fn run(self, data: Option<PathBuf>, out: Output) -> Result<()> {
+        let mut settings = environment();
+        if let Some(path) = &self.env_file {
+            add_env_file(path, &mut settings)?;
+        }
+        let flags = [
+            (Setting::Port, self.port.map(|port| port.to_string())),
+            (Setting::Listen, self.listen),
+            (Setting::Issuer, self.issuer),
+        ];
+        for (setting, value) in
+            flags.into_iter().filter_map(|(setting, value)| Some((setting, value?)))
+        {
+            settings.set(Source::Flag, setting, value);
+        }
+        let data =
+            if data.is_some() || self.ephemeral { data } else { Some(default_data_folder()?) };
+        let is_findable = data.is_some();
+
+        // Listening for signals first, so that one sent right after the first line is not missed.
+        let stop = stop_requested()?;
+        let Self { ephemeral, auto_approve, .. } = self;
+        let server = Server::start(Options {
+            data,
+            ephemeral,
+            auto_approve,
+            settings,
+            assets: Some(assets::get),
+            ..Options::default()
+        })
+        .await?;
+        for attention in server.admin(Door::Cli).status().await?.attention {
+            remark(format!("note: {}", attention.message));
+        }
+        out.show(&server.addresses(), |addresses| {
+            output::line("Anteroom is running. Ctrl-C stops it.");
+            facts([("MCP server", addresses.mcp.clone()), ("Issuer", addresses.issuer.clone()), ("Console", addresses.console.clone())]);
+            if !is_findable {
+                remark("note: For other commands to reach this server, set ANTEROOM_CONSOLE to the console's address.");
+            }
+        });
+
+        stop.await;
+        server.stop().await;
+        Ok(())
+    }
+}
+
+fn add_env_file(path: &Path, settings: &mut Layers) -> Result<()> {
+    let file =
+        env_file::parse(&input::text(path)?).map_err(|problem| input::unreadable(path, problem))?;
+    for (line, name) in file.unknown {
+        remark(format!(
+            "warning: {name} ({}, line {line}) is no setting. `anteroom setting list` names them.",
+            path.display()
+        ));
+    }
+    let real = settings.clone();
+    for (setting, value) in file
+        .values
+        .into_iter()
+        .filter(|(setting, _)| real.get(Source::Environment, *setting).is_none())
+    {
+        settings.set(Source::Environment, setting, value);
+    }
+    Ok(())
+}
+
+pub async fn status(admin: &Admin, out: Output) -> Result<()> {
+    out.show(&admin.status().await?, |status| {
+        let clients = &status.clients;
+        facts([
+            (
+                "Server",
+                status.started_at.map_or("not running".into(), |at| {
+                    format!("running since {}", output::time(at))
+                }),
+            ),
+            ("Issuer", status.issuer.clone()),
+            ("MCP server", status.mcp.clone()),
+            ("Listening", status.listening.join(", ")),
+            ("Exposed", status.exposure.clone().unwrap_or_default()),
+            ("Data", status.data_folder.clone().unwrap_or("in memory".into())),
+            ("Secrets", status.secrets.to_string()),
+            (
+                "Clients",
+                format!(
+                    "{} user-defined, {} DCR, {} CIMD",
+                    clients.user_defined, clients.dcr, clients.cimd
+                ),
+            ),
+        ]);
+        status
+            .attention
+            .iter()
+            .for_each(|attention| output::line(format!("note: {}", attention.message)));
+    });
+    Ok(())
+}
