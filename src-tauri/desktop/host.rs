@@ -1,0 +1,67 @@
+//! The server inside the window. The console starts it, so that it can show why a start failed.
+
+use std::path::PathBuf;
+
+use anteroom_core::settings::{Setting, Source};
+use anteroom_server::admin::types::Topic;
+use anteroom_server::admin::{Admin, Door};
+use anteroom_server::{ErrorCode, Options, Result, Server, default_data_folder, environment};
+use tauri::{AppHandle, Emitter, async_runtime};
+use tokio::sync::Mutex;
+use tokio::sync::broadcast::Receiver;
+use tokio::sync::broadcast::error::RecvError;
+
+#[derive(Default)]
+pub struct Host(Mutex<Option<Server>>);
+
+impl Host {
+    /// Does nothing if the server runs. `port` holds for this run only.
+    pub async fn start(&self, app: AppHandle, port: Option<u16>) -> Result<()> {
+        let mut slot = self.0.lock().await;
+        if slot.is_some() {
+            return Ok(());
+        }
+        let mut settings = environment();
+        if let Some(port) = port {
+            settings.set(Source::Flag, Setting::Port, port.to_string());
+        }
+        let named =
+            std::env::var_os("ANTEROOM_DATA").filter(|path| !path.is_empty()).map(PathBuf::from);
+        let data = Some(named.map_or_else(default_data_folder, Ok)?);
+
+        let server =
+            slot.insert(Server::start(Options { data, settings, ..Options::default() }).await?);
+        async_runtime::spawn(forward(server.changes(), app));
+        Ok(())
+    }
+
+    pub async fn admin(&self) -> Result<Admin> {
+        let admin = self.0.lock().await.as_ref().map(|server| server.admin(Door::Window));
+        admin.ok_or_else(|| ErrorCode::Unavailable.with("The server is not running."))
+    }
+
+    pub async fn stop(&self) {
+        if let Some(server) = self.0.lock().await.take() {
+            server.stop().await;
+        }
+    }
+}
+
+/// Tells the console what changed, in batches, so that a busy server cannot flood the webview.
+async fn forward(mut changes: Receiver<Topic>, app: AppHandle) {
+    loop {
+        let mut topics = match changes.recv().await {
+            Ok(topic) => vec![topic],
+            Err(RecvError::Lagged(_)) => Topic::ALL.to_vec(),
+            Err(RecvError::Closed) => return,
+        };
+        tokio::time::sleep(std::time::Duration::from_millis(30)).await;
+        if changes.len() > Topic::ALL.len() {
+            (topics, changes) = (Topic::ALL.to_vec(), changes.resubscribe());
+        }
+        topics.extend(std::iter::from_fn(|| changes.try_recv().ok()));
+        topics.sort();
+        topics.dedup();
+        topics.into_iter().for_each(|topic| app.emit("changed", topic).unwrap_or_default());
+    }
+}
