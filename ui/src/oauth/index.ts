@@ -1,0 +1,10 @@
+export * from "./looks";
+export { default as CheckList } from "./CheckList.svelte";
+export { default as ClientLink } from "./ClientLink.svelte";
+export { default as Consequences } from "./Consequences.svelte";
+export { default as Edits } from "./Edits.svelte";
+export { default as Explanation } from "./Explanation.svelte";
+export { default as Headers } from "./Headers.svelte";
+export { default as KindBadge } from "./KindBadge.svelte";
+export { default as ScopeList } from "./ScopeList.svelte";
+export { default as Snippets } from "./Snippets.svelte";

@@ -1,0 +1,114 @@
+<script lang="ts">
+  import { call, host, type AuditEntry, type ExportFormat } from "@/api";
+  import { Download, FileJson, ScrollText, SearchX, Sheet, X } from "@/icons";
+  import { attempt, paged, route, toast } from "@/state";
+  import { exact } from "@/text/time";
+  import {
+    Button,
+    Empty,
+    Fact,
+    Facts,
+    Identifier,
+    Menu,
+    Pane,
+    Search,
+    Segmented,
+    Split,
+    Table,
+    Time,
+    Toolbar,
+  } from "@/widgets";
+  import BeforeAfter from "./BeforeAfter.svelte";
+
+  const ACTORS = [
+    { value: undefined, label: "Everyone" },
+    { value: true, label: "Operators" },
+    { value: false, label: "Clients and server" },
+  ];
+
+  let search = $state("");
+  let by_operator = $state<boolean>();
+  let open = $state.raw<AuditEntry>();
+
+  const query = $derived({
+    search: search.trim() || undefined,
+    subject: route.params.subject,
+    by_operator,
+  });
+  const filtered = $derived(Object.values(query).some((value) => value !== undefined));
+  const rows = paged("list_audit", () => query);
+
+  async function save(format: ExportFormat) {
+    const text = await call("export_audit", { query, format });
+    toast(`Saved ${await host.saveFile(`anteroom-audit.${format}`, text)}`);
+  }
+</script>
+
+{#snippet action(entry: AuditEntry)}<code class="medium truncate">{entry.action}</code>{/snippet}
+{#snippet subject(entry: AuditEntry)}<code class="muted truncate" title={entry.subject}>
+    {entry.subject}
+  </code>{/snippet}
+{#snippet actor(entry: AuditEntry)}<span class="truncate">{entry.actor}</span>{/snippet}
+{#snippet when(entry: AuditEntry)}<Time muted at={entry.at} />{/snippet}
+
+<Toolbar>
+  <Search label="Search the audit log" bind:value={search} />
+  <Segmented label="Actor" choices={ACTORS} bind:value={by_operator} />
+  {#if query.subject}
+    <Button icon={X} title={query.subject} onclick={() => route.set({ subject: null })}>
+      One subject only
+    </Button>
+  {/if}
+  {#snippet actions()}
+    <Menu
+      label="Export"
+      icon={Download}
+      items={[
+        { label: "As CSV", icon: Sheet, run: () => void attempt(() => save("csv")) },
+        { label: "As JSON Lines", icon: FileJson, run: () => void attempt(() => save("jsonl")) },
+      ]}
+    />
+  {/snippet}
+</Toolbar>
+
+<Split share="40%">
+  <Table
+    label="Audit log"
+    {rows}
+    current={open && String(open.id)}
+    key={(entry) => String(entry.id)}
+    columns={[
+      { label: "Action", cell: action, width: 136 },
+      { label: "Subject", cell: subject, from: 360 },
+      { label: "Actor", cell: actor, width: 150, from: 600 },
+      { label: "When", cell: when, width: 60 },
+    ]}
+    onopen={(entry) => (open = entry)}
+  >
+    {#snippet empty()}
+      {#if filtered}
+        <Empty
+          icon={SearchX}
+          title="No entry matches"
+          text="Search looks at actors, actions and subjects."
+        />
+      {:else}
+        <Empty
+          icon={ScrollText}
+          title="Nothing has changed yet"
+          text="Register a client or change a setting, and it is recorded here with its before and after."
+        />
+      {/if}
+    {/snippet}
+  </Table>
+  {#if open}
+    <Pane title={open.action} onclose={() => (open = undefined)}>
+      <Facts>
+        <Fact name="Subject"><Identifier text={open.subject} what="subject" /></Fact>
+        <Fact name="Actor">{open.actor}</Fact>
+        <Fact name="When">{exact(open.at)}</Fact>
+      </Facts>
+      <BeforeAfter entry={open} />
+    </Pane>
+  {/if}
+</Split>

@@ -1,0 +1,91 @@
+<script lang="ts">
+  import { call, type ClientAction, type ClientDetail } from "@/api";
+  import { Ban, Check, FileJson, Layers, Pencil, Power, RotateCw, ShieldCheck } from "@/icons";
+  import { attempt, confirm, href, route } from "@/state";
+  import { Button, Menu, type MenuItem } from "@/widgets";
+  import { CHANGES } from "../changes";
+  import EditDialog from "../register/EditDialog.svelte";
+  import RotateDialog from "./RotateDialog.svelte";
+
+  const { client, onchange }: { client: ClientDetail; onchange: (action: ClientAction) => void } =
+    $props();
+  const { client_id, kind, status } = $derived(client);
+  let dialog = $state<"edit" | "rotate">();
+
+  function admit(action: "approve" | "enable") {
+    const selection = { listed: { ids: [client_id], groups: [] } };
+    void attempt(
+      () => call("change_clients", { selection, action }),
+      `${CHANGES[action].done} the client.`,
+    );
+  }
+
+  function promote() {
+    const args = { client_id };
+    confirm({
+      title: "Promote to user-defined?",
+      consequence:
+        "You vouch for this client: users no longer see it as unverified, and it can no longer change its own registration. It keeps its id, secret and grants. This cannot be undone.",
+      action: "Promote",
+      run: () => call("promote_client", args),
+      done: "Promoted the client.",
+    });
+  }
+
+  function block() {
+    const args = { client_id };
+    confirm({
+      title: "Block this client?",
+      consequence:
+        "Its codes and tokens stop working at once, and its URL is refused until you enable it again.",
+      action: "Block",
+      run: () => call("block_client", args),
+      done: "Blocked the client.",
+    });
+  }
+
+  const change = (action: ClientAction): MenuItem => ({
+    ...CHANGES[action],
+    label: `${CHANGES[action].verb}…`,
+    run: () => onchange(action),
+  });
+
+  const items = $derived(
+    [
+      client.secret !== "none" && {
+        label: "Rotate the secret…",
+        icon: RotateCw,
+        run: () => (dialog = "rotate"),
+      },
+      kind === "dcr" && { label: "Promote to user-defined…", icon: ShieldCheck, run: promote },
+      kind === "dcr" && {
+        label: "Show look-alikes",
+        icon: Layers,
+        run: () => route.set({ group: client.group }),
+      },
+      status !== "disabled" &&
+        (kind === "cimd"
+          ? { label: "Block…", icon: Ban, danger: true, run: block }
+          : change("disable")),
+      change("remove"),
+    ].filter((item) => item !== false),
+  );
+</script>
+
+{#if status === "pending"}
+  <Button variant="primary" icon={Check} onclick={() => admit("approve")}>Approve</Button>
+{:else if status === "disabled"}
+  <Button icon={Power} onclick={() => admit("enable")}>Enable</Button>
+{/if}
+{#if kind === "cimd"}
+  <Button icon={FileJson} href={href("documents", { url: client_id })}>Document</Button>
+{:else}
+  <Button icon={Pencil} onclick={() => (dialog = "edit")}>Edit</Button>
+{/if}
+<Menu label="More actions" {items} />
+
+{#if dialog === "edit"}
+  <EditDialog {client} onclose={() => (dialog = undefined)} />
+{:else if dialog === "rotate"}
+  <RotateDialog id={client_id} onclose={() => (dialog = undefined)} />
+{/if}

@@ -1,0 +1,71 @@
+<script lang="ts" module>
+  const TABS = ["Summary", "Grants", "Activity", "Audit", "Metadata"] as const;
+
+  // Stays the same from client to client, for comparing them with the arrow keys.
+  let tab = $state<(typeof TABS)[number]>("Summary");
+</script>
+
+<script lang="ts">
+  import type { ClientAction } from "@/api";
+  import { KindBadge, KINDS, STATUSES } from "@/oauth";
+  import { live, route } from "@/state";
+  import { pretty } from "@/text/json";
+  import { Badge, Code, Loaded, Pane, Tabs } from "@/widgets";
+  import AuditTrail from "../../audit/AuditTrail.svelte";
+  import LatestSnapshot from "../../documents/LatestSnapshot.svelte";
+  import ClientActions from "./ClientActions.svelte";
+  import ClientFlows from "./ClientFlows.svelte";
+  import ClientGrants from "./ClientGrants.svelte";
+  import Summary from "./Summary.svelte";
+
+  const { id, onchange }: { id: string; onchange: (action: ClientAction) => void } = $props();
+  const detail = live("get_client", () => ({ client_id: id }));
+  const logo = live("client_logo", () => (detail.value?.logo_uri ? { client_id: id } : null));
+</script>
+
+<Pane title={detail.value?.client_name ?? id} onclose={() => route.set({ id: null })}>
+  {#snippet leading()}
+    {#if logo.value}<img src={logo.value} alt="" width="40" height="40" />{/if}
+  {/snippet}
+  {#snippet badges()}
+    {#if detail.value}
+      {@const { kind, local, status } = detail.value}
+      <KindBadge {kind} {local} />
+      {#if status !== "active"}<Badge {...STATUSES[status]} />{:else if !local}{KINDS[kind]
+          .trust}{/if}
+    {/if}
+  {/snippet}
+  {#snippet actions()}
+    {#if detail.value}<ClientActions client={detail.value} {onchange} />{/if}
+  {/snippet}
+
+  <Loaded from={detail}>
+    {#snippet children(client)}
+      <Tabs label="About this client" tabs={TABS} bind:value={tab}>
+        {#snippet children(tab)}
+          {#if tab === "Summary"}
+            <Summary {client} />
+          {:else if tab === "Grants"}
+            <ClientGrants {id} />
+          {:else if tab === "Activity"}
+            <ClientFlows {id} />
+          {:else if tab === "Audit"}
+            <AuditTrail subject={id} />
+          {:else if client.kind === "cimd"}
+            <LatestSnapshot url={id} />
+          {:else}
+            <Code highlight text={pretty(client.declared)} what="declared metadata" />
+          {/if}
+        {/snippet}
+      </Tabs>
+    {/snippet}
+  </Loaded>
+</Pane>
+
+<style>
+  img {
+    margin: var(--s1) var(--s1) 0 0;
+    border-radius: var(--radius);
+    object-fit: contain;
+  }
+</style>

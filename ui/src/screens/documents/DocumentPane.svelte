@@ -1,0 +1,77 @@
+<script lang="ts">
+  import { call, type DocumentRow, type Inspection } from "@/api";
+  import { AppWindow, Check, Eraser, Pencil, RefreshCw } from "@/icons";
+  import { Explanation } from "@/oauth";
+  import { attempt, href, live, route, Task, toast } from "@/state";
+  import { span } from "@/text/time";
+  import { Button, FailureNotice, Identifier, Loaded, Menu, Notice, Pane } from "@/widgets";
+  import CacheState from "./CacheState.svelte";
+  import History from "./History.svelte";
+
+  const { row }: { row: DocumentRow } = $props();
+  const url = $derived(row.url);
+  const snapshots = live("list_snapshots", () => ({ url }));
+  const fetching = new Task<Inspection>();
+
+  async function refetch() {
+    if (!(await fetching.run(() => call("refresh_document", { url })))) return;
+    const fault = fetching.value?.checks.find(({ verdict }) => verdict === "failed");
+    toast(fault?.summary ?? "Fetched the document.", fault ? "bad" : "good");
+  }
+
+  const evict = () =>
+    attempt(() => call("evict_document", { url }), "Evicted. The next request fetches it.");
+  const items = $derived([
+    ...(row.local
+      ? []
+      : [{ label: "Evict from the cache", icon: Eraser, run: () => void evict() }]),
+    {
+      label: "Show the client",
+      icon: AppWindow,
+      run: () => route.go(href("clients", { id: url })),
+    },
+  ]);
+</script>
+
+<Pane title={row.client_name ?? "Unnamed"} onclose={() => route.set({ url: null })}>
+  {#snippet badges()}<Identifier text={url} what="URL" />{/snippet}
+  {#snippet actions()}
+    {#if row.local}
+      <Button icon={Pencil} href={href("documents/local", { url })}>Edit</Button>
+    {:else}
+      <Button icon={RefreshCw} busy={fetching.busy} onclick={refetch}>Refetch</Button>
+    {/if}
+    <Menu label="More actions" {items} />
+  {/snippet}
+
+  <div class="stack">
+    <div class="row wrap">
+      <CacheState {row} />
+      {#if row.lifetime}
+        <span class="muted small">
+          Lifetime {span(row.lifetime.seconds, 2)}: {row.lifetime.origin}
+        </span>
+      {/if}
+    </div>
+    <FailureNotice failure={fetching.failure} />
+    {#if row.last_failure}<Explanation explanation={row.last_failure} />{/if}
+    {#if row.changed}
+      <Notice tone="warn">
+        This document changed in a way that matters for security.
+        {#snippet action()}
+          <Button
+            small
+            icon={Check}
+            onclick={() => attempt(() => call("acknowledge_document", { url }))}
+          >
+            Mark as seen
+          </Button>
+        {/snippet}
+      </Notice>
+    {/if}
+  </div>
+
+  <Loaded from={snapshots}>
+    {#snippet children(snapshots)}<History {url} {snapshots} />{/snippet}
+  </Loaded>
+</Pane>

@@ -1,0 +1,44 @@
+<script lang="ts">
+  import { CircleX, Globe, Keyboard, Radio } from "@/icons";
+  import { useServer } from "@/state";
+  import { theme } from "@/state/theme.svelte";
+  import { Badge, Button, Identifier } from "@/widgets";
+  import { overlay } from "./keyboard.svelte";
+  import { THEMES } from "./themes";
+
+  const server = useServer();
+  const { label, icon, next } = $derived(THEMES[theme.chosen]);
+</script>
+
+<footer class="row small muted">
+  <span class="state row medium toned" data-tone={server.connected ? "good" : "bad"}>
+    {#if server.connected}<Radio />Running{:else}<CircleX />No answer{/if}
+  </span>
+  <Identifier text={server.status.issuer} what="issuer" />
+  {#if server.status.exposure}
+    <Badge tone="warn" icon={Globe} label="Exposed" title={server.status.exposure} />
+  {/if}
+  <span class="grow"></span>
+  <Button
+    variant="ghost"
+    small
+    icon={Keyboard}
+    label="Keyboard shortcuts"
+    onclick={() => (overlay.open = "shortcuts")}
+  />
+  <Button variant="ghost" small {icon} label="Theme: {label}" onclick={() => theme.choose(next)} />
+</footer>
+
+<style>
+  footer {
+    grid-column: 1 / -1;
+    height: 30px;
+    padding: 0 var(--s3) 0 17px;
+  }
+
+  .state {
+    flex: none;
+    gap: 10px;
+    margin-right: var(--s1);
+  }
+</style>

@@ -1,0 +1,34 @@
+export const pretty = (value: unknown) => JSON.stringify(value, null, 2);
+
+export const prettyOrNothing = (value: unknown) => (value === null ? "" : pretty(value));
+
+/** Indents JSON text, and leaves any other text as it is. */
+export function reindented(text: string): string {
+  try {
+    return pretty(JSON.parse(text));
+  } catch {
+    return text;
+  }
+}
+
+export const plain = (value: unknown) =>
+  typeof value === "string" ? value : JSON.stringify(value);
+
+export interface Token {
+  text: string;
+  kind?: "name" | "string" | "literal";
+}
+
+const TOKEN = /("(?:[^"\\\n]|\\.)*")(?=(\s*:)?)|\b(?:true|false|null)\b|-?\b\d[\d.eE+-]*/g;
+
+/** Splits text for highlighting. It need not be valid JSON, and the tokens always add up to it. */
+export function tokens(text: string): Token[] {
+  const found: Token[] = [];
+  let end = 0;
+  for (const { 0: match, 1: quoted, 2: colon, index } of text.matchAll(TOKEN)) {
+    const kind = colon ? "name" : quoted ? "string" : "literal";
+    found.push({ text: text.slice(end, index) }, { text: match, kind });
+    end = index + match.length;
+  }
+  return [...found, { text: text.slice(end) }];
+}

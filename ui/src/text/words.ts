@@ -1,0 +1,21 @@
+const numbers = new Intl.NumberFormat("en");
+
+export const number = (amount: number) => numbers.format(amount);
+
+/** Such as "1 client" or "1,200 clients". */
+export function count(amount: number, one: string, many = `${one}s`): string {
+  return `${number(amount)} ${amount === 1 ? one : many}`;
+}
+
+export const words = (text: string | undefined) => text?.split(/\s+/).filter(Boolean) ?? [];
+
+export const capitalised = (text: string) => text.charAt(0).toUpperCase() + text.slice(1);
+
+export function includes(text: string | null, search: string): boolean {
+  return (text ?? "").toLowerCase().includes(search.trim().toLowerCase());
+}
+
+/** One argument of a POSIX shell command. */
+export function shellWord(text: string): string {
+  return /^[\w@%+=:,./-]+$/.test(text) ? text : `'${text.replaceAll("'", `'\\''`)}'`;
+}

@@ -1,0 +1,52 @@
+<!-- @component A transparent text area over its own highlighted text, so editing stays native. -->
+<script lang="ts">
+  import Highlighted from "../data/Highlighted.svelte";
+
+  interface Props {
+    label: string;
+    value: string;
+    placeholder?: string;
+  }
+
+  let { label, value = $bindable(), placeholder }: Props = $props();
+</script>
+
+<div class="editor">
+  <pre aria-hidden="true"><Highlighted text={`${value}\n`} /></pre>
+  <textarea class="input mono" aria-label={label} spellcheck="false" {placeholder} bind:value
+  ></textarea>
+</div>
+
+<style>
+  .editor {
+    display: grid;
+    grid-template-columns: minmax(0, 1fr);
+    min-height: 200px;
+    border-radius: var(--radius);
+    background: var(--sunken);
+  }
+
+  pre,
+  textarea {
+    grid-area: 1 / 1;
+    padding: var(--s3);
+    line-height: 19px;
+    white-space: pre-wrap;
+    overflow-wrap: anywhere;
+  }
+
+  pre {
+    border: 1px solid transparent;
+  }
+
+  textarea {
+    overflow: hidden;
+    background: none;
+    -webkit-text-fill-color: transparent;
+    resize: none;
+
+    &::placeholder {
+      -webkit-text-fill-color: currentColor;
+    }
+  }
+</style>

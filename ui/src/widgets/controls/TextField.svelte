@@ -1,0 +1,36 @@
+<script lang="ts">
+  import type { Fault } from "../types";
+  import Field from "./Field.svelte";
+
+  interface Props {
+    label: string;
+    value: string;
+    hint?: string;
+    faults?: Fault[];
+    placeholder?: string;
+    required?: boolean;
+    mono?: boolean;
+    password?: boolean;
+    /** Makes it a text area. */
+    rows?: number;
+  }
+
+  let { label, value = $bindable(), hint, faults, mono, password, rows, ...rest }: Props = $props();
+  const shared = $derived({ class: ["input", { mono }], spellcheck: false, ...rest });
+</script>
+
+<Field {label} {hint} {faults}>
+  {#snippet children(control)}
+    {#if rows}
+      <textarea {rows} bind:value {...shared} {...control}></textarea>
+    {:else}
+      <input
+        type={password ? "password" : "text"}
+        autocomplete={password ? "new-password" : "off"}
+        bind:value
+        {...shared}
+        {...control}
+      />
+    {/if}
+  {/snippet}
+</Field>

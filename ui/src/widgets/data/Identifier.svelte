@@ -1,0 +1,20 @@
+<script lang="ts">
+  import CopyButton from "../controls/CopyButton.svelte";
+
+  const { text, what }: { text: string; what: string } = $props();
+</script>
+
+<span class="identifier">
+  <code class="truncate" title={text}>{text}</code>
+  <CopyButton {text} {what} />
+</span>
+
+<style>
+  .identifier {
+    display: flex;
+    align-items: center;
+    gap: 2px;
+    min-width: 0;
+    height: 20px;
+  }
+</style>

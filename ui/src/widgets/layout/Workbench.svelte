@@ -1,0 +1,34 @@
+<!-- @component Input on the left, and what comes of it on the right. -->
+<script lang="ts">
+  import type { Snippet } from "svelte";
+
+  const { children, result }: { children: Snippet; result: Snippet } = $props();
+</script>
+
+<div class="workbench">
+  <div class="stack loose">{@render children()}</div>
+  <section class="stack loose" aria-label="Result">{@render result()}</section>
+</div>
+
+<style>
+  .workbench {
+    display: grid;
+    flex: 1;
+    grid-template: minmax(0, 1fr) / minmax(0, 9fr) minmax(0, 11fr);
+    min-height: 0;
+
+    > * {
+      position: relative;
+      padding: var(--s4);
+      overflow-y: auto;
+    }
+
+    > * > :global(*) {
+      flex: none;
+    }
+  }
+
+  section {
+    border-left: var(--border);
+  }
+</style>
