@@ -164,18 +164,24 @@ impl Keys {
 /// algorithms can pass, so neither `none` nor an HMAC keyed with a public key does.
 pub(crate) fn is_signed_by(jwt: &Jwt, jwk: &Value) -> bool {
     let verify = || {
-        let fits =
-            |member: &str, wanted: &str| jwk[member].as_str().is_none_or(|value| value == wanted);
-        let family = match jwt.alg().get(..2)? {
+        let alg = jose_name(jwt.alg());
+        let family = match alg.get(..2)? {
             "RS" | "PS" => "RSA",
             "ES" => "EC",
             "Ed" => "OKP",
             _ => return None,
         };
-        (jwk["kty"] == family && fits("alg", jwt.alg()) && fits("use", "sig")).then_some(())?;
+        let fits_alg = jwk["alg"].as_str().is_none_or(|named| jose_name(named) == alg);
+        let signs = jwk["use"].as_str().is_none_or(|purpose| purpose == "sig");
+        (jwk["kty"] == family && fits_alg && signs).then_some(())?;
         let key = DecodingKey::from_jwk(&serde_json::from_value(jwk.clone()).ok()?).ok()?;
-        let alg: Algorithm = jwt.alg().parse().ok()?;
+        let alg: Algorithm = alg.parse().ok()?;
         jsonwebtoken::crypto::verify(&jwt.signature, jwt.signed.as_bytes(), &key, alg).ok()
     };
     verify().unwrap_or(false)
+}
+
+/// RFC 9864 names EdDSA on its usual curve `Ed25519`. `jsonwebtoken` knows only the older name.
+fn jose_name(alg: &str) -> &str {
+    if alg == "Ed25519" { "EdDSA" } else { alg }
 }

@@ -11,8 +11,8 @@ use crate::policy::Policy;
 use crate::time::Timestamp;
 
 const TYPE: &str = "urn:ietf:params:oauth:client-assertion-type:jwt-bearer";
-pub const ALGORITHMS: [&str; 9] =
-    ["RS256", "RS384", "RS512", "PS256", "PS384", "PS512", "ES256", "ES384", "EdDSA"];
+pub const ALGORITHMS: [&str; 10] =
+    ["RS256", "RS384", "RS512", "PS256", "PS384", "PS512", "ES256", "ES384", "EdDSA", "Ed25519"];
 const CLOCK_SKEW: Duration = Duration::from_mins(1);
 /// Bounds how long a used assertion has to be remembered.
 const LONGEST_LIFE: Duration = Duration::from_hours(24);
