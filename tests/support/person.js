@@ -21,7 +21,11 @@ export class Person {
   async authorize(url, answer = "Allow") {
     let page = await this.open(url);
     if (page.form("/authorize/sign-in")) {
-      page = await this.#press(page, "/authorize/sign-in", (button) => names(button, this.user));
+      page = await this.#press(
+        page,
+        "/authorize/sign-in",
+        (button) => button.getAttribute("value") === this.user,
+      );
     }
     if (page.form("/authorize/consent")) {
       this.consents.push(page.text);
@@ -79,8 +83,4 @@ export class Person {
       body: new URLSearchParams(fields),
     });
   }
-}
-
-function names(button, user) {
-  return button.getAttribute("value") === user;
 }
