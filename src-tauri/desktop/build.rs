@@ -64,7 +64,7 @@ fn npm(arguments: &[&str]) -> Outcome {
 fn window() -> Outcome {
     macro_rules! commands {
         ($($(#[$doc:meta])* $name:ident $arguments:tt -> $result:ty;)+) => {
-            &["start_server", $(stringify!($name)),+]
+            &["start_server", "theme", "set_theme", "save_download", $(stringify!($name)),+]
         };
     }
     println!("cargo::rerun-if-changed=src-tauri/desktop/capabilities");

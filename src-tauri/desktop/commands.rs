@@ -1,22 +1,47 @@
 //! The window's IPC commands: one for each admin operation, and a few of the window's own. Tauri
 //! has checked a command's name against `capabilities/` before it gets here.
 
+use std::path::PathBuf;
+
 use anteroom_server::Result;
 use anteroom_server::admin::OPERATIONS;
 use tauri::ipc::{Invoke, InvokeBody, InvokeError};
-use tauri::{AppHandle, Manager, State};
+use tauri::{AppHandle, Manager, State, WebviewWindow};
 
+use crate::downloads;
 use crate::host::Host;
+use crate::preferences::{Preferences, Theme};
 
 #[tauri::command]
 async fn start_server(app: AppHandle, host: State<'_, Host>, port: Option<u16>) -> Result<()> {
     host.start(app, port).await
 }
 
+#[tauri::command]
+fn theme(preferences: State<Preferences>) -> Theme {
+    preferences.theme()
+}
+
+#[tauri::command]
+fn set_theme(
+    window: WebviewWindow,
+    preferences: State<Preferences>,
+    theme: Theme,
+) -> tauri::Result<()> {
+    preferences.set_theme(theme);
+    window.set_theme(theme.native())
+}
+
+#[tauri::command(async)]
+fn save_download(app: AppHandle, name: String, text: String) -> Result<PathBuf> {
+    downloads::save(&app, &name, &text)
+}
+
 pub fn handle(invoke: Invoke) -> bool {
     let operation = invoke.message.command().to_owned();
     if !OPERATIONS.contains(&operation.as_str()) {
-        let own: fn(Invoke) -> bool = tauri::generate_handler![start_server];
+        let own: fn(Invoke) -> bool =
+            tauri::generate_handler![start_server, theme, set_theme, save_download];
         return own(invoke);
     }
     let InvokeBody::Json(arguments) = invoke.message.payload().clone() else { return false };
