@@ -166,8 +166,11 @@ pub(crate) async fn home(call: &Call, trace: &mut Trace) -> Answer {
 
 pub(crate) async fn stylesheet(_: &Call, trace: &mut Trace) -> Answer {
     trace.unrecorded = true;
-    Ok(([(CONTENT_TYPE, "text/css; charset=utf-8")], include_str!("../../templates/pages.css"))
-        .into_response())
+    let css = concat!(
+        include_str!("../../../../ui/src/styles/tokens.css"),
+        include_str!("../../templates/pages.css")
+    );
+    Ok(([(CONTENT_TYPE, "text/css; charset=utf-8")], css).into_response())
 }
 
 pub(crate) async fn logo(call: &Call, trace: &mut Trace) -> Answer {
