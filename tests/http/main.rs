@@ -1,1 +1,19 @@
+//! The whole product, driven over HTTP and through its command line. One program, because linking
+//! is slow.
 
+#![allow(clippy::panic, clippy::unwrap_used)]
+
+mod activity;
+mod assertions;
+mod cimd;
+mod cli;
+mod dcr;
+mod discovery;
+mod kit;
+mod mcp;
+mod policy;
+mod real_clients;
+mod settings;
+mod sign_in;
+mod tokens;
+mod user_defined;

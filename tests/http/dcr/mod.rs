@@ -1,0 +1,6 @@
+//! Dynamic Client Registration.
+
+mod collection;
+mod management;
+mod modes;
+mod registration;

@@ -1,0 +1,54 @@
+//! What the server says about itself.
+
+use crate::kit::*;
+
+#[tokio::test]
+async fn both_documents_say_the_same_and_advertise_only_what_works() {
+    let server = Anteroom::start().await;
+    let metadata = server.discovery().await;
+    assert_eq!(server.get("/.well-known/openid-configuration").await.json, metadata);
+    let expected = json!({
+        "issuer": format!("http://localhost:{}", server.port),
+        "response_types_supported": ["code"],
+        "grant_types_supported": ["authorization_code", "refresh_token", "client_credentials"],
+        "token_endpoint_auth_methods_supported":
+            ["none", "client_secret_basic", "client_secret_post", "private_key_jwt"],
+        "code_challenge_methods_supported": ["S256"],
+        "authorization_response_iss_parameter_supported": true,
+        "subject_types_supported": ["public"],
+        "id_token_signing_alg_values_supported": ["RS256"],
+        "device_authorization_endpoint": null,
+        "pushed_authorization_request_endpoint": null,
+        "dpop_signing_alg_values_supported": null,
+    });
+    assert_has(&metadata, expected);
+
+    for (name, value) in metadata.as_object().unwrap() {
+        assert!(!value.is_null() && *value != json!([]), "{name}");
+        if name.ends_with("_endpoint") || name == "jwks_uri" {
+            let path = value.as_str().unwrap().strip_prefix(&server.issuer).unwrap();
+            assert_ne!(server.get(path).await.status, 404, "{name}");
+        }
+    }
+    server.get("/healthz").await.ok();
+}
+
+#[tokio::test]
+async fn the_issuer_never_follows_a_header() {
+    let server = Anteroom::with(&[("ANTEROOM_EXTRA_HOSTS", "anteroom")]).await;
+    for (name, value) in [
+        ("host", "127.0.0.1:1"),
+        ("host", "anteroom:7591"),
+        ("x-forwarded-host", "other.test"),
+        ("forwarded", "host=other.test;proto=https"),
+    ] {
+        assert_eq!(server.with_header(name, value).discovery().await["issuer"], server.issuer);
+    }
+}
+
+#[tokio::test]
+async fn the_published_keys_have_no_private_part() {
+    let keys = Anteroom::start().await.get("/jwks").await.json["keys"].clone();
+    assert_eq!(column(&keys, "alg"), json!(["RS256", "ES256"]));
+    assert_eq!(column(&keys, "d"), json!([null, null]));
+}

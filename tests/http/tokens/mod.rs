@@ -1,0 +1,7 @@
+//! Codes and tokens: what they hold, how long they last, and what ends them.
+
+mod access;
+mod codes;
+mod identity;
+mod inspection;
+mod refresh;
