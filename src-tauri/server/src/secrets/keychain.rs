@@ -12,7 +12,7 @@ use windows_native_keyring_store::Store;
 #[cfg(not(any(target_os = "macos", windows)))]
 use zbus_secret_service_keyring_store::Store;
 
-use crate::{ErrorCode, Result};
+use crate::{Error, ErrorCode, Result};
 
 const SERVICE: &str = "anteroom";
 /// Long enough to type a password into the keychain's own prompt.
@@ -49,17 +49,23 @@ async fn with_entry<T: Send + 'static>(
     name: String,
     operation: impl FnOnce(Entry) -> keyring_core::Result<T> + Send + 'static,
 ) -> Result<T> {
-    let outcome =
-        on_own_thread(move || operation(Store::new()?.build(SERVICE, &name, None)?)).await;
-    let problem = match outcome {
-        Some(Ok(value)) => return Ok(value),
-        Some(Err(keyring_core::Error::NoStorageAccess(cause))) => format!("is locked ({cause})"),
-        Some(Err(cause)) => format!("cannot be used ({cause})"),
-        None => "did not answer, and may be waiting to be unlocked".into(),
-    };
-    Err(ErrorCode::Keychain.with(format!(
-        "The OS keychain {problem}. Unlock or start it, then try again. Nothing was changed."
-    )))
+    let outcome = on_own_thread(move || {
+        let store = Store::new().map_err(|cause| unusable("is not running. Start it", cause))?;
+        store.build(SERVICE, &name, None).and_then(operation).map_err(|cause| match cause {
+            keyring_core::Error::NoStorageAccess(_) => unusable("is locked. Unlock it", cause),
+            _ => unusable("cannot be used. Unlock or restart it", cause),
+        })
+    });
+    outcome.await.unwrap_or_else(|| {
+        Err(ErrorCode::Keychain.with(
+            "The OS keychain did not answer, and may be waiting for its password. Unlock it, then try again. Nothing was changed.",
+        ))
+    })
+}
+
+fn unusable(problem: &str, cause: keyring_core::Error) -> Error {
+    ErrorCode::Keychain
+        .with(format!("The OS keychain {problem}, then try again. Nothing was changed. ({cause})"))
 }
 
 /// A prompt can block for ever, and the runtime would wait for a thread of its own at exit.
