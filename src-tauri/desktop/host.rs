@@ -12,13 +12,17 @@ use tokio::sync::broadcast::Receiver;
 use tokio::sync::broadcast::error::RecvError;
 
 #[derive(Default)]
-pub struct Host(Mutex<Option<Server>>);
+pub struct Host {
+    server: Mutex<Option<Server>>,
+    /// A lock of its own, so that quitting never waits for a start that the keychain holds up.
+    starting: Mutex<()>,
+}
 
 impl Host {
     /// Does nothing if the server runs. `port` holds for this run only.
     pub async fn start(&self, app: AppHandle, port: Option<u16>) -> Result<()> {
-        let mut slot = self.0.lock().await;
-        if slot.is_some() {
+        let _one_at_a_time = self.starting.lock().await;
+        if self.server.lock().await.is_some() {
             return Ok(());
         }
         let mut settings = environment();
@@ -29,19 +33,19 @@ impl Host {
             std::env::var_os("ANTEROOM_DATA").filter(|path| !path.is_empty()).map(PathBuf::from);
         let data = Some(named.map_or_else(default_data_folder, Ok)?);
 
-        let server =
-            slot.insert(Server::start(Options { data, settings, ..Options::default() }).await?);
+        let server = Server::start(Options { data, settings, ..Options::default() }).await?;
         async_runtime::spawn(forward(server.changes(), app));
+        *self.server.lock().await = Some(server);
         Ok(())
     }
 
     pub async fn admin(&self) -> Result<Admin> {
-        let admin = self.0.lock().await.as_ref().map(|server| server.admin(Door::Window));
+        let admin = self.server.lock().await.as_ref().map(|server| server.admin(Door::Window));
         admin.ok_or_else(|| ErrorCode::Unavailable.with("The server is not running."))
     }
 
     pub async fn stop(&self) {
-        if let Some(server) = self.0.lock().await.take() {
+        if let Some(server) = self.server.lock().await.take() {
             server.stop().await;
         }
     }

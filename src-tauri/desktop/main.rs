@@ -8,12 +8,32 @@ mod host;
 mod preferences;
 mod window;
 
+use std::process::ExitCode;
+
 use host::Host;
 use preferences::Preferences;
-use tauri::{Manager, RunEvent, async_runtime};
+use tauri::{AppHandle, Manager, RunEvent, async_runtime};
 
-fn main() -> tauri::Result<()> {
+fn main() -> ExitCode {
     anteroom_server::log_to_stderr();
+    let problem = match has_display().then(run) {
+        Some(Ok(())) => return ExitCode::SUCCESS,
+        Some(Err(cause)) => cause.to_string(),
+        None => "there is no display".into(),
+    };
+    eprintln!(
+        "The window cannot open: {problem}. For the same console in a browser, run: anteroom serve"
+    );
+    ExitCode::FAILURE
+}
+
+/// Without one, GTK would make Tauri panic.
+fn has_display() -> bool {
+    let is_set = |name| std::env::var_os(name).is_some_and(|value| !value.is_empty());
+    !cfg!(target_os = "linux") || ["DISPLAY", "WAYLAND_DISPLAY", "GDK_BACKEND"].iter().any(is_set)
+}
+
+fn run() -> tauri::Result<()> {
     let app = tauri::Builder::default()
         .plugin(tauri_plugin_single_instance::init(|app, _, _| window::bring_forward(app)))
         .plugin(tauri_plugin_store::Builder::new().build())
@@ -29,13 +49,26 @@ fn main() -> tauri::Result<()> {
     async_runtime::spawn(async move {
         if let Ok(stop) = anteroom_server::stop_requested() {
             stop.await;
-            handle.exit(0);
+            quit(handle).await;
         }
     });
-    app.run(|app, event| {
-        if let RunEvent::Exit = event {
-            async_runtime::block_on(app.state::<Host>().stop());
+    app.run(|app, event| match event {
+        // Waiting here for the server would leave the closed window frozen on the screen.
+        RunEvent::ExitRequested { code: None, api, .. } => {
+            api.prevent_exit();
+            async_runtime::spawn(quit(app.clone()));
         }
+        // Quit in the macOS menu comes straight here.
+        RunEvent::Exit => async_runtime::block_on(app.state::<Host>().stop()),
+        _ => {}
     });
     Ok(())
+}
+
+/// Lets the requests in flight finish first.
+async fn quit(app: AppHandle) {
+    // A launch from now on has to open a window of its own.
+    tauri_plugin_single_instance::destroy(&app);
+    app.state::<Host>().stop().await;
+    app.exit(0);
 }

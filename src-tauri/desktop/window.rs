@@ -14,6 +14,7 @@ pub fn open(app: &AppHandle) -> tauri::Result<()> {
         .title("Anteroom")
         .min_inner_size(900.0, 600.0)
         .inner_size(placement.size.width, placement.size.height)
+        .prevent_overflow()
         .maximized(placement.maximized)
         .theme(preferences.theme().native())
         .on_navigation(|url| {
