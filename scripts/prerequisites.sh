@@ -4,6 +4,8 @@
 
 BUILD_PACKAGES=(build-essential ca-certificates pkg-config)
 WINDOW_PACKAGES=(libwebkit2gtk-4.1-dev librsvg2-dev)
+# A desktop session with a keychain, in which a script can drive the window.
+DESKTOP_PACKAGES=(xvfb openbox xdotool dbus gnome-keyring libsecret-tools webkit2gtk-driver)
 
 say() {
   printf '==> %s\n' "$1" >&2

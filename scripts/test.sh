@@ -8,6 +8,13 @@ need_workspace_tools() {
   need_build_tools --include=dev "${WINDOW_PACKAGES[@]}" "$@"
 }
 
+# Builds both programs, from the same dependencies as the Rust tests.
+# build_programs [DEBIAN_PACKAGE]...
+build_programs() {
+  need_workspace_tools openssl "$@"
+  cargo test --locked --workspace --no-run --quiet
+}
+
 test_format() {
   need_rust rustfmt
   need_npm_packages --include=dev
@@ -30,23 +37,22 @@ test_rust() {
 }
 
 test_interop() {
+  need_chromium
   node_tests tests/interop
 }
 
 test_console() {
+  need_chromium
   node_tests tests/console
 }
 
 test_window() {
-  node_tests tests/window xvfb xauth dbus-x11 gnome-keyring libsecret-tools webkit2gtk-driver
+  node_tests tests/window "${DESKTOP_PACKAGES[@]}"
 }
 
 # node_tests FOLDER [DEBIAN_PACKAGE]...
 node_tests() {
-  need_workspace_tools openssl "${@:2}"
-  need_chromium
-  # This builds both programs too, from the same dependencies as the Rust tests.
-  cargo test --locked --workspace --no-run --quiet
+  build_programs "${@:2}"
 
   local file files=()
   while read -r file; do files+=("$file"); done < <(find "$1" -name '*.test.js' | sort)

@@ -1,4 +1,5 @@
 import { once } from "node:events";
+import { createServer } from "node:http";
 
 /** Puts a Node HTTP or HTTPS server on a free loopback port. */
 export async function listenOnLoopback(server) {
@@ -11,4 +12,11 @@ export async function listenOnLoopback(server) {
       await closed;
     },
   };
+}
+
+/** For a program that has to be told its port, or to get the same one again. */
+export async function freePort() {
+  const { port, stop } = await listenOnLoopback(createServer());
+  await stop();
+  return port;
 }

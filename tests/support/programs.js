@@ -7,14 +7,16 @@ import path from "node:path";
 
 export const repository = path.resolve(import.meta.dirname, "../..");
 
-/** The debug build of `anteroom` or `anteroom-desktop`. */
-export function debugProgram(name) {
-  const program = path.resolve(repository, process.env.CARGO_TARGET_DIR ?? "target", "debug", name);
-  if (!existsSync(program)) {
-    throw new Error(`${program} is missing: run the tests with ./x test, which builds it`);
-  }
+export const targetFolder = path.resolve(repository, process.env.CARGO_TARGET_DIR ?? "target");
+
+/** `anteroom` or `anteroom-desktop`, from the `debug` or the `release` build. */
+export function builtProgram(profile, name) {
+  const program = path.join(targetFolder, profile, name);
+  if (!existsSync(program)) throw new Error(`${program} is missing: use ./x, which builds it`);
   return program;
 }
+
+export const debugProgram = (name) => builtProgram("debug", name);
 
 /** This process's environment without the developer's own Anteroom settings, then `settings`. */
 export function environment(settings = {}) {
