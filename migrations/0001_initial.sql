@@ -142,6 +142,13 @@ CREATE TABLE local_documents (
     updated_at BIGINT NOT NULL
 );
 
+CREATE TABLE gateways (
+    name  TEXT PRIMARY KEY,
+    url   TEXT NOT NULL,
+    scope TEXT NOT NULL,
+    tools TEXT NOT NULL -- JSON: scopes by tool
+);
+
 CREATE TABLE snapshots (
     id              BIGINT PRIMARY KEY,
     url             TEXT NOT NULL,

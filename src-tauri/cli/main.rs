@@ -3,11 +3,16 @@
 mod activity;
 mod assets;
 mod clients;
+mod config;
 mod documents;
+mod faults;
+mod gateways;
 mod grants;
 mod input;
 mod output;
 mod policy;
+mod probe;
+mod run;
 mod serve;
 mod users;
 
@@ -40,10 +45,12 @@ struct Cli {
 enum Command {
     /// Run the server, and its console for a browser
     Serve(serve::Serve),
+    /// Run a command beside a throwaway server that approves every sign-in, for CI
+    Run(run::Run),
     /// Print the requests that the server has answered, and why it refused some
     Activity(activity::Activity),
     #[command(flatten)]
-    Admin(AdminCommand),
+    Admin(Box<AdminCommand>),
 }
 
 #[derive(Subcommand)]
@@ -90,6 +97,17 @@ enum AdminCommand {
     /// List and rotate the signing keys
     #[command(subcommand)]
     Key(grants::Key),
+    /// Put authorization in front of an MCP server that has none
+    #[command(subcommand)]
+    Gateway(gateways::Command),
+    /// Test an MCP server that trusts this Anteroom. It lists tools, and never calls one
+    Probe(probe::Probe),
+    /// Make the server misbehave on purpose, to test a client
+    #[command(subcommand)]
+    Fault(faults::Command),
+    /// Export, check and apply config files
+    #[command(subcommand)]
+    Config(config::Command),
     /// Print every change to a client, key or setting, oldest first
     Audit(activity::Audit),
 }
@@ -118,6 +136,10 @@ impl AdminCommand {
             Self::Check { subject } => return documents::check(&subject, admin, out).await,
             Self::Snapshot(command) => return command.run(admin, out).await,
             Self::Token(command) => return command.run(admin, out).await,
+            Self::Probe(command) => return command.run(admin, out).await,
+            Self::Gateway(command) => command.run(admin, out).await?,
+            Self::Fault(command) => command.run(admin, out).await?,
+            Self::Config(command) => command.run(admin, out).await?,
             Self::Status => serve::status(admin, out).await?,
             Self::Client(command) => command.run(admin, out).await?,
             Self::Document(command) => command.run(admin, out).await?,
@@ -139,6 +161,7 @@ async fn run(Cli { data, json, command }: Cli) -> Result<ExitCode> {
     let (target, out) = (Target { data }, Output { json });
     match command {
         Command::Serve(serve) => serve.run(target.data, out).await.map(|()| ExitCode::SUCCESS),
+        Command::Run(run) => run.run().await,
         Command::Activity(activity) => activity.run(&target, out).await.map(|()| ExitCode::SUCCESS),
         Command::Admin(command) => {
             let admin = target.open().await?;

@@ -3,11 +3,12 @@
 
 use std::fmt::Display;
 use std::io::{self, Write};
+use std::path::Path;
 
 use anteroom_core::explain::{Check, Checks, Verdict};
 use anteroom_core::text::visible;
 use anteroom_core::time::Timestamp;
-use anteroom_server::Error;
+use anteroom_server::{Error, ErrorCode};
 use comfy_table::Table;
 use serde::Serialize;
 
@@ -27,6 +28,17 @@ pub fn raw(text: &str) {
             std::process::exit(1)
         }
     }
+}
+
+/// `-` is standard output.
+pub fn file(path: &Path, text: &str) -> Result<(), Error> {
+    if path == Path::new("-") {
+        raw(text);
+        return Ok(());
+    }
+    std::fs::write(path, text).map_err(|cause| {
+        ErrorCode::Storage.with(format!("Cannot write {}: {cause}.", path.display()))
+    })
 }
 
 pub fn line(text: impl Display) {

@@ -84,7 +84,7 @@ impl SettingCommand {
                 return Ok(());
             }
             // The server may run in another folder than this command.
-            Self::Set { name: name @ Setting::CimdExtraCa, value } => {
+            Self::Set { name, value } if name.is_path() => {
                 let value =
                     std::path::absolute(&value).map_or(value, |path| path.display().to_string());
                 (name, PolicyChange::Set { name, value })

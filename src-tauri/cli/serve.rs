@@ -3,6 +3,7 @@
 use std::path::{Path, PathBuf};
 
 use anteroom_core::settings::{Layers, Setting, Source, env_file};
+use anteroom_server::admin::types::{ConfigFile, Status};
 use anteroom_server::admin::{Admin, Door};
 use anteroom_server::{Options, Result, Server, default_data_folder, environment, stop_requested};
 use clap::Args;
@@ -10,20 +11,61 @@ use clap::Args;
 use crate::output::{self, Output, facts, remark};
 use crate::{assets, input};
 
+/// What `serve` and `run` share.
 #[derive(Args)]
-pub struct Serve {
-    /// The port; 0 takes a free one [default: 7591]
+pub struct Setup {
+    /// The port; 0 takes a free one [default: 7591, and for run, 0]
     #[arg(long, value_name = "N")]
-    port: Option<u16>,
+    pub port: Option<u16>,
     /// The address to listen on [default: 127.0.0.1 and ::1]
     #[arg(long, value_name = "ADDR")]
     listen: Option<String>,
     /// The address by which clients know the server [default: http://localhost and the port]
     #[arg(long, value_name = "URL")]
     issuer: Option<String>,
+    /// Declare settings, scopes, users, clients, local documents and gateways in a TOML file
+    #[arg(long, env = "ANTEROOM_CONFIG", value_name = "FILE")]
+    config: Option<PathBuf>,
     /// Read settings from a file of NAME=value lines; the real environment beats it
     #[arg(long, value_name = "FILE")]
     env_file: Option<PathBuf>,
+    /// Serve https, with a certificate from a local CA that is good for local names alone
+    #[arg(long)]
+    tls: bool,
+    /// Serve https with this PEM certificate chain of your own
+    #[arg(long, value_name = "FILE")]
+    tls_cert: Option<String>,
+    /// That certificate's PEM key [default: the certificate's file]
+    #[arg(long, value_name = "FILE")]
+    tls_key: Option<String>,
+}
+
+impl Setup {
+    pub fn options(self) -> Result<Options> {
+        let mut settings = environment();
+        if let Some(path) = &self.env_file {
+            add_env_file(path, &mut settings)?;
+        }
+        let flags = [
+            (Setting::Port, self.port.map(|port| port.to_string())),
+            (Setting::Listen, self.listen),
+            (Setting::Issuer, self.issuer),
+            (Setting::Tls, self.tls.then(|| "true".into())),
+            (Setting::TlsCert, self.tls_cert),
+            (Setting::TlsKey, self.tls_key),
+        ];
+        for (setting, value) in flags {
+            value.into_iter().for_each(|value| settings.set(Source::Flag, setting, value));
+        }
+        let config = self.config.as_deref().map(ConfigFile::read).transpose()?;
+        Ok(Options { settings, config, assets: Some(assets::get), ..Options::default() })
+    }
+}
+
+#[derive(Args)]
+pub struct Serve {
+    #[command(flatten)]
+    setup: Setup,
     /// Keep everything in memory, and leave the keychain alone
     #[arg(long)]
     ephemeral: bool,
@@ -34,42 +76,23 @@ pub struct Serve {
 
 impl Serve {
     pub async fn run(self, data: Option<PathBuf>, out: Output) -> Result<()> {
-        let mut settings = environment();
-        if let Some(path) = &self.env_file {
-            add_env_file(path, &mut settings)?;
-        }
-        let flags = [
-            (Setting::Port, self.port.map(|port| port.to_string())),
-            (Setting::Listen, self.listen),
-            (Setting::Issuer, self.issuer),
-        ];
-        for (setting, value) in
-            flags.into_iter().filter_map(|(setting, value)| Some((setting, value?)))
-        {
-            settings.set(Source::Flag, setting, value);
-        }
-        let data =
-            if data.is_some() || self.ephemeral { data } else { Some(default_data_folder()?) };
+        let Self { setup, ephemeral, auto_approve } = self;
+        let data = if data.is_some() || ephemeral { data } else { Some(default_data_folder()?) };
         let is_findable = data.is_some();
 
         // Listening for signals first, so that one sent right after the first line is not missed.
         let stop = stop_requested()?;
-        let Self { ephemeral, auto_approve, .. } = self;
-        let server = Server::start(Options {
-            data,
-            ephemeral,
-            auto_approve,
-            settings,
-            assets: Some(assets::get),
-            ..Options::default()
-        })
-        .await?;
-        for attention in server.admin(Door::Cli).status().await?.attention {
-            remark(format!("note: {}", attention.message));
-        }
+        let server =
+            Server::start(Options { data, ephemeral, auto_approve, ..setup.options()? }).await?;
+        let status = server.admin(Door::Cli).status().await?;
+        notes(&status).for_each(remark);
         out.show(&server.addresses(), |addresses| {
             output::line("Anteroom is running. Ctrl-C stops it.");
-            facts([("MCP server", addresses.mcp.clone()), ("Issuer", addresses.issuer.clone()), ("Console", addresses.console.clone())]);
+            facts([
+                ("MCP server", addresses.mcp.clone()),
+                ("Issuer", addresses.issuer.clone()),
+                ("Console", addresses.console.clone()),
+            ]);
             if !is_findable {
                 remark("note: For other commands to reach this server, set ANTEROOM_CONSOLE to the console's address.");
             }
@@ -79,6 +102,19 @@ impl Serve {
         server.stop().await;
         Ok(())
     }
+}
+
+/// What awaits attention, and how to trust the local CA.
+fn notes(status: &Status) -> impl Iterator<Item = String> {
+    let trust = status.local_authority.iter().flat_map(|authority| {
+        let steps =
+            authority.trust.iter().map(|step| format!("  {:<9} {}", step.program, step.command));
+        let file = &authority.file;
+        [format!("note: Clients have to trust the local CA, {file}. Anteroom installs it nowhere:")]
+            .into_iter()
+            .chain(steps)
+    });
+    status.attention.iter().map(|attention| format!("note: {}", attention.message)).chain(trust)
 }
 
 fn add_env_file(path: &Path, settings: &mut Layers) -> Result<()> {
@@ -125,10 +161,7 @@ pub async fn status(admin: &Admin, out: Output) -> Result<()> {
                 ),
             ),
         ]);
-        status
-            .attention
-            .iter()
-            .for_each(|attention| output::line(format!("note: {}", attention.message)));
+        notes(status).for_each(output::line);
     });
     Ok(())
 }

@@ -3,7 +3,7 @@
 use std::path::PathBuf;
 
 use anteroom_core::settings::{Setting, Source};
-use anteroom_server::admin::types::Topic;
+use anteroom_server::admin::types::{ConfigFile, Topic};
 use anteroom_server::admin::{Admin, Door};
 use anteroom_server::{ErrorCode, Options, Result, Server, default_data_folder, environment};
 use tauri::{AppHandle, Emitter, async_runtime};
@@ -30,10 +30,12 @@ impl Host {
             settings.set(Source::Flag, Setting::Port, port.to_string());
         }
         let named =
-            std::env::var_os("ANTEROOM_DATA").filter(|path| !path.is_empty()).map(PathBuf::from);
-        let data = Some(named.map_or_else(default_data_folder, Ok)?);
+            |name| std::env::var_os(name).filter(|path| !path.is_empty()).map(PathBuf::from);
+        let data = Some(named("ANTEROOM_DATA").map_or_else(default_data_folder, Ok)?);
+        let config = named("ANTEROOM_CONFIG").as_deref().map(ConfigFile::read).transpose()?;
 
-        let server = Server::start(Options { data, settings, ..Options::default() }).await?;
+        let server =
+            Server::start(Options { data, settings, config, ..Options::default() }).await?;
         async_runtime::spawn(forward(server.changes(), app));
         *self.server.lock().await = Some(server);
         Ok(())

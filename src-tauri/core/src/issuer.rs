@@ -16,9 +16,9 @@ pub struct Issuer {
 }
 
 impl Issuer {
-    pub fn localhost(port: u16) -> Self {
+    pub fn localhost(scheme: &str, port: u16) -> Self {
         Self {
-            origin: format!("http://localhost:{port}"),
+            origin: format!("{scheme}://localhost:{port}"),
             host: "localhost".into(),
             loopback: true,
         }

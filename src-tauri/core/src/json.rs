@@ -15,19 +15,21 @@ pub fn object(bytes: &[u8], checks: &mut Checks) -> Result<Object, Refusal> {
     if unmarked.is_some() {
         checks.warn(Reason::JsonByteOrderMark.because("The JSON begins with a byte-order mark."));
     }
-    let mut parser = serde_json::Deserializer::from_slice(unmarked.unwrap_or(bytes));
-    let value = Strict { depth: 0 }
-        .deserialize(&mut parser)
-        .and_then(|value| parser.end().map(|()| value))
-        .map_err(|error| {
-            Reason::JsonMalformed.because(format!("The JSON cannot be read: {error}.")).at("$")
-        })?;
+    let value = strict(unmarked.unwrap_or(bytes), limits::JSON_DEPTH).map_err(|error| {
+        Reason::JsonMalformed.because(format!("The JSON cannot be read: {error}.")).at("$")
+    })?;
     match value {
         Value::Object(object) => Ok(object),
         other => Err(Reason::JsonMalformed
             .because(format!("The JSON is {}, not an object.", type_name(&other)))
             .at("$")),
     }
+}
+
+pub fn strict(bytes: &[u8], deepest: usize) -> serde_json::Result<Value> {
+    let mut parser = serde_json::Deserializer::from_slice(bytes);
+    let value = Strict { depth: 0, deepest }.deserialize(&mut parser)?;
+    parser.end().map(|()| value)
 }
 
 /// Compact JSON in which nothing can steer a terminal or reorder text, and nothing is lost.
@@ -56,14 +58,15 @@ pub fn type_name(value: &Value) -> &'static str {
 #[derive(Clone, Copy)]
 struct Strict {
     depth: usize,
+    deepest: usize,
 }
 
 impl Strict {
     fn deeper<E: Error>(self) -> Result<Self, E> {
-        if self.depth == limits::JSON_DEPTH {
-            return Err(E::custom(format!("it nests deeper than {} levels", limits::JSON_DEPTH)));
+        if self.depth == self.deepest {
+            return Err(E::custom(format!("it nests deeper than {} levels", self.deepest)));
         }
-        Ok(Self { depth: self.depth + 1 })
+        Ok(Self { depth: self.depth + 1, ..self })
     }
 }
 

@@ -4,11 +4,14 @@
 pub mod address;
 pub mod cimd;
 pub mod client;
+pub mod config;
 pub mod explain;
+pub mod gateway;
 pub mod hosts;
 pub mod issuer;
 pub mod json;
 pub mod limits;
+pub mod mcp;
 pub mod policy;
 pub mod redirect;
 pub mod request;

@@ -16,3 +16,7 @@ pub const SCOPES: usize = 500;
 pub const SCOPE_BYTES: usize = 256;
 pub const RESOURCES: usize = 10;
 pub const JSON_DEPTH: usize = 32;
+/// Through a gateway, from a caller whose token this server signed. The official SDKs take as much.
+pub const MCP_BODY_BYTES: usize = 4 * 1024 * 1024;
+/// A tool's arguments can nest deeper than any metadata.
+pub const MCP_JSON_DEPTH: usize = 100;

@@ -21,7 +21,8 @@ pub struct Policy {
 
 impl Policy {
     pub fn new(settings: Settings, catalogue: Catalogue, port: u16) -> Self {
-        let issuer = settings.issuer.clone().unwrap_or_else(|| Issuer::localhost(port));
+        let issuer =
+            settings.issuer.clone().unwrap_or_else(|| Issuer::localhost(settings.scheme(), port));
         Self { settings, catalogue, issuer, port }
     }
 

@@ -11,14 +11,16 @@ use tokio::sync::Mutex;
 
 use crate::activity::Recorder;
 use crate::cimd::Resolver;
+use crate::faults::Faults;
 use crate::folder::Folder;
 use crate::http::Listener;
 use crate::keys::Keys;
-use crate::mcp::Sample;
+use crate::mcp::{Notes, UnmetChallenges, Upstreams};
 use crate::oauth::SignIns;
 use crate::secrets::Vault;
 use crate::store::{Actor, Author, Store};
 use crate::throttle::Throttle;
+use crate::tls::AuthorityFile;
 use crate::{Clock, Options, Result, setup};
 
 pub(crate) struct App {
@@ -28,14 +30,19 @@ pub(crate) struct App {
     pub folder_id: String,
     /// `None` for an ephemeral server.
     pub data_folder: Option<PathBuf>,
-    /// The environment and flags, which last as long as the process.
+    /// The config file, the environment and flags, which last as long as the process.
     pub fixed_settings: Layers,
     pub auto_approve: bool,
     pub resolver: Resolver,
     pub activity: Recorder,
     pub sign_ins: SignIns,
     pub registrations: Throttle,
-    pub sample: Sample,
+    pub notes: Notes,
+    pub unmet_challenges: UnmetChallenges,
+    pub upstreams: Upstreams,
+    pub faults: Faults,
+    /// Written when the local CA is first used.
+    pub authority_file: parking_lot::Mutex<Option<AuthorityFile>>,
     /// Held through each of an operator's changes, which may span keychain, database and memory.
     pub changing: Mutex<()>,
     /// `None` when the CLI has opened the folder by itself.
@@ -69,7 +76,11 @@ impl App {
             activity: Recorder::default(),
             sign_ins: SignIns::new(clock.clone()),
             registrations: Throttle::new(clock.clone()),
-            sample: Sample::default(),
+            notes: Notes::default(),
+            unmet_challenges: UnmetChallenges::default(),
+            upstreams: Upstreams::default(),
+            faults: Faults::default(),
+            authority_file: parking_lot::Mutex::default(),
             changing: Mutex::default(),
             running: Mutex::default(),
             policy: RwLock::new(Arc::new(Policy::new(settings, catalogue, port))),

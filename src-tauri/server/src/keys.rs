@@ -32,7 +32,7 @@ pub(crate) struct Keys {
 }
 
 /// Kept parsed, and used directly: `jsonwebtoken` would parse and check the key for each token.
-enum PrivateKey {
+pub(crate) enum PrivateKey {
     Rsa(rsa::KeyPair),
     Ec(EcdsaKeyPair),
 }
@@ -61,7 +61,19 @@ impl PrivateKey {
         })
     }
 
-    fn public_jwk(&self) -> Value {
+    /// For a client that exists only while a probe runs.
+    pub fn throwaway() -> Result<Self> {
+        EcdsaKeyPair::generate(&P256).map(Self::Ec).map_err(Error::internal)
+    }
+
+    pub fn alg(&self) -> SigningAlg {
+        match self {
+            Self::Rsa(_) => SigningAlg::Rs256,
+            Self::Ec(_) => SigningAlg::Es256,
+        }
+    }
+
+    pub fn public_jwk(&self) -> Value {
         match self {
             Self::Rsa(pair) => {
                 let rsa::PublicKeyComponents::<Vec<u8>> { n, e } = pair.public_key().into();
@@ -73,6 +85,13 @@ impl PrivateKey {
                 json!({ "kty": "EC", "crv": "P-256", "x": BASE64URL.encode(x), "y": BASE64URL.encode(y) })
             }
         }
+    }
+
+    pub fn sign_jwt(&self, header: &Value, claims: &impl Serialize) -> Result<String> {
+        let claims = serde_json::to_vec(claims).map_err(Error::internal)?;
+        let signed =
+            format!("{}.{}", BASE64URL.encode(header.to_string()), BASE64URL.encode(claims));
+        Ok(format!("{signed}.{}", self.sign(signed.as_bytes())?))
     }
 
     fn sign(&self, message: &[u8]) -> Result<String> {
@@ -153,10 +172,7 @@ impl Keys {
         let signer = self.signers.iter().find(|(key, _)| key.alg == alg);
         let (key, private) =
             signer.ok_or_else(|| Error::internal(format!("there is no {alg} key")))?;
-        let header = json!({ "alg": alg, "typ": typ, "kid": key.kid }).to_string();
-        let claims = serde_json::to_vec(claims).map_err(Error::internal)?;
-        let signed = format!("{}.{}", BASE64URL.encode(header), BASE64URL.encode(claims));
-        Ok(format!("{signed}.{}", private.sign(signed.as_bytes())?))
+        private.sign_jwt(&json!({ "alg": alg, "typ": typ, "kid": key.kid }), claims)
     }
 }
 

@@ -9,6 +9,7 @@ mod clock;
 mod collector;
 mod dcr;
 mod error;
+mod faults;
 mod folder;
 mod http;
 mod keys;
@@ -20,7 +21,9 @@ mod secrets;
 mod server;
 mod setup;
 mod store;
+mod text_file;
 mod throttle;
+mod tls;
 mod tokens;
 
 pub use clock::Clock;
@@ -28,6 +31,7 @@ pub use error::{Error, ErrorCode, Result};
 pub use folder::default_data_folder;
 pub use process::{environment, log_to_stderr, stop_requested};
 pub use server::{Addresses, Options, Server};
+pub use text_file::{read_text, unreadable};
 
 /// A bounded map that forgets what was least recently used. moka's default policy would turn new
 /// entries away instead, and so let a flood keep a good client out.

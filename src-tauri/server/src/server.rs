@@ -12,13 +12,13 @@ use tokio::sync::broadcast;
 use tokio_util::sync::{CancellationToken, DropGuard};
 use tokio_util::task::TaskTracker;
 
-use crate::admin::types::Topic;
+use crate::admin::types::{ConfigFile, Topic};
 use crate::admin::{self, Admin, Assets, Door};
 use crate::app::{App, Running};
 use crate::folder::Folder;
 use crate::http::{self, Listener, Sockets};
 use crate::secrets::Secret;
-use crate::{Clock, ErrorCode, Result, activity, collector, setup};
+use crate::{Clock, ErrorCode, Result, activity, collector, setup, tls};
 
 #[derive(Clone, Default)]
 pub struct Options {
@@ -30,6 +30,8 @@ pub struct Options {
     pub auto_approve: bool,
     /// The environment's and the flags' values. The stored ones are added to them.
     pub settings: Layers,
+    /// Its settings hold for this run, and all else in it is stored before the first request.
+    pub config: Option<ConfigFile>,
     pub clock: Clock,
     /// The console's files, for the browser.
     pub assets: Option<Assets>,
@@ -54,7 +56,11 @@ pub struct Server {
 
 impl Server {
     /// Returns once requests are answered. A start that fails has changed nothing that was stored.
-    pub async fn start(options: Options) -> Result<Self> {
+    pub async fn start(mut options: Options) -> Result<Self> {
+        let config = options.config.take();
+        if let Some(file) = &config {
+            file.add_settings(&mut options.settings)?;
+        }
         options.settings.resolve()?;
         let folder = match &options.data {
             Some(path) => Some(claim_patiently(path).await?),
@@ -67,20 +73,31 @@ impl Server {
         };
         let assets = options.assets;
         let app = App::open(options, folder).await?;
-        let started = Self::serve(app.clone(), assets).await;
+        let started = Self::serve(app.clone(), config, assets).await;
         if started.is_err() {
             app.close().await;
         }
         started
     }
 
-    async fn serve(app: Arc<App>, assets: Option<Assets>) -> Result<Self> {
+    async fn serve(
+        app: Arc<App>,
+        config: Option<ConfigFile>,
+        assets: Option<Assets>,
+    ) -> Result<Self> {
         let Policy { settings, catalogue, .. } = Policy::clone(&app.policy());
         setup::check_settings(&app, &settings)?;
         let sockets = Sockets::bind(&settings.listen, settings.port)?;
         app.set_policy(Policy::new(settings, catalogue, sockets.port()));
         app.keys().await?;
         app.vault.sweep(&app.store).await?;
+        let mut tx = app.store.write().await?;
+        let tls = tls::acceptor(&app, &mut tx, &app.policy().settings).await?;
+        tx.commit().await?;
+        if let Some(file) = config {
+            let report = Admin::in_process(app.clone(), Door::Config).apply_config(file).await?;
+            report.notes.iter().for_each(|note| tracing::warn!("{note}"));
+        }
 
         let stop = CancellationToken::new();
         let stopping = stop.clone().drop_guard();
@@ -88,15 +105,18 @@ impl Server {
         background.spawn(activity::writer(app.clone(), stop.clone()).await?);
         background.spawn(collector::run(app.clone(), stop.clone()));
 
-        let listener = sockets.serve(http::router(app.clone()), stop.child_token());
+        let listener = sockets.serve(http::router(app.clone()), tls, stop.child_token());
         *app.running.lock().await = Some(Running { since: app.clock.now(), listener });
 
         let token = Secret::generate("");
         let sockets = Sockets::bind(&[Ipv4Addr::LOCALHOST.into()], 0)?;
         let console_url = format!("http://127.0.0.1:{}/#token={}", sockets.port(), token.expose());
         let closing = stop.child_token();
-        let console = sockets
-            .serve(admin::router(app.clone(), token.hash(), assets, closing.clone()), closing);
+        let console = sockets.serve(
+            admin::router(app.clone(), token.hash(), assets, closing.clone()),
+            None,
+            closing,
+        );
         app.publish_console(&console_url)?;
         Ok(Self { app, console, console_url, background, stopping })
     }

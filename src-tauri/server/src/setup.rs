@@ -11,7 +11,7 @@ use crate::app::App;
 use crate::keys::REFRESH_KEY_ENTRY;
 use crate::secrets::{Secret, Vault, random_id};
 use crate::store::{Actor, Author, Store, UserRecord};
-use crate::{Error, ErrorCode, Result, cimd, mcp};
+use crate::{Error, ErrorCode, Result, cimd, mcp, tls};
 
 /// The folder's id and vault. A new folder gets them, its users and its scopes all at once or not
 /// at all.
@@ -65,6 +65,7 @@ pub(crate) async fn open_folder(
 
 pub(crate) fn check_settings(app: &App, settings: &Settings) -> Result<()> {
     cimd::extra_roots(settings)?;
+    tls::own_certificate(settings)?;
 
     let exposure =
         settings.exposure().filter(|_| app.auto_approve && !settings.insecure_open_sign_in);

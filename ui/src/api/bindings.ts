@@ -79,11 +79,50 @@ export interface Operations {
   edit_user: { args: { id: string, draft: UserDraft }, result: User };
   /** Ends the user's sessions, grants and consents too. */
   remove_user: { args: { id: string }, result: null };
+  list_gateways: { args: Record<string, never>, result: Array<GatewayRow> };
+  add_gateway: { args: { gateway: Gateway }, result: GatewayRow };
+  /** Replaces the gateway of that name. */
+  edit_gateway: { args: { gateway: Gateway }, result: GatewayRow };
+  remove_gateway: { args: { name: string }, result: null };
+  /** Tests an MCP server that trusts this one: by every mechanism, or as a real client. */
+  probe: { args: { url: string, client: KnownClient | null }, result: ProbeReport };
+  /** Every fault that there is. */
+  describe_faults: { args: Record<string, never>, result: Array<FaultDescription> };
+  /** The faults that are switched on. */
+  list_faults: { args: Record<string, never>, result: Array<ActiveFault> };
+  /** Takes the place of the same fault for the same client. */
+  add_fault: { args: { name: Fault, limits: FaultLimits }, result: ActiveFault };
+  /** One fault, or all. Returns how many ended. */
+  clear_faults: { args: { name: Fault | null }, result: number };
+  /** What `apply_config` would change. Fails just as it would, with a line for each mistake. */
+  check_config: { args: { file: ConfigFile }, result: ConfigReport };
+  /** All or nothing. What the file does not declare is left alone. */
+  apply_config: { args: { file: ConfigFile }, result: ConfigReport };
+  /** The text of a config file that declares what is here now, without secrets. */
+  export_config: { args: Record<string, never>, result: string };
   /** Newest first. */
   list_audit: { args: { query: AuditQuery }, result: Page<AuditEntry> };
   /** The text of a file with every entry that matches, whatever `offset` and `limit` are. */
   export_audit: { args: { query: AuditQuery, format: ExportFormat }, result: string };
 }
+
+export type ActiveFault = { 
+/**
+ * `null`: it strikes every client.
+ */
+client_id: string | null, 
+/**
+ * `null`: it lasts until it is cleared or the server stops.
+ */
+remaining: number | null, struck: number, delay_seconds: number | null, name: Fault, effect: string, 
+/**
+ * What a correct client does about it.
+ */
+correct_client: string, 
+/**
+ * Whether it can be limited to one client.
+ */
+can_single_out: boolean, };
 
 /**
  * Callers match on `code`; `message` names the cause and the way out.
@@ -240,7 +279,27 @@ export type ClientSort = "created" | "name" | "last_used";
 
 export type ClientStatus = "active" | "pending" | "disabled";
 
-export type Concern = "pending_clients" | "changed_documents" | "risky_setting" | "no_password" | "secrets_in_file" | "events_dropped";
+export type Concern = "pending_clients" | "changed_documents" | "risky_setting" | "faults_active" | "no_password" | "secrets_in_file" | "events_dropped";
+
+export type ConfigFile = { text: string, 
+/**
+ * Absolute. It is named in mistakes, and the paths in the file are relative to it.
+ */
+path?: string, 
+/**
+ * The values of the variables that the file names for secrets.
+ */
+environment?: { [key in string]: string }, };
+
+export type ConfigReport = { 
+/**
+ * Empty if all is as the file declares. `before` is `null` for what is new.
+ */
+edits: Array<Edit>, 
+/**
+ * Risks, warnings, and settings that something stronger overrides.
+ */
+notes: Array<string>, };
 
 export type Consent = { id: string, client_id: string, client_name: string, user: string, resource: string, scope: Scopes, given_at: Timestamp, };
 
@@ -287,7 +346,7 @@ export type Edit = {
  */
 subject: string, before: JsonValue, after: JsonValue, };
 
-export type Endpoint = "resource_metadata" | "discovery" | "keys" | "register" | "authorize" | "sign_in" | "consent" | "token" | "userinfo" | "revoke" | "introspect" | "mcp" | "other";
+export type Endpoint = "resource_metadata" | "discovery" | "keys" | "register" | "authorize" | "sign_in" | "consent" | "token" | "userinfo" | "revoke" | "introspect" | "mcp" | "probe" | "other";
 
 export type ErrorCode = "invalid" | "not_found" | "conflict" | "bad_setting" | "port_taken" | "folder_in_use" | "keychain" | "storage" | "unauthorized" | "unavailable" | "internal";
 
@@ -325,6 +384,28 @@ remedy: Remedy | null, };
 
 export type ExportFormat = "csv" | "jsonl";
 
+export type Fault = "token-503" | "token-slow" | "token-malformed" | "refresh-rejected" | "short-tokens" | "client-forgotten" | "consent-denied" | "wrong-iss" | "no-iss" | "wrong-state" | "no-cimd" | "no-dcr" | "oidc-discovery-only" | "no-resource-metadata" | "no-metadata-pointer" | "endless-step-up";
+
+export type FaultDescription = { name: Fault, effect: string, 
+/**
+ * What a correct client does about it.
+ */
+correct_client: string, 
+/**
+ * Whether it can be limited to one client.
+ */
+can_single_out: boolean, };
+
+export type FaultLimits = { 
+/**
+ * How many requests it strikes before it ends by itself.
+ */
+times?: number, client_id?: string, 
+/**
+ * For `token-slow`: a span such as `20s`. 5 seconds if absent.
+ */
+delay?: string, };
+
 /**
  * One client's requests from discovery to its MCP calls.
  */
@@ -347,6 +428,50 @@ search?: string, client_id?: string, kind?: ClientKind,
  * Only flows with a refusal, or only those without.
  */
 refused?: boolean, offset?: number, limit?: number, };
+
+export type Gateway = { 
+/**
+ * It is served at `/gateway/{name}`.
+ */
+name: string, 
+/**
+ * The MCP server behind it.
+ */
+url: string, 
+/**
+ * What every request needs.
+ */
+scope: Scopes, 
+/**
+ * What calling a tool needs besides, by the tool's name.
+ */
+tools: { [key in string]: Scopes }, };
+
+export type GatewayRow = { 
+/**
+ * The URL to give to MCP clients.
+ */
+resource: string, 
+/**
+ * Warns of scopes that the catalogue does not have.
+ */
+checks: Checks, 
+/**
+ * It is served at `/gateway/{name}`.
+ */
+name: string, 
+/**
+ * The MCP server behind it.
+ */
+url: string, 
+/**
+ * What every request needs.
+ */
+scope: Scopes, 
+/**
+ * What calling a tool needs besides, by the tool's name.
+ */
+tools: { [key in string]: Scopes }, };
 
 export type GrantQuery = { client_id?: string, user?: string, offset?: number, limit?: number, };
 
@@ -408,11 +533,22 @@ body: string | null, };
 
 export type JsonValue = number | string | boolean | Array<JsonValue> | { [key in string]: JsonValue } | null;
 
+/**
+ * A real MCP client, whose metadata and requests the probe can imitate.
+ */
+export type KnownClient = "claude-code" | "claude" | "chatgpt" | "codex" | "vscode" | "zed" | "cursor" | "gemini-cli" | "mcp-inspector";
+
 export type Lifetime = { seconds: number, 
 /**
  * Where it came from, such as "max-age=300, less an Age of 20s".
  */
 origin: string, };
+
+export type LocalAuthority = { name: string, 
+/**
+ * The path of its certificate.
+ */
+file: string, trust: Array<TrustStep>, };
 
 export type LocalDocument = { client_id: string, text: string, updated_at: Timestamp, };
 
@@ -452,7 +588,29 @@ risks: Array<string>,
  */
 notes: Array<string>, };
 
-export type Reason = "request.foreign_host" | "request.foreign_origin" | "request.no_route" | "request.method" | "request.content_type" | "request.too_large" | "request.incomplete" | "request.missing_parameter" | "request.repeated_parameter" | "request.bad_parameter" | "request.object" | "client.unknown" | "client.disabled" | "client.pending" | "client.changed" | "client_id.malformed" | "client_id.not_https" | "client_id.has_query" | "client_id.is_server" | "client_id.cimd_off" | "client_id.host_blocked" | "client_id.host_not_allowed" | "fetch.special_address" | "fetch.scheme" | "fetch.no_such_host" | "fetch.dns" | "fetch.connection" | "fetch.tls" | "fetch.timeout" | "fetch.redirect" | "fetch.status" | "fetch.content_type" | "fetch.compressed" | "fetch.too_large" | "fetch.withheld" | "json.malformed" | "json.byte_order_mark" | "metadata.wrong_type" | "metadata.ignored" | "metadata.no_name" | "metadata.no_application_type" | "metadata.no_grant" | "metadata.keys" | "metadata.secret" | "metadata.auth_method" | "metadata.client_id_mismatch" | "redirect_uri.unusable" | "redirect_uri.none" | "redirect_uri.missing" | "redirect_uri.not_registered" | "redirect_uri.changed" | "response_type.unsupported" | "grant_type.unsupported" | "grant_type.not_allowed" | "pkce.missing" | "pkce.method" | "pkce.malformed" | "pkce.mismatch" | "scope.malformed" | "scope.not_allowed" | "scope.withheld" | "scope.empty" | "scope.widened" | "scope.withdrawn" | "resource.malformed" | "resource.defaulted" | "resource.not_granted" | "sign_in.expired" | "sign_in.other_browser" | "sign_in.required" | "sign_in.unknown_user" | "sign_in.wrong_password" | "sign_in.throttled" | "sign_in.not_automatic" | "consent.required" | "consent.denied" | "authentication.missing" | "authentication.malformed" | "authentication.wrong_secret" | "authentication.wrong_method" | "authentication.other_place" | "assertion.malformed" | "assertion.signature" | "assertion.claims" | "assertion.replayed" | "assertion.required" | "code.unknown" | "code.expired" | "code.other_client" | "code.replayed" | "refresh_token.unknown" | "refresh_token.expired" | "refresh_token.replayed" | "refresh_token.not_issued" | "refresh_token.cannot_step_up" | "token.missing" | "token.malformed" | "token.signature" | "token.issuer" | "token.expired" | "token.revoked" | "token.audience" | "token.insufficient_scope" | "token.other_client" | "registration.off" | "registration.initial_token" | "registration.access_token" | "registration.read_only" | "registration.rate_limited" | "registration.full" | "logo.omitted" | "mcp.rejected" | "server.failure";
+export type ProbeReport = { url: string, 
+/**
+ * The client that was imitated, if one was.
+ */
+client: KnownClient | null, 
+/**
+ * No MUST failed.
+ */
+passed: boolean, 
+/**
+ * In order. `failed` breaks a MUST; `warned` breaks a SHOULD, or is for the operator to mend.
+ */
+findings: Checks, 
+/**
+ * The names that `tools/list` gave.
+ */
+tools: Array<string>, 
+/**
+ * The findings as JUnit XML.
+ */
+junit: string, };
+
+export type Reason = "request.foreign_host" | "request.foreign_origin" | "request.no_route" | "request.method" | "request.content_type" | "request.too_large" | "request.incomplete" | "request.missing_parameter" | "request.repeated_parameter" | "request.bad_parameter" | "request.object" | "client.unknown" | "client.disabled" | "client.pending" | "client.changed" | "client_id.malformed" | "client_id.not_https" | "client_id.has_query" | "client_id.is_server" | "client_id.cimd_off" | "client_id.host_blocked" | "client_id.host_not_allowed" | "fetch.special_address" | "fetch.scheme" | "fetch.no_such_host" | "fetch.dns" | "fetch.connection" | "fetch.tls" | "fetch.timeout" | "fetch.redirect" | "fetch.status" | "fetch.content_type" | "fetch.compressed" | "fetch.too_large" | "fetch.withheld" | "json.malformed" | "json.byte_order_mark" | "metadata.wrong_type" | "metadata.ignored" | "metadata.no_name" | "metadata.no_application_type" | "metadata.no_grant" | "metadata.keys" | "metadata.secret" | "metadata.auth_method" | "metadata.client_id_mismatch" | "redirect_uri.unusable" | "redirect_uri.none" | "redirect_uri.missing" | "redirect_uri.not_registered" | "redirect_uri.changed" | "response_type.unsupported" | "grant_type.unsupported" | "grant_type.not_allowed" | "pkce.missing" | "pkce.method" | "pkce.malformed" | "pkce.mismatch" | "scope.malformed" | "scope.not_allowed" | "scope.withheld" | "scope.uncatalogued" | "scope.empty" | "scope.widened" | "scope.withdrawn" | "resource.malformed" | "resource.defaulted" | "resource.not_granted" | "sign_in.expired" | "sign_in.other_browser" | "sign_in.required" | "sign_in.unknown_user" | "sign_in.wrong_password" | "sign_in.throttled" | "sign_in.not_automatic" | "consent.required" | "consent.denied" | "authentication.missing" | "authentication.malformed" | "authentication.wrong_secret" | "authentication.wrong_method" | "authentication.other_place" | "assertion.malformed" | "assertion.signature" | "assertion.claims" | "assertion.replayed" | "assertion.required" | "code.unknown" | "code.expired" | "code.other_client" | "code.replayed" | "refresh_token.unknown" | "refresh_token.expired" | "refresh_token.replayed" | "refresh_token.not_issued" | "refresh_token.cannot_step_up" | "token.missing" | "token.malformed" | "token.signature" | "token.issuer" | "token.expired" | "token.revoked" | "token.audience" | "token.insufficient_scope" | "token.other_client" | "registration.off" | "registration.initial_token" | "registration.access_token" | "registration.read_only" | "registration.rate_limited" | "registration.full" | "logo.omitted" | "mcp.rejected" | "mcp.ambiguous" | "gateway.unknown" | "gateway.unreachable" | "gateway.unfit" | "fault.injected" | "fault.absent" | "probe.unreachable" | "probe.open" | "probe.challenge" | "probe.pointer" | "probe.scope" | "probe.metadata" | "probe.resource" | "probe.issuer" | "probe.out_of_reach" | "probe.token_refused" | "probe.status" | "probe.expiry" | "probe.audience" | "probe.other_issuer" | "probe.signature" | "probe.id_token" | "probe.type" | "server.failure";
 
 /**
  * What an operator can do about a refusal: a button in the console, a command in a message.
@@ -551,7 +709,7 @@ used: number, grants: number,
  */
 sample: Array<ClientRow>, };
 
-export type Setting = "OAUTH_CIMD_ENABLED" | "OAUTH_CIMD_ALLOWED_SCOPES" | "OAUTH_CIMD_ALLOW_PRIVILEGED_SCOPES" | "OAUTH_CIMD_ALLOW_CONFIDENTIAL" | "OAUTH_CIMD_ALLOWED_HOSTS" | "OAUTH_CIMD_BLOCKED_HOSTS" | "OAUTH_CIMD_PRIVATE_HOSTS" | "OAUTH_CIMD_ALLOW_INSECURE_FETCH" | "OAUTH_CIMD_EXTRA_CA" | "OAUTH_CIMD_DNS_SERVERS" | "OAUTH_DCR_MODE" | "OAUTH_DCR_ALLOWED_SCOPES" | "OAUTH_DCR_RATE_LIMIT" | "OAUTH_DCR_MAX_CLIENTS" | "OAUTH_DCR_UNUSED_TTL" | "OAUTH_EXCESS_SCOPES" | "OAUTH_DEFAULT_RESOURCE" | "OAUTH_SIGNING_ALG" | "OAUTH_ACCESS_TOKEN_TTL" | "OAUTH_REFRESH_TOKEN_TTL" | "OAUTH_REFRESH_GRACE" | "OAUTH_STRICT_ASSERTION_AUDIENCE" | "ANTEROOM_PORT" | "ANTEROOM_LISTEN" | "ANTEROOM_ISSUER" | "ANTEROOM_EXTRA_HOSTS" | "ANTEROOM_TRUSTED_PROXIES" | "ANTEROOM_INSECURE_OPEN_SIGN_IN" | "ANTEROOM_SECRETS";
+export type Setting = "OAUTH_CIMD_ENABLED" | "OAUTH_CIMD_ALLOWED_SCOPES" | "OAUTH_CIMD_ALLOW_PRIVILEGED_SCOPES" | "OAUTH_CIMD_ALLOW_CONFIDENTIAL" | "OAUTH_CIMD_ALLOWED_HOSTS" | "OAUTH_CIMD_BLOCKED_HOSTS" | "OAUTH_CIMD_PRIVATE_HOSTS" | "OAUTH_CIMD_ALLOW_INSECURE_FETCH" | "OAUTH_CIMD_EXTRA_CA" | "OAUTH_CIMD_DNS_SERVERS" | "OAUTH_DCR_MODE" | "OAUTH_DCR_ALLOWED_SCOPES" | "OAUTH_DCR_RATE_LIMIT" | "OAUTH_DCR_MAX_CLIENTS" | "OAUTH_DCR_UNUSED_TTL" | "OAUTH_EXCESS_SCOPES" | "OAUTH_DEFAULT_RESOURCE" | "OAUTH_SIGNING_ALG" | "OAUTH_ACCESS_TOKEN_TTL" | "OAUTH_REFRESH_TOKEN_TTL" | "OAUTH_REFRESH_GRACE" | "OAUTH_STRICT_ASSERTION_AUDIENCE" | "ANTEROOM_PORT" | "ANTEROOM_LISTEN" | "ANTEROOM_ISSUER" | "ANTEROOM_EXTRA_HOSTS" | "ANTEROOM_TRUSTED_PROXIES" | "ANTEROOM_INSECURE_OPEN_SIGN_IN" | "ANTEROOM_SECRETS" | "ANTEROOM_TLS" | "ANTEROOM_TLS_CERT" | "ANTEROOM_TLS_KEY";
 
 export type SettingRow = { name: Setting, 
 /**
@@ -559,7 +717,7 @@ export type SettingRow = { name: Setting,
  */
 value: string, source: Source, 
 /**
- * The environment or a flag sets it, so it cannot be changed here.
+ * The config file, the environment or a flag sets it, so it cannot be changed here.
  */
 locked: boolean, 
 /**
@@ -601,7 +759,7 @@ changes: Array<MemberChange>, };
 /**
  * Where a value came from, weakest first.
  */
-export type Source = "default" | "stored" | "environment" | "flag";
+export type Source = "default" | "stored" | "config" | "environment" | "flag";
 
 export type Status = { version: string, 
 /**
@@ -611,7 +769,11 @@ started_at: Timestamp | null, issuer: string, mcp: string, listening: Array<stri
 /**
  * Why others can reach the server, if they can.
  */
-exposure: string | null, auto_approve: boolean, 
+exposure: string | null, 
+/**
+ * Present while the server serves https with a certificate from its own CA.
+ */
+local_authority: LocalAuthority | null, auto_approve: boolean, 
 /**
  * `null` for an ephemeral server.
  */
@@ -646,7 +808,7 @@ header: JsonValue, claims: JsonValue, checks: Checks, };
 /**
  * What has just changed, so that a screen can ask for it again.
  */
-export type Topic = "clients" | "initial_tokens" | "documents" | "activity" | "grants" | "keys" | "policy" | "users" | "audit";
+export type Topic = "clients" | "initial_tokens" | "documents" | "activity" | "grants" | "keys" | "policy" | "users" | "audit" | "gateways" | "faults";
 
 export type TrafficBucket = { from: Timestamp, accepted: number, refused: number, };
 
@@ -657,6 +819,8 @@ export type Trial = { kind: ClientKind, succeeded: boolean, client_id: string | 
 steps: Array<TrialStep>, };
 
 export type TrialStep = { title: string, succeeded: boolean, detail: string, };
+
+export type TrustStep = { program: string, command: string, };
 
 export type User = { 
 /**

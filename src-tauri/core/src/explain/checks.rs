@@ -39,7 +39,7 @@ impl Checks {
     }
 
     pub fn warn(&mut self, finding: Refusal) {
-        self.note(Verdict::Warned, finding);
+        self.note(finding.reason.topic(), Verdict::Warned, finding);
     }
 
     /// Recording the same failure again, under whatever error code, changes nothing, so whoever
@@ -50,7 +50,7 @@ impl Checks {
                 == (refusal.reason, &refusal.description, &refusal.path)
         };
         if !self.with(Verdict::Failed).any(is_same) {
-            self.note(Verdict::Failed, refusal);
+            self.note(refusal.reason.topic(), Verdict::Failed, refusal);
         }
     }
 
@@ -59,9 +59,10 @@ impl Checks {
         result.map_err(|refusal| self.fail(refusal)).ok()
     }
 
-    fn note(&mut self, verdict: Verdict, finding: Refusal) {
+    /// A warning or failure under a name of the caller's choice.
+    pub fn note(&mut self, name: &str, verdict: Verdict, finding: Refusal) {
         self.0.push(Check {
-            name: finding.reason.topic().into(),
+            name: name.into(),
             verdict,
             summary: finding.description.clone(),
             explanation: Some(finding.into()),

@@ -249,6 +249,9 @@ reasons! {
     ScopeWithheld = "scope.withheld", InvalidScope, "OAuth 2.1 §1.4.1",
         "A client that asks for too much may be granted the allowed part.",
         "Read scope in the token response to see what was granted.";
+    ScopeUncatalogued = "scope.uncatalogued", InvalidScope, "Anteroom",
+        "A DCR or CIMD client is granted only scopes that an operator has named.",
+        "Add the server's scopes to the catalogue.";
     ScopeEmpty = "scope.empty", InvalidScope, "OAuth 2.1 §1.4.1",
         "Asking for no scope means the client's read scopes.",
         "Name the scopes that the client needs.";
@@ -411,6 +414,79 @@ reasons! {
     McpRejected = "mcp.rejected", InvalidRequest, "MCP, Streamable HTTP",
         "A message is valid for the protocol revision that it names.",
         "Correct the message as the response says.";
+    McpAmbiguous = "mcp.ambiguous", InvalidRequest, "JSON-RPC 2.0 §4",
+        "Where tools have scopes of their own, a gateway passes on only JSON that every parser reads alike.",
+        "Send plain JSON-RPC in UTF-8, with no member twice.";
+
+    GatewayUnknown = "gateway.unknown", InvalidRequest, "Anteroom",
+        "/gateway/NAME serves a gateway that an operator has added.",
+        "Use a URL from: anteroom gateway list";
+    GatewayUnreachable = "gateway.unreachable", TemporarilyUnavailable, "RFC 9110 §15.6.3",
+        "The MCP server behind a gateway answers at the gateway's URL.",
+        "Start that server, or correct the URL with: anteroom gateway edit NAME --url URL";
+    GatewayUnfit = "gateway.unfit", ServerError, "RFC 9110 §15.6.3",
+        "The MCP server behind a gateway has no authorization of its own, and does not redirect.",
+        "Switch its authorization off, and give the gateway its exact URL, with or without the trailing slash.";
+
+    FaultInjected = "fault.injected", TemporarilyUnavailable, "Anteroom",
+        "A fault that an operator has switched on strikes on purpose.",
+        "End it with: anteroom fault clear";
+    FaultAbsent = "fault.absent", InvalidRequest, "Anteroom",
+        "A fault that an operator has switched on hides this address on purpose.",
+        "End it with: anteroom fault clear";
+
+    ProbeUnreachable = "probe.unreachable", TemporarilyUnavailable, "MCP, Streamable HTTP",
+        "The server answers a POST at its MCP endpoint.",
+        "Start the server, and check the URL. OAUTH_CIMD_EXTRA_CA names a CA to trust for it.";
+    ProbeOpen = "probe.open", InvalidToken, "MCP, Authorization",
+        "A protected server demands an access token with every request.",
+        "Verify a token before each request, or put the server behind: anteroom gateway add NAME URL";
+    ProbeChallenge = "probe.challenge", InvalidToken, "RFC 6750 §3",
+        "A request without a token gets 401, with WWW-Authenticate: Bearer.",
+        "Answer 401 with: WWW-Authenticate: Bearer resource_metadata=\"URL\", scope=\"SCOPES\"";
+    ProbePointer = "probe.pointer", InvalidToken, "RFC 9728 §5.1",
+        "The challenge's resource_metadata is the URL of the server's metadata. Clients of MCP 2025-06-18 need it.",
+        "Add resource_metadata=\"URL\" to the challenge.";
+    ProbeScope = "probe.scope", InsufficientScope, "MCP, Authorization",
+        "The challenge's scope names what a client needs to begin with, and never offline_access.",
+        "Put scope=\"SCOPES\" in the challenge, with the permission scopes that a first request needs.";
+    ProbeMetadata = "probe.metadata", InvalidRequest, "RFC 9728 §3; MCP, Authorization",
+        "An MCP server serves protected-resource metadata, to callers without a token.",
+        "Serve JSON with resource and authorization_servers at /.well-known/oauth-protected-resource, followed by the MCP path.";
+    ProbeResource = "probe.resource", InvalidTarget, "RFC 9728 §3.3",
+        "The metadata's resource is the URL that the client called.",
+        "Set resource to the MCP endpoint's URL, with the host name that clients use.";
+    ProbeIssuer = "probe.issuer", InvalidRequest, "RFC 8414 §3.3; MCP, Authorization",
+        "authorization_servers holds the issuer, spelled as the issuer spells it.",
+        "Put the issuer in authorization_servers, with no trailing slash.";
+    ProbeOutOfReach = "probe.out_of_reach", InvalidRequest, "Anteroom",
+        "A client that runs in its vendor's cloud reaches only public https addresses.",
+        "Put Anteroom and the MCP server behind a tunnel, and set ANTEROOM_ISSUER to Anteroom's address.";
+    ProbeTokenRefused = "probe.token_refused", InvalidToken, "RFC 9068 §4",
+        "A server takes a valid token that names it as the audience.",
+        "Verify with the keys at the issuer's /jwks, expect the issuer with no trailing slash, and expect the metadata's resource as aud.";
+    ProbeStatus = "probe.status", InvalidToken, "RFC 6750 §3.1; MCP, Authorization",
+        "An invalid or expired token gets 401, which is what makes a client refresh or sign in.",
+        "Turn every failure to verify into 401 invalid_token. In the TypeScript SDK, throw InvalidTokenError.";
+    ProbeExpiry = "probe.expiry", InvalidToken, "RFC 9068 §4",
+        "A server refuses a token whose exp has passed.",
+        "Compare exp with the time, with a minute of leeway at most.";
+    ProbeAudience = "probe.audience", InvalidToken, "RFC 9068 §4; MCP, Authorization",
+        "A server refuses a token whose aud does not name it.",
+        "Demand the server's own URL in aud.";
+    ProbeOtherIssuer = "probe.other_issuer", InvalidToken, "RFC 9068 §4",
+        "A server refuses a token whose iss is not the issuer that it trusts.",
+        "Demand that iss equals the issuer.";
+    ProbeSignature = "probe.signature", InvalidToken, "RFC 9068 §4",
+        "A server refuses a token that the issuer's keys did not sign, and any with alg none.",
+        "Verify the signature with the keys at the issuer's /jwks, and allow only RS256 and ES256.";
+    ProbeIdToken = "probe.id_token", InvalidToken, "RFC 9068 §4",
+        "A server refuses an ID token, which is meant for the client.",
+        "Demand the server's own URL in aud, and at+jwt as the header's typ.";
+    ProbeType = "probe.type", InvalidToken, "RFC 9068 §4",
+        "A server that follows RFC 9068 takes only JWTs of the type at+jwt. MCP does not insist.",
+        "Demand at+jwt as the header's typ.";
+
     ServerFailure = "server.failure", ServerError, "Anteroom",
         "The server's store and keys work.",
         "Try again. The operator finds the cause in the server's log.";

@@ -12,6 +12,7 @@ use ts_rs::TS;
 
 pub use catalogue::{Catalogue, IDENTITY, OFFLINE_ACCESS, OPENID, ScopeEntry, Tier};
 pub use decision::{Decision, Withheld, allowed, decide, open_to, open_to_strangers, reissue};
+pub use remedy::check_known;
 
 use crate::explain::{Reason, Refusal};
 use crate::limits;

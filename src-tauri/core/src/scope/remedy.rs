@@ -3,7 +3,7 @@
 use super::catalogue::has_word;
 use super::{Scopes, Tier};
 use crate::client::{Client, ClientKind};
-use crate::explain::{Refusal, Remedy, Step};
+use crate::explain::{Checks, Reason, Refusal, Remedy, Step};
 use crate::policy::Policy;
 use crate::settings::Setting;
 
@@ -15,9 +15,7 @@ pub(super) fn advise(
 ) -> Refusal {
     let is_privileged = |scope: &str| policy.catalogue.tier(scope) == Tier::Privileged;
     let mendable = excess.permissions().filter(|scope| {
-        // A command would read these as a flag, or as two scopes.
-        let is_plain = !scope.starts_with('-') && !scope.contains(',');
-        is_plain
+        is_plain(scope)
             && match client.kind {
                 ClientKind::UserDefined => true,
                 ClientKind::Dcr => !is_privileged(scope),
@@ -41,9 +39,31 @@ pub(super) fn advise(
     match remedy.unless_locked(&policy.settings) {
         Some(remedy) => finding.remedy(remedy),
         None => finding.fix(format!(
-            "Allow {mendable} where the server's environment sets the policy, and restart it."
+            "Allow {mendable} where the server's environment or config file sets the policy, and restart it."
         )),
     }
+}
+
+/// Warns of scopes that an MCP server names and the catalogue lacks, and offers to add them.
+pub fn check_known(named: &Scopes, policy: &Policy, checks: &mut Checks) {
+    let unknown = named.filter(|scope| policy.catalogue.get(scope).is_none());
+    if unknown.is_empty() {
+        return;
+    }
+    let addable = unknown.filter(|scope| is_plain(scope) && scope.parse::<Scopes>().is_ok());
+    let add = |scope: &str| Step::AddScope { name: scope.into(), tier: likely_tier(scope, policy) };
+    let remedy = Remedy {
+        label: format!("Add {addable} to the catalogue"),
+        steps: addable.iter().map(add).collect(),
+    };
+    let finding =
+        Reason::ScopeUncatalogued.because(format!("The catalogue does not have {unknown}."));
+    checks.warn(finding.sent(&unknown).remedy((!addable.is_empty()).then_some(remedy)));
+}
+
+/// A command would read any other as a flag, or as two scopes.
+fn is_plain(scope: &str) -> bool {
+    !scope.starts_with('-') && !scope.contains(',')
 }
 
 fn steps(client: &Client, scopes: &Scopes, policy: &Policy) -> Vec<Step> {

@@ -9,6 +9,7 @@ use std::fmt;
 
 pub use table::{DcrMode, ExcessScopes, SecretsChoice, Setting, Settings, SigningAlg};
 pub use value::Input;
+pub(crate) use value::switch;
 
 use crate::address::{AddressClass, classify};
 use crate::hosts::HostPattern;
@@ -18,6 +19,8 @@ crate::words! {
     Source {
         Default = "default",
         Stored = "stored",
+        /// The file that the server was started with.
+        Config = "config",
         Environment = "environment",
         Flag = "flag",
     }
@@ -78,6 +81,9 @@ impl Layers {
         if settings.trusted_proxies.iter().any(|proxy| !matches!(proxy, HostPattern::Range(_))) {
             return Err(bad(Setting::TrustedProxies, "expected addresses or ranges".into()));
         }
+        if settings.tls_key.is_some() && settings.tls_cert.is_none() {
+            return Err(bad(Setting::TlsKey, format!("it needs {}", Setting::TlsCert)));
+        }
         for (setting, span) in [
             (Setting::AccessTokenTtl, settings.access_token_ttl),
             (Setting::RefreshTokenTtl, settings.refresh_token_ttl),
@@ -99,6 +105,11 @@ fn unquote(text: &str) -> &str {
 }
 
 impl Settings {
+    /// Of the listener itself. Behind a tunnel, the issuer's may be another.
+    pub fn scheme(&self) -> &'static str {
+        if self.tls || self.tls_cert.is_some() { "https" } else { "http" }
+    }
+
     /// Why others than this machine's users can reach the server, if they can.
     pub fn exposure(&self) -> Option<String> {
         if let Some(issuer) = self.issuer.as_ref().filter(|issuer| !issuer.is_loopback()) {
@@ -113,6 +124,10 @@ impl Settings {
 }
 
 impl Setting {
+    pub fn is_path(self) -> bool {
+        matches!(self, Self::CimdExtraCa | Self::TlsCert | Self::TlsKey)
+    }
+
     /// What is at stake while this switch is on.
     pub fn risk(self) -> Option<&'static str> {
         match self {
@@ -142,6 +157,7 @@ impl fmt::Display for BadSetting {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let Self { setting, source, value, problem } = self;
         let place = match source {
+            Source::Config => " (from the config file)",
             Source::Environment => " (from the environment)",
             Source::Flag => " (from a flag)",
             Source::Default | Source::Stored => "",
@@ -168,7 +184,9 @@ mod tests {
     fn each_layer_beats_the_one_before() {
         let mut layers = Layers::default();
         assert_eq!(layers.resolve().unwrap().port, 7591);
-        for (source, port) in [(Source::Stored, 1), (Source::Environment, 2), (Source::Flag, 3)] {
+        for (source, port) in
+            [Source::Stored, Source::Config, Source::Environment, Source::Flag].into_iter().zip(1..)
+        {
             layers.set(source, Setting::Port, port.to_string());
             let settings = layers.resolve().unwrap();
             assert_eq!((settings.port, settings.source(Setting::Port)), (port, source));

@@ -1,4 +1,4 @@
-//! Every setting, once: for the environment, the console and the docs.
+//! Every setting, once: for the environment, the config file, the console and the docs.
 
 use std::collections::BTreeMap;
 use std::net::{IpAddr, SocketAddr};
@@ -101,7 +101,7 @@ settings! {
         CimdAllowInsecureFetch = "OAUTH_CIMD_ALLOW_INSECURE_FETCH", cimd_allow_insecure_fetch: bool = "false",
         "Development only: allows http and private addresses. Every other bound stays. Refused when the server is exposed.";
         CimdExtraCa = "OAUTH_CIMD_EXTRA_CA", cimd_extra_ca: Option<String> = "" or "none",
-        "Path of a PEM file that is trusted for fetches, beside the system's roots.";
+        "Path of a PEM file that is trusted for fetches, gateways and the probe, beside the system's roots.";
         CimdDnsServers = "OAUTH_CIMD_DNS_SERVERS", cimd_dns_servers: Vec<SocketAddr> = "" or "the system's",
         "Name servers for fetches, each as address:port.";
     }
@@ -148,5 +148,13 @@ settings! {
         "For throwaway containers: one-click sign-in and --auto-approve although the server is exposed.";
         Secrets = "ANTEROOM_SECRETS", secrets: SecretsChoice = "auto",
         "Where a new data folder keeps its secrets: the OS keychain, an owner-only file, or (auto) the keychain if there is one. The folder remembers its choice.";
+    }
+    "https" {
+        Tls = "ANTEROOM_TLS", tls: bool = "false",
+        "Serve https, with a certificate from the data folder's own CA, which is good for local names alone.";
+        TlsCert = "ANTEROOM_TLS_CERT", tls_cert: Option<String> = "" or "none",
+        "Path of a PEM certificate chain of your own. With it the server serves https, and the local CA is not used.";
+        TlsKey = "ANTEROOM_TLS_KEY", tls_key: Option<String> = "" or "the certificate's file",
+        "Path of that certificate's PEM key.";
     }
 }

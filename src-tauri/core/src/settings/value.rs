@@ -94,7 +94,7 @@ fn choice(words: &[&str]) -> Input {
     Input::Choice { options: words.iter().map(|&word| word.into()).collect() }
 }
 
-fn switch(text: &str) -> Result<bool, String> {
+pub(crate) fn switch(text: &str) -> Result<bool, String> {
     match text.to_ascii_lowercase().as_str() {
         "true" | "yes" | "on" | "1" => Ok(true),
         "false" | "no" | "off" | "0" => Ok(false),

@@ -12,13 +12,13 @@ use std::time::Duration;
 
 use anteroom_core::client::Client;
 use anteroom_core::explain::{Checks, Reason, Verdict};
-use anteroom_core::text;
+use anteroom_core::{limits, text};
 use axum::body::{Body, Bytes, HttpBody};
 use axum::http::header::CONTENT_TYPE;
 use axum::http::{HeaderMap, StatusCode};
 use axum::response::Response;
 use flows::Flows;
-pub(crate) use redact::json as redacted;
+pub(crate) use redact::{json as redacted, response as response_record};
 use tokio::sync::{mpsc, oneshot};
 use tokio_util::sync::CancellationToken;
 
@@ -53,8 +53,11 @@ pub(crate) struct Trace {
 impl Trace {
     /// The request names this client, which may not exist.
     pub fn names(&mut self, client_id: &str) {
-        self.client_id =
-            Some(text::visible(&text::clip(client_id, anteroom_core::limits::URL_BYTES)));
+        self.client_id = Some(text::visible(&text::clip(client_id, limits::URL_BYTES)));
+    }
+
+    pub fn client_id(&self) -> Option<&str> {
+        self.client_id.as_deref()
     }
 
     /// Known from the id alone, even if the document is then refused.
@@ -82,6 +85,7 @@ struct Exchange {
 
 enum Message {
     Exchange(Box<Exchange>),
+    Event(Box<Event>),
     Flush(oneshot::Sender<()>),
 }
 
@@ -96,7 +100,7 @@ impl Recorder {
     pub async fn record(
         &self,
         endpoint: Endpoint,
-        call: Call,
+        mut call: Call,
         trace: Trace,
         response: Response,
     ) -> Response {
@@ -106,6 +110,10 @@ impl Recorder {
             return response;
         }
 
+        // A full queue of a gateway's largest bodies would be gigabytes.
+        if call.body.len() > limits::BODY_BYTES {
+            call.body = Bytes::new();
+        }
         let (head, mut body) = response.into_parts();
         let is_json = head
             .headers
@@ -119,10 +127,19 @@ impl Recorder {
         }
         let (took, status, headers) = (call.began.elapsed(), head.status, head.headers.clone());
         let exchange = Exchange { endpoint, call, trace, took, status, headers, json };
-        if queue.try_send(Message::Exchange(Box::new(exchange))).is_err() {
+        self.offer(Message::Exchange(Box::new(exchange)));
+        Response::from_parts(head, body)
+    }
+
+    /// For what is not a request to this server. It gets an id and a flow of its own.
+    pub fn add(&self, event: Event) {
+        self.offer(Message::Event(Box::new(event)));
+    }
+
+    fn offer(&self, message: Message) {
+        if self.queue.get().is_some_and(|queue| queue.try_send(message).is_err()) {
             self.dropped.fetch_add(1, Ordering::Relaxed);
         }
-        Response::from_parts(head, body)
     }
 
     /// Waits until every event so far can be read.
@@ -166,6 +183,12 @@ pub(crate) async fn writer(
             for message in batch {
                 match message {
                     Message::Flush(done) => flushes.push(done),
+                    Message::Event(mut event) => {
+                        last_event += 1;
+                        event.id = last_event;
+                        flows.place(&mut event, None, last_event.to_string());
+                        events.push(*event);
+                    }
                     Message::Exchange(exchange) => {
                         last_event += 1;
                         events.push(exchange.into_event(last_event, &mut flows));

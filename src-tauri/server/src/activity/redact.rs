@@ -118,7 +118,7 @@ pub(super) fn request(call: &Call) -> RequestRecord {
     }
 }
 
-pub(super) fn response(status: StatusCode, all: &HeaderMap, body: &[u8]) -> ResponseRecord {
+pub(crate) fn response(status: StatusCode, all: &HeaderMap, body: &[u8]) -> ResponseRecord {
     let body = bounded(serde_json::from_slice(body).unwrap_or_default());
     ResponseRecord { status: status.as_u16(), headers: headers(all), body }
 }

@@ -56,7 +56,7 @@ pub(super) fn edited(
 }
 
 /// A secret that is made, and kept if it can be shown again, but that no record has yet.
-struct NewSecret {
+pub(super) struct NewSecret {
     secret: Secret,
     entry: Option<String>,
 }
@@ -210,7 +210,10 @@ impl Operator {
     }
 
     async fn new_secret(&self, client: &Client) -> Result<NewSecret> {
-        let secret = Secret::generate(SECRET_PREFIX);
+        self.keep_secret(client, Secret::generate(SECRET_PREFIX)).await
+    }
+
+    pub(super) async fn keep_secret(&self, client: &Client, secret: Secret) -> Result<NewSecret> {
         let entry = match client.kind {
             ClientKind::UserDefined => Some(
                 self.app
@@ -249,7 +252,7 @@ impl ClientRecord {
         self.client = client;
     }
 
-    fn set_secret(&mut self, new: Option<&NewSecret>) {
+    pub(super) fn set_secret(&mut self, new: Option<&NewSecret>) {
         self.secret = new.map(|new| new.secret.hash());
         self.secret_entry = new.and_then(|new| new.entry.clone());
     }

@@ -5,11 +5,12 @@ use anteroom_core::cimd::{diff, document};
 use anteroom_core::client::{Client, ClientStatus};
 use anteroom_core::explain::Reason;
 use anteroom_core::limits::{BODY_BYTES, DOCUMENT_BYTES};
+use anteroom_core::policy::Policy;
 
 use super::types::*;
 use super::{Operator, not_found};
 use crate::secrets::random_id;
-use crate::store::{ClientRecord, Sighting};
+use crate::store::{ClientRecord, Sighting, Tx};
 use crate::{Error, ErrorCode, Result};
 
 impl Inspection {
@@ -26,6 +27,42 @@ impl Inspection {
 
 fn unmarked(text: &str) -> &str {
     text.trim_start_matches('\u{FEFF}')
+}
+
+fn judge(text: &str, is_local: bool, policy: &Policy) -> Inspection {
+    let mut checks = Checks::default();
+    match response::check_size("The document", text.len(), DOCUMENT_BYTES) {
+        Err(too_large) if is_local && text.len() <= BODY_BYTES => checks.warn(too_large),
+        size => drop(checks.collect(size)),
+    }
+    let client = document::judge_unpublished(text.as_bytes(), policy, &mut checks).ok();
+    if let Some(client) =
+        client.as_ref().filter(|client| is_local && !client.id.starts_with("https:"))
+    {
+        let refusal =
+            Reason::ClientIdNotHttps.because("A local document stands in for an https URL.");
+        checks.fail(refusal.sent(&client.id).at("$.client_id").fix("Give it an https client_id."));
+    }
+    Inspection::of(client.map(|client| Client { local: is_local, ..client }), checks, None)
+}
+
+/// A local document that has passed its checks.
+pub(super) struct StandIn {
+    pub text: String,
+    pub client: Client,
+    pub checks: Checks,
+}
+
+impl StandIn {
+    pub fn judge(text: &str, policy: &Policy) -> Result<Self> {
+        let text = unmarked(text);
+        match judge(text, true, policy) {
+            Inspection { client: Some(client), checks, .. } => {
+                Ok(Self { text: text.into(), client, checks })
+            }
+            Inspection { checks, .. } => Err(Error::judged(checks)),
+        }
+    }
 }
 
 impl Operator {
@@ -90,11 +127,11 @@ impl Operator {
     }
 
     pub async fn inspect_document(&self, subject: Subject) -> Result<Inspection> {
-        let mut checks = Checks::default();
         let (text, is_local) = match &subject {
             Subject::Json(text) => (unmarked(text), false),
             Subject::Local(text) => (unmarked(text), true),
             Subject::Url(url) => {
+                let mut checks = Checks::default();
                 let (client, source) =
                     self.fetching().inspect(url.trim(), &mut checks).await.unzip();
                 let body =
@@ -103,22 +140,7 @@ impl Operator {
             }
         };
 
-        match response::check_size("The document", text.len(), DOCUMENT_BYTES) {
-            Err(too_large) if is_local && text.len() <= BODY_BYTES => checks.warn(too_large),
-            size => drop(checks.collect(size)),
-        }
-        let client =
-            document::judge_unpublished(text.as_bytes(), &self.app.policy(), &mut checks).ok();
-        if let Some(client) =
-            client.as_ref().filter(|client| is_local && !client.id.starts_with("https:"))
-        {
-            let refusal =
-                Reason::ClientIdNotHttps.because("A local document stands in for an https URL.");
-            checks.fail(
-                refusal.sent(&client.id).at("$.client_id").fix("Give it an https client_id."),
-            );
-        }
-        Ok(Inspection::of(client.map(|client| Client { local: is_local, ..client }), checks, None))
+        Ok(judge(text, is_local, &self.app.policy()))
     }
 
     pub async fn list_local_documents(&self) -> Result<Vec<LocalDocument>> {
@@ -126,15 +148,19 @@ impl Operator {
     }
 
     pub async fn save_local_document(&self, text: String) -> Result<Inspection> {
-        let text = unmarked(&text);
-        let inspection = self.inspect_document(Subject::Local(text.into())).await?;
-        let client =
-            inspection.client.clone().ok_or_else(|| Error::judged(inspection.checks.clone()))?;
-        let (author, url) = (self.author(), client.id.clone());
-        let declared = serde_json::from_str(text).map_err(Error::internal)?;
-
+        let stand_in = StandIn::judge(&text, &self.app.policy())?;
         let _changing = self.app.changing.lock().await;
         let mut tx = self.app.store.write().await?;
+        self.store_stand_in(&stand_in, &mut tx).await?;
+        tx.commit().await?;
+        let StandIn { client, checks, .. } = stand_in;
+        Ok(Inspection { accepted: true, checks, client: Some(client), body: None })
+    }
+
+    pub(super) async fn store_stand_in(&self, stand_in: &StandIn, tx: &mut Tx) -> Result<()> {
+        let StandIn { text, client, checks } = stand_in;
+        let (author, url, client) = (self.author(), client.id.clone(), client.clone());
+        let declared = serde_json::from_str(text).map_err(Error::internal)?;
         let record = match tx.client(&url).await? {
             None => ClientRecord::new(client, declared, author.at),
             Some(known) => ClientRecord {
@@ -154,11 +180,11 @@ impl Operator {
             address: None,
             at: author.at,
             client_name: Some(record.client.name()),
-            checks: &inspection.checks,
+            checks,
         })
         .await?;
         self.app.resolver.evict(&url);
-        tx.commit().await.map(|()| inspection)
+        Ok(())
     }
 
     pub async fn remove_local_document(&self, url: String) -> Result<()> {

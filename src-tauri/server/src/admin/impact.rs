@@ -137,7 +137,7 @@ fn risks(Plan { old, new, .. }: &Plan) -> Vec<String> {
 
 fn notes(plan: &Plan) -> Vec<String> {
     let Plan { old, new, .. } = plan;
-    let mut notes = Vec::new();
+    let mut notes: Vec<_> = plan.overridden().collect();
     if plan.moves_listener() {
         notes.push("The listener restarts.".into());
     }

@@ -2,15 +2,20 @@
 //! `operations.rs`, whether the server is in this process, in another, or not running.
 
 mod activity;
+mod agent;
 pub mod bindings;
 mod client_lifecycle;
 mod clients;
+mod config;
 mod documents;
+mod faults;
+mod gateways;
 mod impact;
 mod initial_tokens;
 mod listener;
 mod operations;
 mod policy;
+mod probe;
 mod remedy;
 mod remote;
 mod status;
@@ -41,6 +46,8 @@ anteroom_core::words! {
         Window = "window",
         Browser = "browser",
         Cli = "cli",
+        /// The file that the server was started with.
+        Config = "config",
     }
 }
 
@@ -154,6 +161,15 @@ impl Operator {
         let policy = self.app.policy();
         let exposed = policy.settings.exposure().is_some();
         Context { app: self.app.clone(), policy, exposed, actor: Actor::Operator(self.door) }
+    }
+
+    async fn need_server(&self, why: &str) -> Result<()> {
+        match self.app.running.lock().await.is_some() {
+            true => Ok(()),
+            false => {
+                Err(ErrorCode::Unavailable.with(format!("{why}. Start it with: anteroom serve")))
+            }
+        }
     }
 
     /// Deletes the keychain entries that a committed change has let go of. If that fails, the

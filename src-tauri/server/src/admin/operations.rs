@@ -91,6 +91,29 @@ macro_rules! operations {
             /// Ends the user's sessions, grants and consents too.
             remove_user(id: String) -> ();
 
+            list_gateways() -> Vec<GatewayRow>;
+            add_gateway(gateway: Gateway) -> GatewayRow;
+            /// Replaces the gateway of that name.
+            edit_gateway(gateway: Gateway) -> GatewayRow;
+            remove_gateway(name: String) -> ();
+            /// Tests an MCP server that trusts this one: by every mechanism, or as a real client.
+            probe(url: String, client: Option<KnownClient>) -> ProbeReport;
+            /// Every fault that there is.
+            describe_faults() -> Vec<FaultDescription>;
+            /// The faults that are switched on.
+            list_faults() -> Vec<ActiveFault>;
+            /// Takes the place of the same fault for the same client.
+            add_fault(name: Fault, limits: FaultLimits) -> ActiveFault;
+            /// One fault, or all. Returns how many ended.
+            clear_faults(name: Option<Fault>) -> u64;
+
+            /// What `apply_config` would change. Fails just as it would, with a line for each mistake.
+            check_config(file: ConfigFile) -> ConfigReport;
+            /// All or nothing. What the file does not declare is left alone.
+            apply_config(file: ConfigFile) -> ConfigReport;
+            /// The text of a config file that declares what is here now, without secrets.
+            export_config() -> String;
+
             /// Newest first.
             list_audit(query: AuditQuery) -> Page<AuditEntry>;
             /// The text of a file with every entry that matches, whatever `offset` and `limit` are.

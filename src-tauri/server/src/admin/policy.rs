@@ -9,13 +9,14 @@ use anteroom_core::policy::Policy;
 use anteroom_core::scope::{self, Catalogue, IDENTITY, ScopeEntry, Scopes, Tier};
 use anteroom_core::settings::{Input, Layers, Setting, Settings, Source};
 use anteroom_core::{limits, text};
+use serde_json::{Value, json};
 
 use super::types::*;
 use super::{Operator, not_found};
 use crate::http::{self, Sockets};
 use crate::secrets::random_id;
 use crate::store::{Author, Tx};
-use crate::{ErrorCode, Result, setup};
+use crate::{ErrorCode, Result, setup, tls};
 
 pub(super) struct Plan {
     pub old: Arc<Policy>,
@@ -45,7 +46,40 @@ impl Plan {
 
     pub fn moves_listener(&self) -> bool {
         let (old, new) = (&self.old.settings, &self.new.settings);
-        old.listen != new.listen || old.port != new.port
+        // The local CA's certificate lists the names that the server answers to.
+        let https = |it: &Settings| {
+            let names = it.tls.then(|| (it.issuer.clone(), it.extra_hosts.clone()));
+            (names, it.tls_cert.clone(), it.tls_key.clone())
+        };
+        old.listen != new.listen || old.port != new.port || https(old) != https(new)
+    }
+
+    /// What changes, as people read it.
+    pub fn edits(&self) -> Vec<Edit> {
+        let settings = self.settings().map(|(setting, old, new)| {
+            let [before, after] =
+                match [&*self.old, &self.new].map(|it| effective_text(setting, it)) {
+                    // Then only what is stored changes.
+                    [before, after] if before == after => [json!(old), json!(new)],
+                    effective => effective.map(Value::from),
+                };
+            Edit { subject: setting.to_string(), before, after }
+        });
+        let scopes = self.scopes().map(|(name, old, new)| {
+            let is_reworded =
+                old.zip(new).is_some_and(|(old, new)| old.description != new.description);
+            let shown = |entry: Option<&ScopeEntry>| match is_reworded {
+                true => json!(entry),
+                false => json!(entry.map(|entry| entry.tier)),
+            };
+            Edit { subject: format!("The scope {name}"), before: shown(old), after: shown(new) }
+        });
+        settings.chain(scopes).collect()
+    }
+
+    /// The settings that it stores to no effect, because something stronger sets them.
+    pub fn overridden(&self) -> impl Iterator<Item = String> {
+        self.settings().filter_map(|(setting, ..)| override_of(setting, &self.new.settings))
     }
 
     async fn store(&self, tx: &mut Tx, author: Author) -> Result<()> {
@@ -83,7 +117,7 @@ impl Plan {
 }
 
 /// A list as it works out, for one whose default is not a value.
-pub(super) fn effective_text(setting: Setting, policy: &Policy) -> String {
+fn effective_text(setting: Setting, policy: &Policy) -> String {
     let default_of = |kind| scope::open_to(kind, policy).permissions().to_string();
     match setting {
         _ if policy.settings.source(setting) != Source::Default => policy.settings.text(setting),
@@ -93,14 +127,14 @@ pub(super) fn effective_text(setting: Setting, policy: &Policy) -> String {
     }
 }
 
-fn check_unlocked(setting: Setting, settings: &Settings) -> Result<()> {
+fn override_of(setting: Setting, settings: &Settings) -> Option<String> {
     let place = match settings.source(setting) {
         Source::Flag => "a flag of the running server",
-        source if source.locks() => "the environment",
-        _ => return Ok(()),
+        Source::Environment => "the environment",
+        Source::Config => "the config file that the server was started with",
+        Source::Stored | Source::Default => return None,
     };
-    Err(ErrorCode::Conflict
-        .with(format!("{setting} is set by {place}, which beats what is stored. Change it there.")))
+    Some(format!("{setting} is set by {place}, which beats what is stored."))
 }
 
 fn edited_list(
@@ -203,6 +237,16 @@ impl Operator {
     }
 
     pub(super) async fn plan(&self, changes: Vec<PolicyChange>) -> Result<Plan> {
+        let settings = &self.app.policy().settings;
+        let mut touched = changes.iter().filter_map(PolicyChange::setting);
+        match touched.find_map(|setting| override_of(setting, settings)) {
+            Some(why) => Err(ErrorCode::Conflict.with(why + " Change it there.")),
+            None => self.plan_beneath_locks(changes).await,
+        }
+    }
+
+    /// For a whole file of settings, which one override should not hold up.
+    pub(super) async fn plan_beneath_locks(&self, changes: Vec<PolicyChange>) -> Result<Plan> {
         let old = self.app.policy();
         let old_layers =
             self.app.store.read().await?.settings(self.app.fixed_settings.clone()).await?;
@@ -236,10 +280,9 @@ impl Operator {
                     continue;
                 }
             };
-            check_unlocked(setting, &old.settings)?;
             match value.filter(|value| !value.trim().is_empty() || setting.input() == Input::List) {
                 // A stored path has to mean the same from whichever folder the server is started.
-                Some(path) if setting == Setting::CimdExtraCa => {
+                Some(path) if setting.is_path() => {
                     let absolute = std::path::absolute(path.trim())
                         .map_or(path, |path| path.display().to_string());
                     layers.set(Source::Stored, setting, absolute);
@@ -274,21 +317,26 @@ impl Operator {
         let Some(running) = running.as_mut().filter(|_| plan.moves_listener()) else {
             return tx.commit().await.map(|()| adopt(new.port));
         };
+        let tls = tls::acceptor(&self.app, &mut tx, &new.settings).await?;
         // The old sockets go first, since the new ones may want the same port.
         running.listener.close().await;
         let moved = match Sockets::bind(&new.settings.listen, new.port) {
             Ok(sockets) => tx.commit().await.map(|()| sockets),
             Err(error) => Err(error),
         };
-        let (sockets, outcome) = match moved {
+        let (sockets, tls, outcome) = match moved {
             Ok(sockets) => {
                 adopt(sockets.port());
-                (sockets, Ok(()))
+                (sockets, tls, Ok(()))
             }
-            Err(error) => (Sockets::bind(&old.settings.listen, old.port)?, Err(error)),
+            Err(error) => (
+                Sockets::bind(&old.settings.listen, old.port)?,
+                running.listener.tls.clone(),
+                Err(error),
+            ),
         };
         running.listener =
-            sockets.serve(http::router(self.app.clone()), running.listener.stop.clone());
+            sockets.serve(http::router(self.app.clone()), tls, running.listener.stop.clone());
         outcome
     }
 }

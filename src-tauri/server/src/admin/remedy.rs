@@ -8,7 +8,6 @@ use serde_json::{Value, json};
 
 use super::Operator;
 use super::clients::{edited, find};
-use super::policy::effective_text;
 use super::types::*;
 use crate::Result;
 use crate::store::{ClientRecord, Db};
@@ -71,16 +70,7 @@ async fn client_change(db: &mut Db, step: &Step, policy: &Policy) -> Result<Opti
 impl Operator {
     pub async fn preview_remedy(&self, remedy: Remedy) -> Result<RemedyPreview> {
         let plan = self.plan(remedy.steps.iter().filter_map(policy_change).collect()).await?;
-        let mut edits = Vec::new();
-        for (setting, ..) in plan.settings() {
-            let [before, after] =
-                [&*plan.old, &plan.new].map(|policy| json!(effective_text(setting, policy)));
-            edits.push(Edit { subject: setting.to_string(), before, after });
-        }
-        for (name, old, new) in plan.scopes() {
-            let [before, after] = [old, new].map(|entry| json!(entry.map(|entry| entry.tier)));
-            edits.push(Edit { subject: format!("The scope {name}"), before, after });
-        }
+        let mut edits = plan.edits();
         for step in &remedy.steps {
             if let Some(change) =
                 client_change(&mut self.app.store.read().await?, step, &plan.new).await?

@@ -18,7 +18,7 @@ pub(super) struct Remote {
 }
 
 /// For this machine's own listeners: plain http, no proxy and no redirects.
-pub(super) fn loopback_client() -> Result<reqwest::Client> {
+fn loopback_client() -> Result<reqwest::Client> {
     let builder = reqwest::Client::builder().no_proxy().tls_certs_only([]);
     builder.redirect(reqwest::redirect::Policy::none()).build().map_err(Error::internal)
 }

@@ -1,11 +1,13 @@
+use std::collections::BTreeSet;
 use std::time::Duration;
 
 use anteroom_core::settings::Setting;
+use anteroom_core::text;
 use anteroom_core::time::Timestamp;
 
 use super::Operator;
 use super::types::*;
-use crate::Result;
+use crate::{Result, tls};
 
 const BUCKETS: u32 = 60;
 
@@ -30,6 +32,7 @@ impl Operator {
                 .map(ToString::to_string)
                 .collect(),
             exposure: policy.settings.exposure(),
+            local_authority: tls::describe(app),
             auto_approve: app.auto_approve,
             data_folder: app.data_folder.as_ref().map(|path| path.display().to_string()),
             secrets: app.vault.place(),
@@ -65,6 +68,14 @@ impl Operator {
                 format!(
                     "No one can sign in. Since {cause}, signing in needs a password, and no user has one. Set one under Users, or run: anteroom user password alice"
                 ),
+            );
+        }
+        let faults: BTreeSet<_> = app.faults.list().iter().map(ActiveFault::name).collect();
+        if !faults.is_empty() {
+            let names = text::join(faults, ", ");
+            note(
+                Concern::FaultsActive,
+                format!("Requests fail on purpose. Active faults: {names}."),
             );
         }
         match pending {

@@ -1,5 +1,6 @@
 //! The test people who can sign in.
 
+use anteroom_core::time::Timestamp;
 use anteroom_core::{limits, text};
 
 use super::types::*;
@@ -14,34 +15,65 @@ pub(super) async fn find(db: &mut Db, id: &str) -> Result<UserRecord> {
     db.user(id).await?.ok_or_else(|| not_found("user", id))
 }
 
+pub(super) fn blank(id: &str, now: Timestamp) -> Result<UserRecord> {
+    let id = id.trim().to_lowercase();
+    let is_permitted = |c: char| c.is_ascii_alphanumeric() || "._-@".contains(c);
+    if !(1..=64).contains(&id.len())
+        || !id.chars().all(is_permitted)
+        || !id.starts_with(|c: char| c.is_ascii_alphanumeric())
+    {
+        return Err(ErrorCode::Invalid.with(format!(
+                "'{id}' cannot be a user id. Use 1 to 64 letters, digits and . _ - @, beginning with a letter or digit."
+            )));
+    }
+    let user = User {
+        name: id[..1].to_uppercase() + &id[1..],
+        email: if id.contains('@') { id.clone() } else { format!("{id}@example.com") },
+        id,
+        has_password: false,
+        created_at: now,
+    };
+    Ok(UserRecord { user, password: None })
+}
+
+pub(super) async fn drafted(mut new: UserRecord, draft: UserDraft) -> Result<UserRecord> {
+    let given =
+        |text: Option<String>| text.map(|text| text::label(&text)).filter(|text| !text.is_empty());
+    let user = &mut new.user;
+    user.name =
+        given(draft.name).map_or(user.name.clone(), |name| text::clip(&name, limits::NAME_CHARS));
+    user.email = given(draft.email).unwrap_or(user.email.clone());
+    let has_both_parts =
+        user.email.split_once('@').is_some_and(|(name, host)| !name.is_empty() && !host.is_empty());
+    if !has_both_parts || user.email.contains(' ') || user.email.len() > 254 {
+        return Err(ErrorCode::Invalid.with(format!("'{}' is not an email address.", user.email)));
+    }
+    new.password = match draft.password {
+        None => new.password,
+        Some(none) if none.is_empty() => None,
+        Some(short) if short.chars().count() < SHORTEST_PASSWORD => {
+            return Err(ErrorCode::Invalid
+                .with(format!("A password needs {SHORTEST_PASSWORD} characters at least.")));
+        }
+        Some(password) => Some(password::hash(password).await?),
+    };
+    user.has_password = new.password.is_some();
+    Ok(new)
+}
+
 impl Operator {
     pub async fn list_users(&self) -> Result<Vec<User>> {
         self.app.store.read().await?.users().await
     }
 
     pub async fn add_user(&self, id: String, draft: UserDraft) -> Result<User> {
-        let id = id.trim().to_lowercase();
-        let is_permitted = |c: char| c.is_ascii_alphanumeric() || "._-@".contains(c);
-        if !(1..=64).contains(&id.len())
-            || !id.chars().all(is_permitted)
-            || !id.starts_with(|c: char| c.is_ascii_alphanumeric())
-        {
-            return Err(ErrorCode::Invalid.with(format!(
-                "'{id}' cannot be a user id. Use 1 to 64 letters, digits and . _ - @, beginning with a letter or digit."
-            )));
-        }
+        let new = blank(&id, self.app.clock.now())?;
+        let id = &new.user.id;
         let _changing = self.app.changing.lock().await;
-        if self.list_users().await?.iter().any(|user| user.id == id) {
+        if self.list_users().await?.iter().any(|user| user.id == *id) {
             return Err(ErrorCode::Conflict.with(format!("There is a user {id} already.")));
         }
-        let user = User {
-            name: id[..1].to_uppercase() + &id[1..],
-            email: if id.contains('@') { id.clone() } else { format!("{id}@example.com") },
-            id,
-            has_password: false,
-            created_at: self.app.clock.now(),
-        };
-        self.save_user(None, UserRecord { user, password: None }, draft).await
+        self.save_user(None, new, draft).await
     }
 
     pub async fn edit_user(&self, id: String, draft: UserDraft) -> Result<User> {
@@ -53,36 +85,10 @@ impl Operator {
     async fn save_user(
         &self,
         old: Option<&UserRecord>,
-        mut new: UserRecord,
+        base: UserRecord,
         draft: UserDraft,
     ) -> Result<User> {
-        let given = |text: Option<String>| {
-            text.map(|text| text::label(&text)).filter(|text| !text.is_empty())
-        };
-        let user = &mut new.user;
-        user.name = given(draft.name)
-            .map_or(user.name.clone(), |name| text::clip(&name, limits::NAME_CHARS));
-        user.email = given(draft.email).unwrap_or(user.email.clone());
-        let has_both_parts = user
-            .email
-            .split_once('@')
-            .is_some_and(|(name, host)| !name.is_empty() && !host.is_empty());
-        if !has_both_parts || user.email.contains(' ') || user.email.len() > 254 {
-            return Err(
-                ErrorCode::Invalid.with(format!("'{}' is not an email address.", user.email))
-            );
-        }
-        new.password = match draft.password {
-            None => new.password,
-            Some(none) if none.is_empty() => None,
-            Some(short) if short.chars().count() < SHORTEST_PASSWORD => {
-                return Err(ErrorCode::Invalid
-                    .with(format!("A password needs {SHORTEST_PASSWORD} characters at least.")));
-            }
-            Some(password) => Some(password::hash(password).await?),
-        };
-        user.has_password = new.password.is_some();
-
+        let new = drafted(base, draft).await?;
         let mut tx = self.app.store.write().await?;
         tx.save_user(self.author(), old, &new).await?;
         tx.commit().await.map(|()| new.user)

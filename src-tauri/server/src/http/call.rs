@@ -2,7 +2,7 @@ use std::net::{IpAddr, Ipv4Addr, SocketAddr};
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 
-use anteroom_core::explain::{Reason, Refusal};
+use anteroom_core::explain::{Checks, Reason, Refusal};
 use anteroom_core::limits;
 use anteroom_core::policy::{Policy, caller_address};
 use anteroom_core::request::Params;
@@ -13,10 +13,12 @@ use axum::extract::Request;
 use axum::http::request::Parts;
 use axum::http::uri::Authority;
 use futures_util::TryStreamExt;
+use tokio_util::sync::CancellationToken;
 
 use crate::app::App;
 use crate::cimd::Context;
 use crate::store::{Actor, Author};
+use crate::tokens::access::Claims;
 
 const BODY_TIMEOUT: Duration = Duration::from_secs(15);
 
@@ -87,16 +89,23 @@ impl Call {
             .expected("the issuer's host, a loopback name or an extra host"))
     }
 
-    pub(super) async fn read_body(&mut self, body: Body) -> Result<(), Refusal> {
+    pub(super) async fn read_body(
+        &mut self,
+        body: Body,
+        may_be_large: bool,
+    ) -> Result<(), Refusal> {
         let incomplete =
             || Reason::RequestIncomplete.because("The request's body did not arrive whole.");
         let read = async {
             let (mut chunks, mut bytes) = (body.into_data_stream(), Vec::new());
+            let mut limit = limits::BODY_BYTES;
             while let Some(chunk) = chunks.try_next().await.map_err(|_| incomplete())? {
                 bytes.extend_from_slice(&chunk);
-                if bytes.len() > limits::BODY_BYTES {
-                    let description =
-                        format!("The body is larger than {} bytes.", limits::BODY_BYTES);
+                if bytes.len() > limit && may_be_large && self.bears_our_signature().await {
+                    limit = limits::MCP_BODY_BYTES;
+                }
+                if bytes.len() > limit {
+                    let description = format!("The body is larger than {limit} bytes.");
                     return Err(Reason::RequestTooLarge.because(description));
                 }
             }
@@ -105,6 +114,16 @@ impl Call {
         self.body =
             tokio::time::timeout(BODY_TIMEOUT, read).await.map_err(|_| incomplete())??.into();
         Ok(())
+    }
+
+    async fn bears_our_signature(&self) -> bool {
+        let (Some(token), Ok(keys)) = (self.bearer(), self.app.keys().await) else { return false };
+        Claims::read(token, &keys, self.now, &mut Checks::default()).is_ok()
+    }
+
+    /// Cancelled when the listener that took this request closes.
+    pub fn closing(&self) -> CancellationToken {
+        self.head.extensions.get().cloned().unwrap_or_default()
     }
 
     pub fn path(&self) -> &str {

@@ -10,7 +10,10 @@ use axum::extract::Request;
 use hyper::server::conn::http1;
 use hyper_util::rt::{TokioIo, TokioTimer};
 use hyper_util::service::TowerToHyperService;
+use tokio::io::{AsyncRead, AsyncWrite, AsyncWriteExt};
 use tokio::net::{TcpListener, TcpSocket, TcpStream};
+use tokio_rustls::TlsAcceptor;
+use tokio_rustls::server::TlsStream;
 use tokio_util::sync::CancellationToken;
 use tokio_util::task::TaskTracker;
 use tower::ServiceExt;
@@ -21,6 +24,9 @@ use crate::{ErrorCode, Result};
 const HEADER_TIMEOUT: Duration = Duration::from_secs(30);
 /// Longer than the slowest request, which is one that fetches.
 const FINISH_TIMEOUT: Duration = Duration::from_secs(12);
+const USE_HTTPS: &[u8] =
+    b"HTTP/1.1 400 Bad Request\r\nContent-Type: text/plain\r\nConnection: close\r\n\r\n\
+    This port serves https. Use https:// in the address.\n";
 
 /// Bound to one port, and not yet answering.
 pub(crate) struct Sockets(Vec<(TcpListener, SocketAddr)>);
@@ -68,16 +74,22 @@ impl Sockets {
         self.0.first().map_or(0, |(_, address)| address.port())
     }
 
-    pub fn serve(self, router: Router, stop: CancellationToken) -> Listener {
+    pub fn serve(
+        self,
+        router: Router,
+        tls: Option<TlsAcceptor>,
+        stop: CancellationToken,
+    ) -> Listener {
         let (acceptors, connections) = (TaskTracker::new(), TaskTracker::new());
         let closing = stop.child_token();
         let addresses = self.0.iter().map(|(_, address)| *address).collect();
+        let service = Service { router, tls: tls.clone(), closing: closing.clone() };
         for (socket, _) in self.0 {
-            acceptors.spawn(accept(socket, router.clone(), connections.clone(), closing.clone()));
+            acceptors.spawn(accept(socket, service.clone(), connections.clone()));
         }
         acceptors.close();
         connections.close();
-        Listener { addresses, stop, closing, acceptors, connections }
+        Listener { addresses, tls, stop, closing, acceptors, connections }
     }
 }
 
@@ -92,6 +104,7 @@ fn listen(address: SocketAddr) -> io::Result<(TcpListener, SocketAddr)> {
 
 pub(crate) struct Listener {
     pub addresses: Vec<SocketAddr>,
+    pub tls: Option<TlsAcceptor>,
     /// Stops this listener, and any that takes its place.
     pub stop: CancellationToken,
     closing: CancellationToken,
@@ -114,36 +127,62 @@ impl Listener {
     }
 }
 
-async fn accept(
-    socket: TcpListener,
+#[derive(Clone)]
+struct Service {
     router: Router,
-    connections: TaskTracker,
+    tls: Option<TlsAcceptor>,
     closing: CancellationToken,
-) {
-    while let Some(accepted) = closing.run_until_cancelled(socket.accept()).await {
+}
+
+async fn accept(socket: TcpListener, service: Service, connections: TaskTracker) {
+    while let Some(accepted) = service.closing.run_until_cancelled(socket.accept()).await {
         match accepted {
-            Ok((stream, peer)) => {
-                drop(connections.spawn(converse(stream, peer, router.clone(), closing.clone())))
-            }
+            Ok((stream, peer)) => drop(connections.spawn(service.clone().greet(stream, peer))),
             // Most likely out of file descriptors, which time mends.
             Err(_) => tokio::time::sleep(Duration::from_millis(50)).await,
         }
     }
 }
 
-async fn converse(stream: TcpStream, peer: SocketAddr, router: Router, closing: CancellationToken) {
-    let _only_slower_without = stream.set_nodelay(true);
-    let service = router.map_request(move |mut request: Request<_>| {
-        request.extensions_mut().insert(peer);
-        request
-    });
-    let connection = http1::Builder::new()
-        .timer(TokioTimer::new())
-        .header_read_timeout(HEADER_TIMEOUT)
-        .serve_connection(TokioIo::new(stream), TowerToHyperService::new(service));
-    let mut connection = std::pin::pin!(connection);
-    if closing.run_until_cancelled(connection.as_mut()).await.is_none() {
-        connection.as_mut().graceful_shutdown();
-        let _the_peer_may_be_gone = connection.await;
+impl Service {
+    async fn greet(self, stream: TcpStream, peer: SocketAddr) {
+        let _only_slower_without = stream.set_nodelay(true);
+        let Some(tls) = &self.tls else { return self.converse(stream, peer).await };
+        let handshake = tokio::time::timeout(HEADER_TIMEOUT, handshake(stream, tls));
+        if let Some(Ok(Ok(stream))) = self.closing.run_until_cancelled(handshake).await {
+            self.converse(stream, peer).await;
+        }
     }
+
+    async fn converse(self, stream: impl AsyncRead + AsyncWrite + Unpin, peer: SocketAddr) {
+        let closing = self.closing.clone();
+        let service = self.router.map_request(move |mut request: Request<_>| {
+            request.extensions_mut().insert(peer);
+            request.extensions_mut().insert(closing.clone());
+            request
+        });
+        let connection = http1::Builder::new()
+            .timer(TokioTimer::new())
+            .header_read_timeout(HEADER_TIMEOUT)
+            .serve_connection(TokioIo::new(stream), TowerToHyperService::new(service));
+        let mut connection = std::pin::pin!(connection);
+        if self.closing.run_until_cancelled(connection.as_mut()).await.is_none() {
+            connection.as_mut().graceful_shutdown();
+            let _the_peer_may_be_gone = connection.await;
+        }
+    }
+}
+
+/// A caller who speaks plain http is told so, where TLS would only hang up.
+async fn handshake(mut stream: TcpStream, tls: &TlsAcceptor) -> io::Result<TlsStream<TcpStream>> {
+    let mut first = [0];
+    stream.peek(&mut first).await?;
+    if !first[0].is_ascii_uppercase() {
+        return tls.accept(stream).await;
+    }
+    stream.write_all(USE_HTTPS).await?;
+    stream.shutdown().await?;
+    // Closing with the request unread would reset the connection, and lose the answer.
+    tokio::io::copy(&mut stream, &mut tokio::io::sink()).await?;
+    Err(ErrorKind::InvalidData.into())
 }

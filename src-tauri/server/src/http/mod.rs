@@ -16,13 +16,16 @@ use axum::http::header::ALLOW;
 use axum::http::{Method, StatusCode};
 use axum::response::{IntoResponse, Response};
 pub(crate) use call::{Call, host_name};
+use futures_util::future::BoxFuture;
 pub(crate) use listener::{Listener, Sockets};
 use routes::Route;
 
 use crate::activity::Trace;
 use crate::app::App;
+use crate::faults;
 
 pub(crate) type Answer = Result<Response, Refusal>;
+pub(crate) type Handler = for<'a> fn(&'a Call, &'a mut Trace) -> BoxFuture<'a, Answer>;
 
 pub(crate) fn router(app: Arc<App>) -> Router {
     let handler = |route: &'static Route| {
@@ -53,8 +56,8 @@ async fn serve(route: &'static Route, app: Arc<App>, request: Request) -> Respon
             return Ok(cors::preflight(&call, route.methods));
         }
         check_method(route, &call)?;
-        call.read_body(body).await?;
-        (route.handler)(&call, &mut trace).await
+        call.read_body(body, route.takes_large_bodies).await?;
+        faults::around(route.handler, route.endpoint, &mut call, &mut trace).await
     };
 
     let mut response = answer.await.unwrap_or_else(|refusal| {

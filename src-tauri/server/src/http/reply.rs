@@ -67,7 +67,10 @@ pub(crate) fn status(refusal: &Refusal) -> StatusCode {
         Reason::RequestForeignHost | Reason::RequestForeignOrigin | Reason::RegistrationOff => {
             StatusCode::FORBIDDEN
         }
-        Reason::RequestNoRoute => StatusCode::NOT_FOUND,
+        Reason::RequestNoRoute | Reason::GatewayUnknown | Reason::FaultAbsent => {
+            StatusCode::NOT_FOUND
+        }
+        Reason::GatewayUnreachable | Reason::GatewayUnfit => StatusCode::BAD_GATEWAY,
         Reason::RequestMethod => StatusCode::METHOD_NOT_ALLOWED,
         Reason::RequestTooLarge => StatusCode::PAYLOAD_TOO_LARGE,
         Reason::RegistrationRateLimited => StatusCode::TOO_MANY_REQUESTS,

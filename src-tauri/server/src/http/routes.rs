@@ -3,11 +3,10 @@
 use anteroom_core::explain::Reason;
 use axum::http::StatusCode;
 use axum::response::IntoResponse;
-use futures_util::future::BoxFuture;
 
 use super::cors::Origins;
 use super::reply::{self, Refusals};
-use super::{Answer, Call};
+use super::{Answer, Call, Handler};
 use crate::activity::Trace;
 use crate::admin::types::Endpoint;
 use crate::{dcr, mcp, oauth};
@@ -19,7 +18,9 @@ pub(super) struct Route {
     pub endpoint: Endpoint,
     pub origins: Origins,
     pub refusals: Refusals,
-    pub handler: for<'a> fn(&'a Call, &'a mut Trace) -> BoxFuture<'a, Answer>,
+    /// Whether a caller whose token this server signed may send more than others.
+    pub takes_large_bodies: bool,
+    pub handler: Handler,
 }
 
 macro_rules! route {
@@ -30,6 +31,7 @@ macro_rules! route {
             endpoint: Endpoint::$endpoint,
             origins: Origins::$origins,
             refusals: Refusals::$refusals,
+            takes_large_bodies: false,
             handler: |call, trace| Box::pin($handler(call, trace)),
         }
     };
@@ -49,9 +51,11 @@ pub(super) static ROUTES: &[Route] = &[
     route!(POST "/revoke", Revoke, Any, Json, oauth::revoke),
     route!(POST "/introspect", Introspect, Any, Json, oauth::introspect),
     route!(GET POST "/userinfo", Userinfo, Any, Json, oauth::userinfo),
-    route!(GET "/.well-known/oauth-protected-resource", ResourceMetadata, Any, Json, mcp::metadata),
-    route!(GET "/.well-known/oauth-protected-resource/mcp", ResourceMetadata, Any, Json, mcp::metadata),
-    route!(GET POST DELETE "/mcp", Mcp, Loopback, Json, mcp::sample),
+    route!(GET "/.well-known/oauth-protected-resource", ResourceMetadata, Any, Json, mcp::sample::metadata),
+    route!(GET "/.well-known/oauth-protected-resource/mcp", ResourceMetadata, Any, Json, mcp::sample::metadata),
+    route!(GET POST DELETE "/mcp", Mcp, Loopback, Json, mcp::sample::serve),
+    route!(GET "/.well-known/oauth-protected-resource/gateway/{name}", ResourceMetadata, Any, Json, mcp::gateway::metadata),
+    Route { takes_large_bodies: true, ..route!(GET POST DELETE "/gateway/{name}", Mcp, Loopback, Json, mcp::gateway::serve) },
     route!(GET "/", Other, Navigation, Page, oauth::pages::home),
     route!(GET "/pages.css", Other, Navigation, Json, oauth::pages::stylesheet),
     route!(GET "/logos/{sha256}", Other, Navigation, Json, oauth::pages::logo),

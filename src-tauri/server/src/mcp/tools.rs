@@ -25,16 +25,10 @@ pub(crate) const ADMIN: &str = "mcp:admin";
 const KEPT_NOTES: usize = 100;
 
 /// Only in memory: they exist to give `mcp:write` and `mcp:admin` something to protect.
-pub(super) type Notes = Arc<Mutex<VecDeque<String>>>;
+pub(crate) type Notes = Arc<Mutex<VecDeque<String>>>;
 
-pub(super) fn scope_of(tool: &str) -> Option<&'static str> {
-    match tool {
-        "whoami" => Some(READ),
-        "add_note" => Some(WRITE),
-        "clear_notes" => Some(ADMIN),
-        _ => None,
-    }
-}
+pub(super) const SCOPES: [(&str, &str); 3] =
+    [("whoami", READ), ("add_note", WRITE), ("clear_notes", ADMIN)];
 
 #[derive(Clone)]
 struct Tools {
@@ -92,8 +86,8 @@ impl ServerHandler for Tools {
 }
 
 /// `message` is the body as the scope check read it, and rmcp is given exactly that.
-pub(super) async fn serve(call: &Call, claims: Claims, message: Option<Value>) -> Response {
-    let tools = Tools { claims, notes: call.app.sample.notes.clone() };
+pub(super) async fn serve(call: &Call, claims: Claims, message: Option<&Value>) -> Response {
+    let tools = Tools { claims, notes: call.app.notes.clone() };
     // Host and Origin have been checked, against lists that can change while the server runs.
     let config = StreamableHttpServerConfig::default()
         .with_legacy_session_mode(false)

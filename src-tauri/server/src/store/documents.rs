@@ -188,6 +188,12 @@ impl Tx {
     }
 
     /// `None` removes the document.
+    pub async fn remove_snapshots(&mut self, url: &str) -> Result<()> {
+        let delete = query("DELETE FROM snapshots WHERE url = $1").bind(url);
+        delete.execute(self.touch(Topic::Documents)).await?;
+        Ok(())
+    }
+
     pub async fn store_local_document(
         &mut self,
         author: Author,

@@ -6,6 +6,7 @@ mod client_list;
 mod clients;
 mod consents;
 mod documents;
+mod gateways;
 mod grants;
 mod initial_tokens;
 mod keys;

@@ -19,6 +19,8 @@ anteroom_core::words! {
         Revoke = "revoke",
         Introspect = "introspect",
         Mcp = "mcp",
+        /// No request to this server: a probe's findings about another.
+        Probe = "probe",
         Other = "other",
     }
 }

@@ -2,7 +2,9 @@
 //! names are public interface.
 
 mod activity;
+mod bench;
 mod clients;
+mod config;
 mod documents;
 mod policy;
 mod status;
@@ -12,7 +14,9 @@ pub use activity::*;
 pub use anteroom_core::client::ClientKind;
 pub use anteroom_core::client::user_defined::Draft;
 pub use anteroom_core::explain::{Checks, Remedy};
+pub use bench::*;
 pub use clients::*;
+pub use config::*;
 pub use documents::*;
 pub use policy::*;
 use serde::{Deserialize, Serialize};
@@ -39,5 +43,7 @@ anteroom_core::words! {
         Policy = "policy",
         Users = "users",
         Audit = "audit",
+        Gateways = "gateways",
+        Faults = "faults",
     }
 }

@@ -11,7 +11,7 @@ pub struct SettingRow {
     /// `""` with the source `default` where the default is not a value.
     pub value: String,
     pub source: Source,
-    /// The environment or a flag sets it, so it cannot be changed here.
+    /// The config file, the environment or a flag sets it, so it cannot be changed here.
     pub locked: bool,
     /// A value, or words such as "the read scopes".
     pub default: String,
@@ -58,6 +58,18 @@ pub enum PolicyChange {
     RemoveScope {
         name: String,
     },
+}
+
+impl PolicyChange {
+    pub(crate) fn setting(&self) -> Option<Setting> {
+        match self {
+            Self::Set { name, .. }
+            | Self::Unset { name }
+            | Self::AddTo { name, .. }
+            | Self::RemoveFrom { name, .. } => Some(*name),
+            Self::PutScope { .. } | Self::RemoveScope { .. } => None,
+        }
+    }
 }
 
 #[derive(Debug, Clone, Serialize, Deserialize, TS)]

@@ -22,6 +22,8 @@ pub struct Status {
     pub listening: Vec<String>,
     /// Why others can reach the server, if they can.
     pub exposure: Option<String>,
+    /// Present while the server serves https with a certificate from its own CA.
+    pub local_authority: Option<LocalAuthority>,
     pub auto_approve: bool,
     /// `null` for an ephemeral server.
     pub data_folder: Option<String>,
@@ -30,6 +32,20 @@ pub struct Status {
     pub dcr_mode: DcrMode,
     pub clients: ClientCounts,
     pub attention: Vec<Attention>,
+}
+
+#[derive(Debug, Clone, Serialize, Deserialize, TS)]
+pub struct LocalAuthority {
+    pub name: String,
+    /// The path of its certificate.
+    pub file: String,
+    pub trust: Vec<TrustStep>,
+}
+
+#[derive(Debug, Clone, Serialize, Deserialize, TS)]
+pub struct TrustStep {
+    pub program: String,
+    pub command: String,
 }
 
 #[derive(Debug, Clone, Default, Serialize, Deserialize, TS)]
@@ -47,6 +63,8 @@ anteroom_core::words! {
         ChangedDocuments = "changed_documents",
         /// Stays in sight as a banner.
         RiskySetting = "risky_setting",
+        /// Stays in sight as a banner.
+        FaultsActive = "faults_active",
         NoPassword = "no_password",
         SecretsInFile = "secrets_in_file",
         EventsDropped = "events_dropped",

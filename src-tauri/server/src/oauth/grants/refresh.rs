@@ -44,7 +44,7 @@ pub(super) async fn refresh(
             return Err(refusal);
         }
     }
-    if let Some(needed) = call.app.sample.take_unmet_challenge(&grant.id) {
+    if let Some(needed) = call.app.unmet_challenges.take(&grant.id) {
         let warning = format!(
             "The client was just refused for want of {needed}, and is refreshing instead of asking for it."
         );

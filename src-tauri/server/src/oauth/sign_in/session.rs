@@ -44,8 +44,10 @@ impl Cookie {
     /// The path keeps it from clients' callbacks on other ports of localhost.
     pub fn write(self, call: &Call, value: &Secret, response: &mut Response) {
         let issuer = &call.policy.issuer;
-        let is_https = issuer.is_https()
-            && (call.forwarded || host_name(call.host()).is_some_and(|host| host == issuer.host()));
+        let is_https = call.policy.settings.scheme() == "https"
+            || issuer.is_https()
+                && (call.forwarded
+                    || host_name(call.host()).is_some_and(|host| host == issuer.host()));
         let secure = if is_https { "; Secure" } else { "" };
         let cookie = format!(
             "{}={}; Path=/authorize; HttpOnly; SameSite=Lax{secure}",

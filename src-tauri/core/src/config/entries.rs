@@ -1,0 +1,175 @@
+//! Each kind of entry in a config file. Every member is asked for before any is found missing, so
+//! that none is mistaken for unknown.
+
+use super::reader::{Member, Source, Table};
+use super::{Client, Document, Entry, Place, Scope, User};
+use crate::client::AuthMethod;
+use crate::client::user_defined::Draft;
+use crate::gateway::Gateway;
+use crate::scope::Scopes;
+use crate::settings::{self, Input, Layers, Setting};
+
+pub(super) fn settings(table: Table, source: &Source) -> Vec<Entry<(Setting, String)>> {
+    let read = |member: &Member| {
+        let name = member.name.to_uppercase().replace('-', "_");
+        let spellings = ["", "OAUTH_", "ANTEROOM_"].map(|prefix| format!("{prefix}{name}"));
+        let setting = spellings.iter().find_map(|name| Setting::from_word(name));
+        let setting = setting
+            .or_else(|| member.wrong("is no setting. `anteroom setting list` names them"))?;
+        let value = match setting.input() == Input::List && member.is_array() {
+            true => member.list()?.join(" "),
+            false => member.text()?,
+        };
+        let place = Place { line: member.line, ..Place::default() };
+        Some(Entry { value: (setting, value), place })
+    };
+    let mut entries: Vec<_> = table.unread.iter().filter_map(read).collect();
+
+    let mut layers = Layers::default();
+    for Entry { value: (setting, value), .. } in &entries {
+        layers.set(settings::Source::Config, *setting, value);
+    }
+    while let Err(bad) = layers.resolve() {
+        let Some(entry) = entries.iter().find(|entry| entry.value.0 == bad.setting) else { break };
+        let message = format!("{} cannot be '{}': {}.", bad.setting, bad.value, bad.problem);
+        source.note(entry.place.line, message);
+        layers.unset(settings::Source::Config, bad.setting);
+    }
+    // In the plainest spelling, so that another spelling is no change.
+    if let Ok(read) = layers.resolve() {
+        for Entry { value: (setting, value), .. } in &mut entries {
+            if read.source(*setting) == settings::Source::Config {
+                *value = read.text(*setting);
+            }
+        }
+    }
+    entries
+}
+
+fn text(member: Option<Member>) -> Option<String> {
+    member?.text()
+}
+
+fn scopes(member: &Member) -> Option<Scopes> {
+    let parse =
+        |list: &str| list.parse().or(Err("expected scopes of printable ASCII, without quotes"));
+    member.read(&member.list()?.join(" "), parse)
+}
+
+/// The variable that holds a secret. The secret itself has no place in a file that is shared.
+fn variable(table: &mut Table, name: &'static str, literal: &[&str]) -> Option<String> {
+    if let Some(member) = table.take(literal) {
+        member.wrong::<()>(format!(
+            "is a secret, which stays out of this file. Name an environment variable that holds it: {name} = \"MY_VARIABLE\""
+        ));
+    }
+    text(table.optional(&[name]))
+}
+
+pub(super) fn scope(table: &mut Table) -> Option<Scope> {
+    let name = text(table.required(&["name"]));
+    let tier = table.required(&["tier"]).and_then(|member| member.word());
+    let description = text(table.optional(&["description"]));
+    Some(Scope { name: name?, tier: tier?, description })
+}
+
+pub(super) fn user(table: &mut Table) -> Option<User> {
+    let id = text(table.required(&["id", "username"]));
+    let (name, email) = (text(table.optional(&["name"])), text(table.optional(&["email"])));
+    let password_env = variable(table, "password_env", &["password"]);
+    Some(User { id: id?.to_lowercase(), name, email, password_env })
+}
+
+pub(super) fn client(table: &mut Table) -> Option<Client> {
+    let id = table.optional(&["client_id", "id"]);
+    let name = text(table.optional(&["client_name", "name"]));
+    let draft = draft(table);
+    let secret_env = variable(table, "client_secret_env", &["client_secret", "secret"]);
+    let disabled = table.optional(&["disabled"]).and_then(|member| member.switch());
+
+    let id = match (id, &name) {
+        (Some(member), _) => member.read(&member.text()?, client_id)?,
+        (None, name) => name
+            .as_deref()
+            .and_then(|name| client_id(&slug(name)).ok())
+            .or_else(|| table.wrong("This entry has no client_id."))?,
+    };
+    let client_name = Some(name.unwrap_or_else(|| id.clone()));
+    Some(Client { id, draft: Draft { client_name, ..draft }, secret_env, disabled })
+}
+
+fn draft(table: &mut Table) -> Draft {
+    // Not split at commas, which a URI may have.
+    let uris = |member: Member| match member.is_array() {
+        true => member.list(),
+        false => Some(member.text()?.split_whitespace().map(str::to_owned).collect()),
+    };
+    let grants = |member: Member| {
+        member.list()?.iter().map(|grant| member.read(grant, str::parse)).collect()
+    };
+    let json = |member: Member| match crate::json::strict(
+        member.text()?.as_bytes(),
+        crate::limits::JSON_DEPTH,
+    ) {
+        Ok(keys) => Some(keys),
+        Err(error) => member.wrong(format!("is not JSON: {error} of the string")),
+    };
+    Draft {
+        client_name: None,
+        redirect_uris: table.optional(&["redirect_uris", "redirect_uri"]).and_then(uris),
+        grant_types: table.optional(&["grant_types", "grants"]).and_then(grants),
+        scope: table.optional(&["scope", "scopes"]).and_then(|it| scopes(&it)).map(String::from),
+        token_endpoint_auth_method: auth_method(table),
+        jwks: table.optional(&["jwks"]).and_then(json),
+        jwks_uri: text(table.optional(&["jwks_uri"])),
+        client_uri: text(table.optional(&["client_uri"])),
+        logo_uri: text(table.optional(&["logo_uri"])),
+    }
+}
+
+fn auth_method(table: &mut Table) -> Option<AuthMethod> {
+    let method = table.optional(&["token_endpoint_auth_method"]).and_then(|member| member.word());
+    let Some(public) = table.optional(&["public"]) else { return method };
+    match (public.switch()?, method) {
+        (true, None | Some(AuthMethod::None)) => Some(AuthMethod::None),
+        (true, Some(method)) | (false, Some(method @ AuthMethod::None)) => {
+            public.wrong(format!("contradicts the method {method}"))
+        }
+        (false, method) => method,
+    }
+}
+
+/// No colon, so that it is never taken for a URL and survives HTTP Basic.
+fn client_id(id: &str) -> Result<String, &'static str> {
+    let is_permitted = |c: char| c.is_ascii_alphanumeric() || "-_.".contains(c);
+    let begins_well = id.starts_with(|c: char| c.is_ascii_alphanumeric());
+    match begins_well && id.len() <= 128 && id.chars().all(is_permitted) {
+        true => Ok(id.into()),
+        false => Err(
+            "expected 1 to 128 letters, digits and - _ ., beginning with a letter or digit. A client whose id is a URL belongs under [[documents]]",
+        ),
+    }
+}
+
+fn slug(name: &str) -> String {
+    let words = name.split(|c: char| !c.is_ascii_alphanumeric()).filter(|word| !word.is_empty());
+    crate::text::join(words, "-").to_lowercase()
+}
+
+pub(super) fn document(table: &mut Table) -> Option<Document> {
+    match (table.optional(&["file", "path"]), table.optional(&["json"])) {
+        (Some(file), None) => file.text().map(Document::File),
+        (None, Some(json)) => json.verbatim().map(Document::Json),
+        _ => table.wrong("A document has either file or json."),
+    }
+}
+
+pub(super) fn gateway(table: &mut Table) -> Option<Gateway> {
+    let (name, url) = (text(table.required(&["name"])), text(table.required(&["url"])));
+    let scope = table.optional(&["scope", "scopes"]).and_then(|member| scopes(&member));
+    let rules = table.optional(&["tools"]).and_then(|member| member.table());
+    let rules = rules.iter().flat_map(|rules| &rules.unread);
+    let tools = rules.filter_map(|rule| Some((rule.name.to_owned(), scopes(rule)?))).collect();
+    let gateway = Gateway { name: name?, url: url?, scope: scope.unwrap_or_default(), tools };
+    gateway.checked().map_or_else(|(member, problem)| table.wrong_at(member, problem), Some)
+}

@@ -1,0 +1,144 @@
+//! `anteroom.toml`: settings, scopes, users, clients, local documents and gateways, as code.
+
+mod entries;
+mod reader;
+mod writer;
+
+use std::collections::BTreeMap;
+
+use reader::{Source, Table};
+
+use crate::client::user_defined::Draft;
+use crate::gateway::Gateway;
+use crate::scope::Tier;
+use crate::settings::Setting;
+
+#[derive(Debug, Clone, Default)]
+pub struct Config {
+    pub settings: Vec<Entry<(Setting, String)>>,
+    pub scopes: Vec<Entry<Scope>>,
+    pub users: Vec<Entry<User>>,
+    pub clients: Vec<Entry<Client>>,
+    pub documents: Vec<Entry<Document>>,
+    pub gateways: Vec<Entry<Gateway>>,
+}
+
+#[derive(Debug, Clone)]
+pub struct Scope {
+    pub name: String,
+    pub tier: Tier,
+    pub description: Option<String>,
+}
+
+#[derive(Debug, Clone)]
+pub struct User {
+    pub id: String,
+    pub name: Option<String>,
+    pub email: Option<String>,
+    pub password_env: Option<String>,
+}
+
+#[derive(Debug, Clone)]
+pub struct Client {
+    pub id: String,
+    pub draft: Draft,
+    pub secret_env: Option<String>,
+    /// `None` leaves it to the operator.
+    pub disabled: Option<bool>,
+}
+
+#[derive(Debug, Clone)]
+pub enum Document {
+    File(String),
+    Json(String),
+}
+
+#[derive(Debug, Clone)]
+pub struct Entry<T> {
+    pub value: T,
+    pub place: Place,
+}
+
+impl<T> From<T> for Entry<T> {
+    fn from(value: T) -> Self {
+        Self { value, place: Place::default() }
+    }
+}
+
+/// The lines of an entry and of its members.
+#[derive(Debug, Clone, Default)]
+pub struct Place {
+    pub line: usize,
+    members: BTreeMap<&'static str, usize>,
+}
+
+impl Place {
+    /// On the line of `member`, or else of the entry.
+    pub fn mistake(&self, member: &str, message: impl ToString) -> Mistake {
+        let line = self.members.get(member).copied().unwrap_or(self.line);
+        Mistake { line, message: message.to_string() }
+    }
+}
+
+#[derive(Debug, Clone, PartialEq, Eq, PartialOrd, Ord)]
+pub struct Mistake {
+    pub line: usize,
+    pub message: String,
+}
+
+impl Config {
+    /// Finds the mistakes that show in the text alone.
+    pub fn parse(text: &str) -> Result<Self, Vec<Mistake>> {
+        let source = Source::new(text);
+        let document = source.parse()?;
+        let mut root = Table::new(&document, 1, &source);
+        let settings = root.optional(&["settings"]).and_then(|member| member.table());
+        let config = Self {
+            settings: settings.map(|table| entries::settings(table, &source)).unwrap_or_default(),
+            scopes: section(&mut root, &["scopes", "scope"], entries::scope),
+            users: section(&mut root, &["users", "user"], entries::user),
+            clients: section(&mut root, &["clients", "client"], entries::client),
+            documents: section(&mut root, &["documents", "document"], entries::document),
+            gateways: section(&mut root, &["gateways", "gateway"], entries::gateway),
+        };
+        root.finish();
+
+        let mut mistakes = source.mistakes();
+        mistakes.extend(repeats(&config.settings, |(setting, _)| setting.to_string()));
+        mistakes.extend(repeats(&config.scopes, |scope| format!("The scope {}", scope.name)));
+        mistakes.extend(repeats(&config.users, |user| format!("The user {}", user.id)));
+        mistakes.extend(repeats(&config.clients, |client| format!("The client {}", client.id)));
+        mistakes.extend(repeats(&config.gateways, |it| format!("The gateway {}", it.name)));
+        mistakes.sort();
+        if mistakes.is_empty() { Ok(config) } else { Err(mistakes) }
+    }
+
+    /// The environment variables from which secrets are to be read.
+    pub fn variables(&self) -> impl Iterator<Item = &String> {
+        let passwords = self.users.iter().flat_map(|user| &user.value.password_env);
+        passwords.chain(self.clients.iter().flat_map(|client| &client.value.secret_env))
+    }
+}
+
+fn section<T>(
+    root: &mut Table,
+    names: &[&'static str],
+    read: fn(&mut Table) -> Option<T>,
+) -> Vec<Entry<T>> {
+    let tables = root.optional(names).and_then(|member| member.tables()).unwrap_or_default();
+    let entry = |mut table: Table| {
+        let (value, place) = (read(&mut table), table.finish());
+        Some(Entry { value: value?, place })
+    };
+    tables.into_iter().filter_map(entry).collect()
+}
+
+/// A mistake for each entry that declares what an earlier one did.
+pub fn repeats<T>(entries: &[Entry<T>], subject: impl Fn(&T) -> String) -> Vec<Mistake> {
+    let mut seen = BTreeMap::new();
+    let repeat = |Entry { value, place }: &Entry<T>| {
+        let earlier = seen.insert(subject(value), place.line)?;
+        Some(place.mistake("", format!("{} is declared on line {earlier} too.", subject(value))))
+    };
+    entries.iter().filter_map(repeat).collect()
+}

@@ -1,0 +1,190 @@
+//! TOML tables, read forgivingly and with lines. Reading goes on after a mistake, so that one run
+//! names them all.
+
+use std::cell::RefCell;
+use std::collections::BTreeMap;
+use std::fmt::Display;
+use std::str::FromStr;
+
+use toml::de::{DeTable, DeValue};
+
+use super::{Mistake, Place};
+use crate::text;
+
+pub(super) struct Source {
+    text: String,
+    mistakes: RefCell<Vec<Mistake>>,
+}
+
+impl Source {
+    pub fn new(text: &str) -> Self {
+        let text = text.trim_start_matches('\u{FEFF}').replace("\r\n", "\n").replace('\r', "\n");
+        Self { text: with_plain_booleans(text), mistakes: RefCell::default() }
+    }
+
+    pub fn parse(&self) -> Result<DeTable<'_>, Vec<Mistake>> {
+        DeTable::parse(&self.text).map(|root| root.into_inner()).map_err(|error| {
+            let line = self.line_at(error.span().map_or(0, |span| span.start));
+            vec![Mistake { line, message: format!("This is not TOML: {}.", error.message()) }]
+        })
+    }
+
+    fn line_at(&self, offset: usize) -> usize {
+        1 + self.text.bytes().take(offset).filter(|&byte| byte == b'\n').count()
+    }
+
+    pub fn note(&self, line: usize, message: impl Display) {
+        self.mistakes.borrow_mut().push(Mistake { line, message: message.to_string() });
+    }
+
+    pub fn mistakes(&self) -> Vec<Mistake> {
+        self.mistakes.take()
+    }
+}
+
+/// TOML has only `true` and `false`, but `True` can mean nothing else.
+fn with_plain_booleans(mut text: String) -> String {
+    let (_, errors) = DeTable::parse_recoverable(&text);
+    let spans: Vec<_> = errors.iter().filter_map(toml::de::Error::span).collect();
+    for span in spans {
+        let is_boolean = |word: &&mut str| ["true", "false"].contains(&&*word.to_ascii_lowercase());
+        text.get_mut(span).filter(is_boolean).into_iter().for_each(str::make_ascii_lowercase);
+    }
+    text
+}
+
+pub(super) struct Member<'a> {
+    pub name: &'a str,
+    pub line: usize,
+    value: &'a DeValue<'a>,
+    source: &'a Source,
+}
+
+impl<'a> Member<'a> {
+    pub fn wrong<T>(&self, problem: impl Display) -> Option<T> {
+        self.source.note(self.line, format!("{} {problem}.", self.name));
+        None
+    }
+
+    fn scalar(&self, value: &DeValue) -> Option<String> {
+        match value {
+            DeValue::String(text) => Some(text.trim().into()),
+            DeValue::Integer(number) => Some(number.to_string()),
+            DeValue::Boolean(switch) => Some(switch.to_string()),
+            other => self.wrong(format!("cannot be of the type {}", other.type_str())),
+        }
+    }
+
+    pub fn text(&self) -> Option<String> {
+        self.scalar(self.value)
+    }
+
+    /// Untrimmed.
+    pub fn verbatim(&self) -> Option<String> {
+        self.value.as_str().map(str::to_owned).or_else(|| self.wrong("has to be a string"))
+    }
+
+    /// An array, or one string with commas or spaces.
+    pub fn list(&self) -> Option<Vec<String>> {
+        match self.value {
+            DeValue::Array(items) => items.iter().map(|item| self.scalar(item.get_ref())).collect(),
+            _ => Some(text::items(&self.text()?).map(str::to_owned).collect()),
+        }
+    }
+
+    pub fn is_array(&self) -> bool {
+        self.value.is_array()
+    }
+
+    pub fn switch(&self) -> Option<bool> {
+        self.read(&self.text()?, crate::settings::switch)
+    }
+
+    pub fn word<T: FromStr<Err = String>>(&self) -> Option<T> {
+        self.read(&self.text()?, str::parse)
+    }
+
+    pub fn read<T, E: Display>(
+        &self,
+        text: &str,
+        parse: impl Fn(&str) -> Result<T, E>,
+    ) -> Option<T> {
+        parse(text)
+            .map_or_else(|problem| self.wrong(format!("cannot be '{text}': {problem}")), Some)
+    }
+
+    pub fn table(&self) -> Option<Table<'a>> {
+        let table = self.value.as_table().map(|table| Table::new(table, self.line, self.source));
+        table.or_else(|| self.wrong(format!("has to be a table, as under [{}]", self.name)))
+    }
+
+    pub fn tables(&self) -> Option<Vec<Table<'a>>> {
+        let table = |item: &'a toml::Spanned<DeValue>| {
+            let line = self.source.line_at(item.span().start);
+            Some(Table::new(item.get_ref().as_table()?, line, self.source))
+        };
+        let tables = self.value.as_array().and_then(|items| items.iter().map(table).collect());
+        tables.or_else(|| self.wrong(format!("has to be a list, each under [[{}]]", self.name)))
+    }
+}
+
+pub(super) struct Table<'a> {
+    pub unread: Vec<Member<'a>>,
+    known: Vec<&'static str>,
+    place: Place,
+    source: &'a Source,
+}
+
+impl<'a> Table<'a> {
+    pub fn new(table: &'a DeTable<'a>, line: usize, source: &'a Source) -> Self {
+        let member = |(name, value): (&'a toml::Spanned<_>, &'a toml::Spanned<_>)| Member {
+            name: <std::borrow::Cow<str> as AsRef<str>>::as_ref(name.get_ref()).trim(),
+            line: source.line_at(name.span().start),
+            value: value.get_ref(),
+            source,
+        };
+        let place = Place { line, members: BTreeMap::new() };
+        Self { unread: table.iter().map(member).collect(), known: Vec::new(), place, source }
+    }
+
+    /// The member with one of `names`, of which the first is the documented one.
+    pub fn optional(&mut self, names: &[&'static str]) -> Option<Member<'a>> {
+        self.known.push(names[0]);
+        let found = self.take(names)?;
+        self.place.members.insert(names[0], found.line);
+        Some(found)
+    }
+
+    pub fn required(&mut self, names: &[&'static str]) -> Option<Member<'a>> {
+        self.optional(names).or_else(|| self.wrong(format!("This entry has no {}.", names[0])))
+    }
+
+    pub fn take(&mut self, names: &[&str]) -> Option<Member<'a>> {
+        let is_named =
+            |member: &mut Member| names.contains(&&*member.name.to_lowercase().replace('-', "_"));
+        let mut found = self.unread.extract_if(.., is_named).collect::<Vec<_>>().into_iter();
+        let first = found.next()?;
+        for again in found {
+            again
+                .wrong::<()>(format!("says again what {} says on line {}", first.name, first.line));
+        }
+        Some(first)
+    }
+
+    pub fn wrong<T>(&self, message: impl Display) -> Option<T> {
+        self.wrong_at("", message)
+    }
+
+    pub fn wrong_at<T>(&self, member: &str, message: impl Display) -> Option<T> {
+        self.source.mistakes.borrow_mut().push(self.place.mistake(member, message));
+        None
+    }
+
+    /// Whatever was not asked for is a mistake.
+    pub fn finish(self) -> Place {
+        for member in &self.unread {
+            member.wrong::<()>(format!("is not known here. Known: {}", self.known.join(", ")));
+        }
+        self.place
+    }
+}

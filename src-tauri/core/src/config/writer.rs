@@ -1,0 +1,73 @@
+//! A config as the text that reads back as the same config.
+
+use serde_json::{Value, json};
+
+use super::{Config, Document, Entry};
+use crate::settings::Input;
+use crate::text;
+
+impl Config {
+    pub fn to_toml(&self) -> Result<String, toml::ser::Error> {
+        let settings = self.settings.iter().map(|Entry { value: (setting, value), .. }| {
+            let typed = match setting.input() {
+                Input::Switch => value.parse::<bool>().ok().map(Value::from),
+                Input::Number => value.parse::<u32>().ok().map(Value::from),
+                Input::List => Some(text::items(value).collect()),
+                _ => None,
+            };
+            (setting.as_str(), typed.unwrap_or_else(|| json!(value)))
+        });
+        let mut file = json!({
+            "settings": settings.collect::<Value>(),
+            "scopes": each(&self.scopes, |scope| json!({
+                "name": scope.name,
+                "tier": scope.tier,
+                "description": scope.description,
+            })),
+            "users": each(&self.users, |user| json!({
+                "id": user.id,
+                "name": user.name,
+                "email": user.email,
+                "password_env": user.password_env,
+            })),
+            "clients": each(&self.clients, |client| {
+                let mut entry = json!({ "client_id": client.id });
+                for (member, value) in json!(client.draft).as_object().into_iter().flatten() {
+                    entry[member] = value.clone();
+                }
+                entry["jwks"] = json!(client.draft.jwks.as_ref().map(Value::to_string));
+                entry["client_secret_env"] = json!(client.secret_env);
+                entry["disabled"] = json!(client.disabled);
+                entry
+            }),
+            "documents": each(&self.documents, |document| match document {
+                Document::File(path) => json!({ "file": path }),
+                Document::Json(text) => json!({ "json": text }),
+            }),
+            "gateways": each(&self.gateways, |gateway| json!({
+                "name": gateway.name,
+                "url": gateway.url,
+                "scope": (!gateway.scope.is_empty()).then_some(&gateway.scope),
+                "tools": (!gateway.tools.is_empty()).then_some(&gateway.tools),
+            })),
+        });
+        drop_nulls(&mut file);
+        toml::to_string(&file)
+    }
+}
+
+fn each<T>(entries: &[Entry<T>], write: impl Fn(&T) -> Value) -> Option<Vec<Value>> {
+    (!entries.is_empty()).then(|| entries.iter().map(|entry| write(&entry.value)).collect())
+}
+
+/// TOML has no null.
+fn drop_nulls(value: &mut Value) {
+    match value {
+        Value::Array(items) => items.iter_mut().for_each(drop_nulls),
+        Value::Object(members) => {
+            members.retain(|_, value| !value.is_null());
+            members.values_mut().for_each(drop_nulls);
+        }
+        _ => {}
+    }
+}

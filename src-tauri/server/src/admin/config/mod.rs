@@ -1,0 +1,122 @@
+//! Config as code. A file is judged whole, and then applied in one transaction or not at all. What
+//! it does not declare is left alone.
+
+mod changes;
+mod export;
+mod file;
+
+use anteroom_core::config::{Config, Entry, Mistake, Place, repeats};
+use anteroom_core::explain::Verdict;
+use changes::Change;
+
+use super::policy::Plan;
+use super::types::*;
+use super::{Door, Operator};
+use crate::{Error, ErrorCode, Result};
+
+struct Changes {
+    policy: Plan,
+    records: Vec<Change>,
+    warnings: Vec<String>,
+}
+
+impl Operator {
+    pub async fn check_config(&self, file: ConfigFile) -> Result<ConfigReport> {
+        self.report(&self.changes(&file).await?).await
+    }
+
+    pub async fn apply_config(&self, file: ConfigFile) -> Result<ConfigReport> {
+        let _changing = self.app.changing.lock().await;
+        let mut changes = self.changes(&file).await?;
+        let report = self.report(&changes).await?;
+        for change in &mut changes.records {
+            self.stage(change).await?;
+        }
+        let mut tx = self.app.store.write().await?;
+        for change in changes.records {
+            self.make(change, &mut tx).await?;
+        }
+        self.enact(changes.policy, tx).await?;
+        self.sweep_secrets().await;
+        Ok(report)
+    }
+
+    async fn changes(&self, file: &ConfigFile) -> Result<Changes> {
+        let config = file.load()?;
+        let policy = self.policy_plan(file, &config).await?;
+        let (mut records, mut mistakes, mut warnings) = (Vec::new(), Vec::new(), Vec::new());
+        let mut keep = |place: &Place, judged: Result<(Change, Checks)>| match judged {
+            Ok((change, checks)) => {
+                let warned = checks.with(Verdict::Warned);
+                warnings
+                    .extend(warned.map(|it| format!("Line {}: {}", place.line, it.description)));
+                records.push(Entry { value: change, place: place.clone() });
+                Ok(())
+            }
+            Err(error) => mistakes_in(error, place).map(|found| mistakes.extend(found)),
+        };
+        for Entry { value, place } in &config.users {
+            keep(place, self.user_change(value, file).await)?;
+        }
+        for Entry { value, place } in &config.clients {
+            keep(place, self.client_change(value, file, &policy.new).await)?;
+        }
+        for Entry { value, place } in &config.documents {
+            keep(place, self.document_change(value, &policy.new).await)?;
+        }
+        for Entry { value, place } in &config.gateways {
+            keep(place, self.gateway_change(value, &policy.new).await)?;
+        }
+        mistakes.extend(repeats(&records, |change| change.edit().subject));
+        if !mistakes.is_empty() {
+            return Err(file.refuse(mistakes));
+        }
+        let records = records.into_iter().map(|entry| entry.value).filter(Change::is_needed);
+        Ok(Changes { policy, records: records.collect(), warnings })
+    }
+
+    async fn policy_plan(&self, file: &ConfigFile, config: &Config) -> Result<Plan> {
+        let scopes = config.scopes.iter().cloned().map(|Entry { value: scope, place }| {
+            let description = scope.description;
+            (place, PolicyChange::PutScope { name: scope.name, tier: scope.tier, description })
+        });
+        // A server that starts with the file has its settings as a layer, and stores none.
+        let settings = config.settings.iter().filter(|_| self.door != Door::Config).cloned().map(
+            |Entry { value: (name, value), place }| (place, PolicyChange::Set { name, value }),
+        );
+        let (places, changes): (Vec<_>, Vec<_>) = scopes.chain(settings).unzip();
+        let error = match self.plan_beneath_locks(changes.clone()).await {
+            Ok(plan) => return Ok(plan),
+            Err(error) => error,
+        };
+
+        // The line at fault is the first after which the plan fails in this way.
+        for (index, place) in places.iter().enumerate() {
+            let so_far = self.plan_beneath_locks(changes[..=index].to_vec()).await;
+            if so_far.is_err_and(|found| found.message == error.message) {
+                return Err(file.refuse(mistakes_in(error, place)?));
+            }
+        }
+        Err(error)
+    }
+
+    async fn report(&self, changes: &Changes) -> Result<ConfigReport> {
+        let PolicyPreview { risks, notes, .. } = self.preview(&changes.policy).await?;
+        let mut edits = changes.policy.edits();
+        edits.extend(changes.records.iter().map(Change::edit));
+        Ok(ConfigReport { edits, notes: [risks, notes, changes.warnings.clone()].concat() })
+    }
+}
+
+/// Each fault on its member's line. An error that is not the file's fault is passed on.
+fn mistakes_in(error: Error, place: &Place) -> Result<Vec<Mistake>> {
+    if !matches!(error.code, ErrorCode::Invalid | ErrorCode::BadSetting | ErrorCode::Conflict) {
+        return Err(error);
+    }
+    let faults = error.checks.with(Verdict::Failed).map(|fault| {
+        let member = fault.path.as_deref().and_then(|path| path.split(['.', '[']).nth(1));
+        place.mistake(member.unwrap_or_default(), format!("{} {}", fault.description, fault.fix))
+    });
+    let faults: Vec<_> = faults.collect();
+    Ok(if faults.is_empty() { vec![place.mistake("", error)] } else { faults })
+}

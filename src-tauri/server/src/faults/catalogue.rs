@@ -1,0 +1,93 @@
+//! Every fault, with what it does and what a correct client does about it.
+
+use crate::admin::types::FaultDescription;
+
+macro_rules! faults {
+    ($($name:ident = $word:literal, $effect:literal, $correct_client:literal;)+) => {
+        anteroom_core::words! { Fault { $($name = $word,)+ } }
+
+        impl Fault {
+            pub const fn effect(self) -> &'static str {
+                match self { $(Self::$name => $effect,)+ }
+            }
+
+            pub const fn correct_client(self) -> &'static str {
+                match self { $(Self::$name => $correct_client,)+ }
+            }
+        }
+    };
+}
+
+faults! {
+    Token503 = "token-503",
+        "The token endpoint answers 503, with Retry-After.",
+        "Waits and tries again a few times, and keeps its registration and its refresh token.";
+    TokenSlow = "token-slow",
+        "The token endpoint does its work, and answers only after a delay.",
+        "Waits or times out cleanly, and starts no second refresh or sign-in meanwhile.";
+    TokenMalformed = "token-malformed",
+        "The token endpoint answers 200, with JSON that breaks off.",
+        "Reports an error, stores nothing, and does not call the MCP server without a token.";
+    RefreshRejected = "refresh-rejected",
+        "A refresh gets invalid_grant.",
+        "Drops its tokens and sends the user to sign in again, without repeating the refresh.";
+    ShortTokens = "short-tokens",
+        "Access tokens last 10 seconds.",
+        "Refreshes when the token expires or gets a 401, without troubling the user.";
+    ClientForgotten = "client-forgotten",
+        "The client is unknown: invalid_client at the token endpoint, and an error page at /authorize.",
+        "Drops its client_id and registers again, once. If it did not register itself, it tells the user.";
+    ConsentDenied = "consent-denied",
+        "The callback has error=access_denied in place of a code.",
+        "Tells the user that access was denied, and does not open the browser again by itself.";
+    WrongIss = "wrong-iss",
+        "The callback's iss names another server.",
+        "Stops, and sends the code nowhere (RFC 9207 §2.4).";
+    NoIss = "no-iss",
+        "The callback has no iss, although discovery promises one.",
+        "Stops, and sends the code nowhere (RFC 9207 §2.4).";
+    WrongState = "wrong-state",
+        "The callback's state is not the one that the client sent.",
+        "Discards the callback, and does not redeem its code.";
+    NoCimd = "no-cimd",
+        "Discovery does not offer metadata documents, and a URL as client_id is unknown.",
+        "Registers itself instead, or uses a client that an operator registered.";
+    NoDcr = "no-dcr",
+        "Discovery has no registration_endpoint, and /register answers 404.",
+        "Uses a metadata document or a client that an operator registered, or asks the user for a client_id.";
+    OidcDiscoveryOnly = "oidc-discovery-only",
+        "/.well-known/oauth-authorization-server answers 404.",
+        "Goes on to /.well-known/openid-configuration.";
+    NoResourceMetadata = "no-resource-metadata",
+        "Protected-resource metadata answers 404, and no challenge points to it.",
+        "Tries both well-known addresses. Then it says what is missing, or takes the MCP server's origin as the issuer, as in MCP 2025-03-26.";
+    NoMetadataPointer = "no-metadata-pointer",
+        "Challenges have no resource_metadata.",
+        "Finds the metadata at its well-known address.";
+    EndlessStepUp = "endless-step-up",
+        "Every MCP message gets 403 insufficient_scope, whatever the token holds.",
+        "Asks the user for more at most a few times, then gives up with an error.";
+}
+
+impl Fault {
+    /// Whether it strikes only where a request names its client.
+    pub const fn can_single_out(self) -> bool {
+        !matches!(
+            self,
+            Self::NoCimd
+                | Self::NoDcr
+                | Self::OidcDiscoveryOnly
+                | Self::NoResourceMetadata
+                | Self::NoMetadataPointer
+        )
+    }
+
+    pub(crate) fn describe(self) -> FaultDescription {
+        FaultDescription {
+            name: self,
+            effect: self.effect().into(),
+            correct_client: self.correct_client().into(),
+            can_single_out: self.can_single_out(),
+        }
+    }
+}

@@ -1,0 +1,52 @@
+//! Connections to MCP servers that an operator named. Unlike a client's URLs, they may be private.
+
+use std::error::Error as _;
+use std::time::Duration;
+
+use anteroom_core::settings::Settings;
+use parking_lot::Mutex;
+use reqwest::Client;
+
+use crate::{Error, Result, cimd};
+
+const CONNECT_TIMEOUT: Duration = Duration::from_secs(10);
+/// Under the 5 seconds after which Node and uvicorn close an idle connection, so that no request is
+/// sent on one that is just closing.
+const IDLE_TIMEOUT: Duration = Duration::from_secs(3);
+
+/// The HTTP client, with the extra CA that it was made for.
+#[derive(Default)]
+pub(crate) struct Upstreams(Mutex<Option<(Option<String>, Client)>>);
+
+impl Upstreams {
+    pub fn client(&self, settings: &Settings) -> Result<Client> {
+        let mut kept = self.0.lock();
+        if let Some((_, client)) = kept.as_ref().filter(|(ca, _)| *ca == settings.cimd_extra_ca) {
+            return Ok(client.clone());
+        }
+        let roots = cimd::extra_roots(settings)?;
+        let builder = || {
+            Client::builder()
+                .redirect(reqwest::redirect::Policy::none())
+                .connect_timeout(CONNECT_TIMEOUT)
+                .pool_idle_timeout(IDLE_TIMEOUT)
+                .no_proxy()
+        };
+        let client = builder().tls_certs_merge(roots.clone()).build();
+        // A bare container has no roots of its own, and needs none for http.
+        let client = client.or_else(|_| builder().tls_certs_only(roots).build());
+        let client = client.map_err(Error::internal)?;
+        *kept = Some((settings.cimd_extra_ca.clone(), client.clone()));
+        Ok(client)
+    }
+}
+
+/// The innermost cause, such as "Connection refused". reqwest's own message says only that it failed.
+pub(crate) fn why_unreachable(error: &reqwest::Error) -> String {
+    let causes = std::iter::successors(error.source(), |&cause| cause.source());
+    match causes.last() {
+        _ if error.is_timeout() => "it did not answer in time".into(),
+        Some(cause) => cause.to_string(),
+        None => "the request failed".into(),
+    }
+}

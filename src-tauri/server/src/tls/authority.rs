@@ -1,0 +1,132 @@
+//! A data folder's own certificate authority. Its name constraints (RFC 5280 §4.2.1.10) make it
+//! worthless for any host but this machine, should its key ever leak.
+
+use std::net::{IpAddr, Ipv4Addr, Ipv6Addr};
+use std::path::{Path, PathBuf};
+use std::time::Duration;
+
+use anteroom_core::address;
+use anteroom_core::settings::Settings;
+use rcgen::{
+    BasicConstraints, CertificateParams, CidrSubnet, DistinguishedName, DnType,
+    ExtendedKeyUsagePurpose, GeneralSubtree, IsCa, Issuer, KeyPair, KeyUsagePurpose,
+    NameConstraints,
+};
+use rustls::pki_types::{CertificateDer, PrivateKeyDer};
+use tempfile::TempDir;
+
+use crate::app::App;
+use crate::folder::{replace_private, storage_error};
+use crate::store::{Actor, Tx};
+use crate::{Error, ErrorCode, Result};
+
+const KEY_ENTRY: &str = "tls-authority-key";
+const CERTIFICATE: &str = "tls_authority";
+const DAY: Duration = Duration::from_hours(24);
+const AUTHORITY_DAYS: u32 = 3650;
+/// Within what browsers accept. Each start makes a new one.
+const SERVER_DAYS: u32 = 365;
+
+/// The CA's certificate, where clients can be pointed to it.
+pub(crate) struct AuthorityFile {
+    pub path: PathBuf,
+    /// An ephemeral server's goes when it stops.
+    _temporary: Option<TempDir>,
+}
+
+impl AuthorityFile {
+    fn write(data_folder: Option<&Path>, pem: &str) -> Result<Self> {
+        let temporary = data_folder.is_none().then(|| TempDir::with_prefix("anteroom-"));
+        let temporary =
+            temporary.transpose().map_err(|cause| storage_error(&std::env::temp_dir(), cause))?;
+        let folder = data_folder.or(temporary.as_ref().map(TempDir::path));
+        let path = folder.unwrap_or(Path::new("")).join("ca.pem");
+        let written = replace_private(&path, pem.as_bytes()).and(std::path::absolute(&path));
+        let path = written.map_err(|cause| storage_error(&path, cause))?;
+        Ok(Self { path, _temporary: temporary })
+    }
+}
+
+/// A new certificate for the server's local names, and its key.
+pub(super) async fn issue(
+    app: &App,
+    tx: &mut Tx,
+    settings: &Settings,
+) -> Result<(CertificateDer<'static>, PrivateKeyDer<'static>)> {
+    let (pem, authority_key) = match tx.meta(CERTIFICATE).await? {
+        None => create(app, tx).await?,
+        Some(pem) => {
+            let damaged = |_| ErrorCode::Keychain.with("The local CA's stored key is damaged.");
+            (pem, KeyPair::from_pem(app.vault.get(KEY_ENTRY).await?.expose()).map_err(damaged)?)
+        }
+    };
+    let mut file = app.authority_file.lock();
+    if file.is_none() {
+        *file = Some(AuthorityFile::write(app.data_folder.as_deref(), &pem)?);
+    }
+
+    let sign = || {
+        let names = CertificateParams::new(local_names(settings))?.subject_alt_names;
+        let mut server = certificate_of("localhost", app, SERVER_DAYS);
+        server.subject_alt_names = names;
+        server.key_usages = vec![KeyUsagePurpose::DigitalSignature];
+        server.extended_key_usages = vec![ExtendedKeyUsagePurpose::ServerAuth];
+        server.use_authority_key_identifier_extension = true;
+        let key = KeyPair::generate()?;
+        let certificate = server.signed_by(&key, &Issuer::new(authority(app), authority_key))?;
+        Ok::<_, rcgen::Error>((certificate.into(), key.into()))
+    };
+    sign().map_err(Error::internal)
+}
+
+async fn create(app: &App, tx: &mut Tx) -> Result<(String, KeyPair)> {
+    let key = KeyPair::generate().map_err(Error::internal)?;
+    let pem = authority(app).self_signed(&key).map_err(Error::internal)?.pem();
+    app.vault.put(KEY_ENTRY, Some(&key.serialize_pem().into())).await?;
+    tx.set_meta(CERTIFICATE, &pem).await?;
+    tx.audit(app.author(Actor::Server("setup")), "key.create", "local CA", (), name(app)).await?;
+    Ok((pem, key))
+}
+
+/// It tells the CAs of several data folders apart in a trust store.
+pub(super) fn name(app: &App) -> String {
+    format!("Anteroom local CA {}", app.folder_id.get(..8).unwrap_or_default())
+}
+
+fn authority(app: &App) -> CertificateParams {
+    let range =
+        |ip: IpAddr, bits| GeneralSubtree::IpAddress(CidrSubnet::from_addr_prefix(ip, bits));
+    let mut authority = certificate_of(&name(app), app, AUTHORITY_DAYS);
+    authority.is_ca = IsCa::Ca(BasicConstraints::Constrained(0));
+    authority.key_usages = vec![KeyUsagePurpose::KeyCertSign];
+    authority.name_constraints = Some(NameConstraints {
+        permitted_subtrees: vec![
+            GeneralSubtree::DnsName("localhost".into()),
+            range(Ipv4Addr::new(127, 0, 0, 0).into(), 8),
+            range(Ipv6Addr::LOCALHOST.into(), 128),
+        ],
+        excluded_subtrees: Vec::new(),
+    });
+    authority
+}
+
+fn certificate_of(subject: &str, app: &App, days: u32) -> CertificateParams {
+    let since_1970 = Duration::from_secs(app.clock.now().seconds().unsigned_abs());
+    let now = rcgen::date_time_ymd(1970, 1, 1) + since_1970;
+    let mut params = CertificateParams::default();
+    params.distinguished_name = DistinguishedName::new();
+    params.distinguished_name.push(DnType::CommonName, subject);
+    // A day early, for a container whose clock lags.
+    (params.not_before, params.not_after) = (now - DAY, now + DAY * days);
+    params
+}
+
+fn local_names(settings: &Settings) -> Vec<String> {
+    let hosts = settings.issuer.iter().map(|issuer| issuer.host().to_owned());
+    let hosts = hosts.chain(settings.extra_hosts.iter().map(ToString::to_string));
+    let hosts = hosts.filter(|host| address::is_localhost(host));
+    let listening = settings.listen.iter().filter(|ip| ip.is_loopback()).map(ToString::to_string);
+    let usual = ["localhost", "127.0.0.1", "::1"].map(String::from);
+    let names: std::collections::BTreeSet<_> = hosts.chain(listening).chain(usual).collect();
+    names.into_iter().collect()
+}
