@@ -1,0 +1,122 @@
+use anteroom_server::admin::types::KnownClient;
+use axum::Router;
+use axum::http::StatusCode;
+use axum::routing::any;
+
+use super::{dead_end, served};
+use crate::kit::*;
+
+async fn probe(server: &Driver, url: &str, client: Option<&str>) -> Value {
+    server.operate("probe", json!({"url": url, "client": client})).await
+}
+
+fn named(report: &Value, verdict: &str) -> Value {
+    let findings = report["findings"].as_array().unwrap().iter();
+    findings
+        .filter(|check| check["verdict"] == verdict)
+        .map(|check| check["name"].clone())
+        .collect()
+}
+
+/// A server with no authorization that has one tool, and only the handshake of MCP 2025.
+async fn open_server() -> String {
+    let answer = json!({"jsonrpc": "2.0", "id": 1, "result": {"protocolVersion": "2025-06-18", "tools": [{"name": "echo"}]}});
+    served(Router::new().route("/mcp", any(axum::Json(answer)))).await + "/mcp"
+}
+
+#[tokio::test]
+async fn the_sample_server_passes_as_every_client_and_nothing_is_left_behind() {
+    let server = Anteroom::start().await;
+    let report = probe(&server, &server.url("/mcp"), None).await;
+    assert_eq!([named(&report, "failed"), named(&report, "warned")], [json!([]), json!([])]);
+    assert_mentions(
+        named(&report, "passed").to_string(),
+        &["sign_in.user-defined", "sign_in.dcr", "sign_in.cimd", "refuses.id_token"],
+    );
+    assert_eq!(report["tools"], json!(["add_note", "clear_notes", "whoami"]));
+
+    for client in KnownClient::WORDS {
+        let report = probe(&server, &server.url("/mcp"), Some(client)).await;
+        let out_of_reach = ["claude", "chatgpt"].contains(client).then_some("reach");
+        assert_eq!(
+            [named(&report, "failed"), named(&report, "warned")],
+            [json!([]), json!(out_of_reach.as_slice())],
+            "{report}"
+        );
+    }
+    assert_eq!(server.client_ids().await, json!([]));
+    for listing in ["list_documents", "list_local_documents"] {
+        assert_eq!(server.operate(listing, USUAL).await, json!([]));
+    }
+    let events = server.events().await.to_string();
+    assert!(
+        events.contains("Probed ")
+            && events.contains("private_key_jwt")
+            && !events.contains("tools/call")
+    );
+}
+
+#[tokio::test]
+async fn it_works_in_every_registration_mode() {
+    for (mode, warned) in
+        [("review", json!([])), ("token", json!([])), ("off", json!(["sign_in.dcr"]))]
+    {
+        let server = Anteroom::with(&[("OAUTH_DCR_MODE", mode)]).await;
+        let report = probe(&server, &server.url("/mcp"), None).await;
+        assert_eq!((&report["passed"], named(&report, "warned")), (&json!(true), warned), "{mode}");
+        assert_eq!(server.operate("list_initial_tokens", USUAL).await, json!([]));
+        let as_cursor = probe(&server, &server.url("/mcp"), Some("cursor")).await;
+        assert_eq!(as_cursor["passed"], mode != "off");
+    }
+}
+
+#[tokio::test]
+async fn unknown_scopes_are_offered_for_the_catalogue() {
+    let server = Anteroom::start().await;
+    let gateway = json!({"name": "files", "url": open_server().await, "scope": "files:read"});
+    server.operate("add_gateway", json!({"gateway": gateway})).await;
+    let report = probe(&server, &server.url("/gateway/files"), None).await;
+    assert_eq!(report["passed"], true, "{report}");
+    assert_eq!(named(&report, "warned"), json!(["scope", "sign_in.dcr", "sign_in.cimd"]));
+
+    let offer =
+        report["findings"].as_array().unwrap().iter().find(|check| check["name"] == "scope");
+    server
+        .operate("apply_remedy", json!({"remedy": offer.unwrap()["explanation"]["remedy"]}))
+        .await;
+    let report = probe(&server, &server.url("/gateway/files"), None).await;
+    assert_eq!((named(&report, "warned"), &report["tools"]), (json!([]), &json!(["echo"])));
+}
+
+#[tokio::test]
+async fn a_server_that_asks_for_no_token_fails_at_once() {
+    let (server, (_port, dead)) = (Anteroom::start().await, dead_end());
+    let lost = served(Router::new().fallback(StatusCode::NOT_FOUND)).await;
+    for (url, reason) in [
+        (open_server().await, "probe.open"),
+        (dead, "probe.unreachable"),
+        (lost, "probe.challenge"),
+    ] {
+        let report = probe(&server, &url, None).await;
+        assert_eq!(named(&report, "failed"), json!(["challenge"]));
+        assert_eq!(report["findings"][0]["explanation"]["reason"], reason);
+    }
+}
+
+#[tokio::test]
+async fn the_command_exits_with_1_and_writes_junit_when_a_must_fails() {
+    let folder = Folder::new().await;
+    assert_mentions(folder.fails("probe http://localhost:1/mcp").await, &["anteroom serve"]);
+    let server = folder.serve("").await;
+    let passing = folder.json(&format!("probe {} --as 'VS Code'", server.url("/mcp"))).await;
+    assert_has(&passing, json!({"passed": true, "client": "vscode"}));
+
+    let failing =
+        folder.run(&format!("probe {}?a=1&b --junit probe.xml", open_server().await)).await;
+    assert_eq!(failing.status, 1);
+    assert_mentions(failing.stdout, &["probe.open", "rule:", "fix:", "Failures: 1."]);
+    assert_mentions(
+        folder.read("probe.xml"),
+        &[r#"?a=1&#38;b" tests="1" failures="1""#, r#"<failure type="probe.open""#],
+    );
+}

@@ -1,0 +1,41 @@
+use std::process::Command;
+
+use crate::kit::*;
+
+#[tokio::test]
+async fn the_command_reaches_the_server_and_its_status_is_passed_on() {
+    let folder = Folder::new().await.env("CLI", env!("CARGO_BIN_EXE_anteroom"));
+    folder.write("a.toml", "[[users]]\nid = 'carol'");
+    let script = "echo $ANTEROOM_ISSUER $ANTEROOM_MCP; $CLI user list; $CLI --json status; $CLI probe $ANTEROOM_MCP && exit 7";
+    let ran = folder.run(&format!("run --config a.toml -- sh -c '{script}'")).await;
+    assert_eq!(ran.status, 7, "{ran:?}");
+    let issuer = ran.stdout.split(' ').next().unwrap();
+    assert!(issuer.starts_with("http://localhost:") && !issuer.ends_with(":7591"));
+    assert_mentions(&ran.stdout, &[&format!(" {issuer}/mcp\n"), "carol", r#""auto_approve":true"#]);
+    assert!(!folder.path("data").exists());
+}
+
+#[tokio::test]
+async fn a_command_that_cannot_run_or_is_killed_gets_a_shells_status() {
+    let folder = Folder::new().await;
+    let missing = folder.run("run -- no-such-program").await;
+    assert_eq!(missing.status, 127);
+    assert_mentions(missing.stderr, &["no-such-program"]);
+    assert_eq!(folder.run("run -- sh -c 'kill -KILL $$'").await.status, 137);
+    assert_eq!(folder.run("run").await.status, 2);
+}
+
+#[tokio::test]
+async fn sigterm_reaches_the_command_and_the_server_stays_while_it_winds_up() {
+    let folder = Folder::new().await.env("CLI", env!("CARGO_BIN_EXE_anteroom"));
+    folder.write(
+        "job",
+        "trap '$CLI status && exit 5' TERM; echo ready; while :; do sleep 0.05; done",
+    );
+    let mut running = folder.spawn("run -- sh job", "output");
+    eventually("the command runs", async || folder.read("output") == "ready\n").await;
+    let signal = format!("kill -TERM {}", running.0.id());
+    assert!(Command::new("sh").args(["-c", &signal]).status().unwrap().success());
+    eventually("it ends", async || running.0.try_wait().unwrap().is_some()).await;
+    assert_eq!(running.0.wait().unwrap().code(), Some(5));
+}
