@@ -2,6 +2,7 @@
 
 mod activity;
 mod assets;
+mod backups;
 mod clients;
 mod config;
 mod documents;
@@ -49,6 +50,8 @@ enum Command {
     Run(run::Run),
     /// Print the requests that the server has answered, and why it refused some
     Activity(activity::Activity),
+    /// Take back the settings, scopes, users, clients, documents and gateways of a backup
+    Restore { file: PathBuf },
     #[command(flatten)]
     Admin(Box<AdminCommand>),
 }
@@ -108,25 +111,36 @@ enum AdminCommand {
     /// Export, check and apply config files
     #[command(subcommand)]
     Config(config::Command),
+    /// Copy the database, without secrets, while the server runs or not
+    Backup {
+        /// A new file, or a folder [default: backups in the data folder]
+        path: Option<PathBuf>,
+    },
     /// Print every change to a client, key or setting, oldest first
     Audit(activity::Audit),
 }
 
 /// Which server, or which folder, a command is for.
-struct Target {
-    data: Option<PathBuf>,
+enum Target {
+    Folder(PathBuf),
+    Console(String),
 }
 
 impl Target {
-    async fn open(&self) -> Result<Admin> {
+    fn new(data: Option<PathBuf>) -> Result<Self> {
         let console = std::env::var("ANTEROOM_CONSOLE").ok().filter(|url| !url.is_empty());
-        let data = match (self.data.clone(), console) {
-            (Some(data), _) => data,
-            (None, Some(url)) => return Admin::at_console(&url),
-            (None, None) => default_data_folder()?,
-        };
-        Admin::open(Options { data: Some(data), settings: environment(), ..Options::default() })
-            .await
+        let named = data.map(Self::Folder).or(console.map(Self::Console));
+        named.map_or_else(|| default_data_folder().map(Self::Folder), Ok)
+    }
+
+    async fn open(&self) -> Result<Admin> {
+        match self {
+            Self::Console(url) => Admin::at_console(url),
+            Self::Folder(data) => {
+                let data = Some(data.clone());
+                Admin::open(Options { data, settings: environment(), ..Options::default() }).await
+            }
+        }
     }
 }
 
@@ -140,6 +154,7 @@ impl AdminCommand {
             Self::Gateway(command) => command.run(admin, out).await?,
             Self::Fault(command) => command.run(admin, out).await?,
             Self::Config(command) => command.run(admin, out).await?,
+            Self::Backup { path } => backups::back_up(path.as_deref(), admin, out).await?,
             Self::Status => serve::status(admin, out).await?,
             Self::Client(command) => command.run(admin, out).await?,
             Self::Document(command) => command.run(admin, out).await?,
@@ -158,18 +173,20 @@ impl AdminCommand {
 }
 
 async fn run(Cli { data, json, command }: Cli) -> Result<ExitCode> {
-    let (target, out) = (Target { data }, Output { json });
+    let out = Output { json };
     match command {
-        Command::Serve(serve) => serve.run(target.data, out).await.map(|()| ExitCode::SUCCESS),
-        Command::Run(run) => run.run().await,
-        Command::Activity(activity) => activity.run(&target, out).await.map(|()| ExitCode::SUCCESS),
+        Command::Run(run) => return run.run().await,
         Command::Admin(command) => {
-            let admin = target.open().await?;
+            let admin = Target::new(data)?.open().await?;
             let outcome = command.run(&admin, out).await;
             admin.close().await;
-            outcome
+            return outcome;
         }
+        Command::Serve(serve) => serve.run(data, out).await?,
+        Command::Activity(activity) => activity.run(&Target::new(data)?, out).await?,
+        Command::Restore { file } => backups::restore(&file, &Target::new(data)?, out).await?,
     }
+    Ok(ExitCode::SUCCESS)
 }
 
 #[tokio::main]

@@ -5,6 +5,7 @@
 
 mod activity;
 mod assertions;
+mod backups;
 mod bench;
 mod cimd;
 mod cli;

@@ -41,6 +41,19 @@ pub(crate) fn replace_private(path: &Path, contents: &[u8]) -> io::Result<()> {
     Ok(())
 }
 
+/// Makes the folder for backups, if it is not there yet.
+pub(crate) fn backups_in(data_folder: &Path) -> Result<PathBuf> {
+    let path = data_folder.join("backups");
+    create_private(&path).map_err(|cause| storage_error(&path, cause)).map(|()| path)
+}
+
+fn create_private(folder: &Path) -> io::Result<()> {
+    let mut builder = DirBuilder::new();
+    #[cfg(unix)]
+    std::os::unix::fs::DirBuilderExt::mode(&mut builder, 0o700);
+    builder.recursive(true).create(folder)
+}
+
 /// A data folder that this process holds. The system frees the lock if the process dies.
 pub(crate) struct Folder {
     path: PathBuf,
@@ -49,11 +62,7 @@ pub(crate) struct Folder {
 
 impl Folder {
     pub fn claim(path: &Path) -> Result<Self> {
-        let mut builder = DirBuilder::new();
-        #[cfg(unix)]
-        std::os::unix::fs::DirBuilderExt::mode(&mut builder, 0o700);
-        let lock =
-            builder.recursive(true).create(path).and_then(|()| open_private(&path.join(LOCK)));
+        let lock = create_private(path).and_then(|()| open_private(&path.join(LOCK)));
         let lock = lock.map_err(|cause| storage_error(path, cause))?;
         match lock.try_lock() {
             Ok(()) => {}

@@ -100,6 +100,12 @@ export interface Operations {
   apply_config: { args: { file: ConfigFile }, result: ConfigReport };
   /** The text of a config file that declares what is here now, without secrets. */
   export_config: { args: Record<string, never>, result: string };
+  /** Those in the data folder, newest first. */
+  list_backups: { args: Record<string, never>, result: Array<BackupFile> };
+  /** To a new file, or under a dated name into a folder: by default the data folder's own. */
+  back_up: { args: { path: string | null }, result: NewBackup };
+  /** Takes back settings, scopes, users, clients, documents and gateways, all or nothing. */
+  restore: { args: { path: string }, result: Restoration };
   /** Newest first. */
   list_audit: { args: { query: AuditQuery }, result: Page<AuditEntry> };
   /** The text of a file with every entry that matches, whatever `offset` and `limit` are. */
@@ -160,6 +166,8 @@ search?: string, subject?: string,
 by_operator?: boolean, offset?: number, limit?: number, };
 
 export type AuthMethod = "none" | "client_secret_basic" | "client_secret_post" | "private_key_jwt";
+
+export type BackupFile = { path: string, bytes: number, made_at: Timestamp, };
 
 export type Check = { 
 /**
@@ -564,6 +572,12 @@ added: Array<JsonValue>, removed: Array<JsonValue>, security: boolean, };
 
 export type MintedToken = { access_token: string, token_type: string, expires_in: number, scope: Scopes, resource: Resource, user: string, };
 
+export type NewBackup = { 
+/**
+ * What becomes of secrets.
+ */
+notes: Array<string>, path: string, bytes: number, made_at: Timestamp, };
+
 export type NewInitialToken = { token: string, id: string, label: string, created_at: Timestamp, expires_at: Timestamp, uses: number, max_uses: number | null, };
 
 export type OAuthError = "invalid_request" | "invalid_client" | "invalid_grant" | "invalid_scope" | "invalid_target" | "invalid_token" | "insufficient_scope" | "invalid_redirect_uri" | "invalid_client_metadata" | "unauthorized_client" | "unsupported_grant_type" | "unsupported_response_type" | "request_not_supported" | "request_uri_not_supported" | "access_denied" | "login_required" | "consent_required" | "server_error" | "temporarily_unavailable";
@@ -651,6 +665,16 @@ body: JsonValue, };
 export type Resource = string;
 
 export type ResponseRecord = { status: number, headers: Array<[string, string]>, body: JsonValue, };
+
+export type Restoration = { 
+/**
+ * A backup of what was there before.
+ */
+undo: BackupFile, 
+/**
+ * What became of secrets and sign-ins.
+ */
+notes: Array<string>, };
 
 export type SavedClient = { 
 /**

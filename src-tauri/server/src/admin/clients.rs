@@ -179,7 +179,7 @@ impl Operator {
         has_secret(&record)?;
         let entry = record.secret_entry.as_ref().ok_or_else(|| {
             ErrorCode::Conflict.with(format!(
-                "Only a hash of this secret is kept, because the client registered itself. Make a new one with: anteroom client rotate {client_id}"
+                "Only a hash of this secret is kept, because the client registered itself or came from a backup. Make a new one with: anteroom client rotate {client_id}"
             ))
         })?;
         Ok(saved(&record, Some(&self.app.vault.get(entry).await?), Checks::default()))

@@ -3,6 +3,7 @@
 
 mod activity;
 mod agent;
+mod backups;
 pub mod bindings;
 mod client_lifecycle;
 mod clients;
@@ -27,6 +28,7 @@ mod users;
 use std::sync::Arc;
 use std::time::Duration;
 
+pub use backups::set_aside_if_damaged;
 pub use listener::Assets;
 pub(crate) use listener::router;
 use remote::Remote;

@@ -113,6 +113,12 @@ macro_rules! operations {
             apply_config(file: ConfigFile) -> ConfigReport;
             /// The text of a config file that declares what is here now, without secrets.
             export_config() -> String;
+            /// Those in the data folder, newest first.
+            list_backups() -> Vec<BackupFile>;
+            /// To a new file, or under a dated name into a folder: by default the data folder's own.
+            back_up(path: Option<String>) -> NewBackup;
+            /// Takes back settings, scopes, users, clients, documents and gateways, all or nothing.
+            restore(path: String) -> Restoration;
 
             /// Newest first.
             list_audit(query: AuditQuery) -> Page<AuditEntry>;

@@ -72,13 +72,17 @@ impl Resolver {
         self.documents.remove(url);
     }
 
+    pub fn evict_all(&self) {
+        [&self.documents, &self.key_sets, &self.logos].into_iter().for_each(Cache::clear);
+    }
+
     /// Cached bytes are judged anew for each request, but how they were fetched cannot be.
     pub fn settings_changed(&self, old: &Settings, new: &Settings) {
         let is_same = old.cimd_extra_ca == new.cimd_extra_ca
             && old.cimd_dns_servers == new.cimd_dns_servers
             && old.cimd_private_hosts == new.cimd_private_hosts;
         if !is_same {
-            [&self.documents, &self.key_sets, &self.logos].into_iter().for_each(Cache::clear);
+            self.evict_all();
         }
     }
 }

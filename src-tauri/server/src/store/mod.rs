@@ -2,6 +2,7 @@
 
 mod activity;
 mod audit;
+mod backup;
 mod client_list;
 mod clients;
 mod consents;
@@ -10,6 +11,7 @@ mod gateways;
 mod grants;
 mod initial_tokens;
 mod keys;
+mod migration;
 mod policy;
 mod sql;
 mod users;
@@ -19,11 +21,11 @@ use std::ops::{Deref, DerefMut};
 use std::path::Path;
 
 pub(crate) use audit::{Actor, Author};
+pub(crate) use backup::{Backup, is_damaged};
 pub(crate) use clients::ClientRecord;
 pub(crate) use documents::Sighting;
 pub(crate) use grants::{Code, CodeRequest, Grant, RefreshChain};
 pub(crate) use keys::KeyRecord;
-use sqlx::migrate::MigrateError;
 use sqlx::pool::PoolConnection;
 use sqlx::sqlite::{SqliteConnectOptions, SqliteJournalMode, SqlitePoolOptions, SqliteSynchronous};
 use sqlx::{ConnectOptions, Sqlite, SqliteConnection, SqlitePool, Transaction};
@@ -33,6 +35,8 @@ pub(crate) use users::{Session, UserRecord};
 use crate::admin::types::Topic;
 use crate::folder::{open_private, storage_error};
 use crate::{Error, ErrorCode, Result};
+
+pub(crate) const FILE: &str = "anteroom.db";
 
 pub(crate) struct Store {
     /// One connection, so that transactions queue here instead of failing as busy.
@@ -47,7 +51,7 @@ impl Store {
     /// The database in `folder`, or one in memory.
     pub async fn open(folder: Option<&Path>) -> Result<Self> {
         let pool = |size| SqlitePoolOptions::new().max_connections(size).test_before_acquire(false);
-        let (writer, readers, anchor) = match folder.map(|folder| folder.join("anteroom.db")) {
+        let (writer, readers, anchor) = match folder.map(|folder| folder.join(FILE)) {
             Some(path) => {
                 // SQLite gives its journal files the permissions of this one.
                 open_private(&path).map_err(|cause| storage_error(&path, cause))?;
@@ -67,12 +71,7 @@ impl Store {
                 (only.clone(), only, Some(anchor))
             }
         };
-        sqlx::migrate!("../../migrations").run(&writer).await.map_err(|cause| match cause {
-            MigrateError::VersionMissing(_) => ErrorCode::Storage.with(
-                "The database was written by a newer Anteroom. Upgrade, or name another data folder. Nothing was changed.",
-            ),
-            other => ErrorCode::Storage.with(format!("The database cannot be opened: {other}.")),
-        })?;
+        migration::run(&migration::ALL, &writer, folder).await?;
         Ok(Self { writer, readers, changes: broadcast::Sender::new(256), _anchor: anchor })
     }
 

@@ -2,6 +2,7 @@
 //! names are public interface.
 
 mod activity;
+mod backups;
 mod bench;
 mod clients;
 mod config;
@@ -14,6 +15,7 @@ pub use activity::*;
 pub use anteroom_core::client::ClientKind;
 pub use anteroom_core::client::user_defined::Draft;
 pub use anteroom_core::explain::{Checks, Remedy};
+pub use backups::*;
 pub use bench::*;
 pub use clients::*;
 pub use config::*;
