@@ -5,6 +5,8 @@ pub const DOCUMENT_BYTES: usize = 5 * 1024;
 pub const KEY_SET_BYTES: usize = 64 * 1024;
 pub const LOGO_BYTES: usize = 512 * 1024;
 pub const LOGO_PIXELS: usize = 4096;
+/// The request line and the headers. Other programs on localhost leave many cookies.
+pub const HEAD_BYTES: usize = 128 * 1024;
 pub const BODY_BYTES: usize = 64 * 1024;
 pub const PARAMETERS: usize = 100;
 pub const PARAMETER_BYTES: usize = 16 * 1024;

@@ -4,7 +4,7 @@ use url::{Host, Position, Url};
 
 use crate::client::{Client, ClientKind};
 use crate::explain::{Checks, Reason, Refusal, Remedy, Step};
-use crate::{address, limits};
+use crate::{address, limits, text};
 
 /// Schemes that a browser or the system acts on by itself, so that they are no app's own.
 #[rustfmt::skip]
@@ -23,7 +23,7 @@ const LOOPBACK_ORIGINS: [&str; 3] = ["http://127.0.0.1", "http://[::1]", "http:/
 pub fn usable(uri: &str) -> Result<Url, Refusal> {
     let fault = match Url::parse(uri) {
         _ if uri.len() > limits::URL_BYTES => "is too long",
-        _ if uri.contains(|c: char| c.is_whitespace() || c.is_control() || c == '\\') => {
+        _ if uri.contains(|c: char| c.is_whitespace() || text::is_deceptive(c) || c == '\\') => {
             "has a space, a control character or a backslash"
         }
         _ if uri.contains('*') => "has a wildcard",
@@ -97,9 +97,9 @@ pub fn choose(
     checks: &mut Checks,
 ) -> Result<(String, Url), Refusal> {
     let registered = &client.metadata.redirect_uris;
-    let uri = match (sent, registered.as_slice()) {
-        (Some(sent), _) if registered.iter().any(|uri| matches(uri, sent)) => sent,
-        (Some(sent), _) => return Err(mismatch(client, sent)),
+    let uri = match (sent.map(|sent| (sent, text::ascii_url(sent))), registered.as_slice()) {
+        (Some((sent, ascii)), _) if registered.iter().any(|uri| matches(uri, &ascii)) => sent,
+        (Some((_, ascii)), _) => return Err(mismatch(client, &ascii)),
         (None, [only]) => only,
         (None, _) => {
             let count = registered.len();
@@ -109,7 +109,7 @@ pub fn choose(
         }
     };
     let url = usable(uri)?;
-    checks.pass("redirect_uri", format!("{uri} is registered"));
+    checks.pass("redirect_uri", format!("{} is registered", text::ascii_url(uri)));
     Ok((uri.to_owned(), url))
 }
 

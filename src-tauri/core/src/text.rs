@@ -2,6 +2,8 @@
 
 use std::fmt::Display;
 
+use url::Url;
+
 /// Decodes UTF-8, or UTF-16 with or without a byte-order mark.
 pub fn decode_file(bytes: &[u8]) -> Result<String, String> {
     match bytes {
@@ -48,6 +50,14 @@ pub fn visible(text: &str) -> String {
 pub fn label(text: &str) -> String {
     let words = text.split_whitespace().map(|word| word.replace(is_deceptive, ""));
     words.filter(|word| !word.is_empty()).collect::<Vec<_>>().join(" ")
+}
+
+/// An international URL as it travels, so that a look-alike host shows as punycode. Any other
+/// text stays as it is, since parsing would make unequal URLs equal.
+pub fn ascii_url(text: &str) -> String {
+    let is_international = |url: &String| url.contains("xn--") || url.contains('%');
+    let parsed = Some(text).filter(|text| !text.is_ascii()).and_then(|text| Url::parse(text).ok());
+    parsed.map(String::from).filter(is_international).unwrap_or_else(|| text.into())
 }
 
 pub fn clip(text: &str, most_chars: usize) -> String {

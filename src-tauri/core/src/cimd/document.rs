@@ -3,7 +3,7 @@
 use base64::prelude::{BASE64_URL_SAFE_NO_PAD, Engine};
 
 use super::ClientIdUrl;
-use crate::client::members::Members;
+use crate::client::members::{Members, tidied};
 use crate::client::{AuthMethod, Client, ClientKind, Metadata};
 use crate::explain::{Checks, OAuthError, Reason, Refusal, Remedy, Step};
 use crate::json::{self, Object};
@@ -59,6 +59,7 @@ fn conclude(client: Option<Client>, found: Checks, checks: &mut Checks) -> Resul
 }
 
 fn read(id: &str, host: &str, object: &Object, policy: &Policy, checks: &mut Checks) -> Client {
+    let object = &tidied(object, checks);
     let mut members = Members { object, checks };
     names_itself(id, &mut members);
     holds_no_secret(object, "$", members.checks);

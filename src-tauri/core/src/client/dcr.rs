@@ -1,6 +1,6 @@
 //! Dynamic Client Registration (RFC 7591, RFC 7592): take what can be honoured, say what was kept.
 
-use super::members::Members;
+use super::members::{Members, tidied};
 use super::{AuthMethod, ClientKind, Metadata};
 use crate::explain::{Checks, OAuthError, Reason, Refusal};
 use crate::json::Object;
@@ -22,7 +22,7 @@ pub fn registration(
     checks: &mut Checks,
 ) -> Result<Metadata, Refusal> {
     // Some serialisers write an unset list as an empty one.
-    let mut object = body.clone();
+    let mut object = tidied(body, checks);
     object.retain(|_, value| !value.as_array().is_some_and(Vec::is_empty));
     let mut members = Members { object: &object, checks };
 

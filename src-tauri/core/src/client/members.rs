@@ -13,6 +13,39 @@ use crate::{limits, redirect, text};
 /// RFC 7518 §6.2.2, §6.3.2 and §6.4.
 const PRIVATE_KEY_MEMBERS: [&str; 8] = ["d", "p", "q", "dp", "dq", "qi", "oth", "k"];
 
+/// Members that hold fixed words, all of them in lower case.
+const WORDS: [&str; 4] = [
+    "grant_types",
+    "response_types",
+    "token_endpoint_auth_method",
+    "token_endpoint_auth_methods_supported",
+];
+const URIS: [&str; 6] =
+    ["redirect_uris", "jwks_uri", "client_uri", "logo_uri", "tos_uri", "policy_uri"];
+
+/// The object without the stray spaces and capitals that can have only one meaning.
+pub(crate) fn tidied(object: &Object, checks: &mut Checks) -> Object {
+    let mut tidy = object.clone();
+    for name in WORDS.into_iter().chain(URIS) {
+        let Some(value) = tidy.get_mut(name) else { continue };
+        let items = match &mut *value {
+            Value::Array(items) => items.as_mut_slice(),
+            single => std::slice::from_mut(single),
+        };
+        for item in items {
+            if let Some(text) = item.as_str().map(str::trim) {
+                *item =
+                    if WORDS.contains(&name) { text.to_lowercase() } else { text.into() }.into();
+            }
+        }
+        if *value != object[name] {
+            let warning = Reason::MetadataUntidy.because(format!("{name} is read as {value}."));
+            checks.warn(warning.sent(&object[name]).expected(value).at(format!("$.{name}")));
+        }
+    }
+    tidy
+}
+
 pub(crate) struct Members<'a> {
     pub object: &'a Object,
     pub checks: &'a mut Checks,
@@ -29,7 +62,7 @@ fn wrong_type(path: String, value: &Value, expected: &str) -> Refusal {
 
 fn is_web_url(text: &str) -> bool {
     text.len() <= limits::URL_BYTES
-        && !text.contains(|c: char| c.is_whitespace() || c.is_control())
+        && !text.contains(|c: char| c.is_whitespace() || text::is_deceptive(c))
         && Url::parse(text).is_ok_and(|url| matches!(url.scheme(), "http" | "https"))
 }
 
@@ -103,11 +136,11 @@ impl<'a> Members<'a> {
     }
 
     fn link(&mut self, name: &str) -> Option<String> {
-        let link = self.get(name)?.as_str().filter(|text| is_web_url(text));
+        let link = self.get(name)?.as_str().map(text::ascii_url).filter(|text| is_web_url(text));
         if link.is_none() {
             self.ignore(name, format!("{name} is not an http or https URL, and is left out."));
         }
-        link.map(str::to_owned)
+        link
     }
 
     fn contacts(&mut self) -> Option<Vec<String>> {
@@ -124,9 +157,9 @@ impl<'a> Members<'a> {
         let mut unusable = Vec::new();
         let listed = self.strings("redirect_uris");
         for &(index, uri) in listed.iter().flatten() {
-            match redirect::usable(uri) {
-                Ok(_) if usable.iter().any(|known| known == uri) => {}
-                Ok(_) => usable.push(uri.into()),
+            match redirect::usable(uri).map(|_| text::ascii_url(uri)) {
+                Ok(uri) if usable.contains(&uri) => {}
+                Ok(uri) => usable.push(uri),
                 Err(refusal) => unusable.push(refusal.at(format!("$.redirect_uris[{index}]"))),
             }
         }
@@ -204,6 +237,9 @@ impl<'a> Members<'a> {
             Some(Some(keys)) if keys.is_empty() && required => {
                 fail("$.jwks.keys", "jwks has no key.")
             }
+            Some(Some(keys)) if keys.len() > limits::LIST_ITEMS => {
+                fail("$.jwks.keys", &format!("jwks has more than {} keys.", limits::LIST_ITEMS))
+            }
             Some(Some(keys)) => {
                 for (index, key) in keys.iter().enumerate() {
                     if let Some(member) = PRIVATE_KEY_MEMBERS.iter().find(|&m| key.get(m).is_some())
@@ -217,6 +253,6 @@ impl<'a> Members<'a> {
             }
             None => {}
         }
-        (jwks.cloned(), jwks_uri.map(str::to_owned))
+        (jwks.cloned(), jwks_uri.map(text::ascii_url))
     }
 }

@@ -179,6 +179,9 @@ reasons! {
     MetadataIgnored = "metadata.ignored", InvalidClientMetadata, "RFC 7591 §3.2.1",
         "A value that the server cannot honour is left out or replaced.",
         "Nothing needs doing unless the client depends on that value.";
+    MetadataUntidy = "metadata.untidy", InvalidClientMetadata, "RFC 7591 §2",
+        "Values are exact. Anteroom reads past stray spaces, and capitals in a fixed word; other servers may not.",
+        "Write the value as it was read.";
     MetadataNoName = "metadata.no_name", InvalidClientMetadata, "MCP, Client Registration",
         "A client has a client_name for people to recognise it by.",
         "Add a client_name.";
@@ -273,7 +276,7 @@ reasons! {
         "Send the same resource in the authorization and token requests.";
 
     SignInExpired = "sign_in.expired", InvalidRequest, "Anteroom",
-        "A sign-in is finished once, within 30 minutes, and does not outlive the server.",
+        "A sign-in is finished once, within 30 minutes.",
         "Start the sign-in again from the client.";
     SignInOtherBrowser = "sign_in.other_browser", InvalidRequest, "RFC 9700 §4.7",
         "A sign-in is finished in the browser that began it.",
@@ -288,7 +291,7 @@ reasons! {
         "When the server is exposed, a user signs in with a password.",
         "Try again. An operator sets a password with: anteroom user password NAME.";
     SignInThrottled = "sign_in.throttled", AccessDenied, "Anteroom",
-        "Password attempts are limited for each user name.",
+        "Each user name has 10 password attempts a minute from one address, and 30 from all.",
         "Wait a little, then try again.";
     SignInNotAutomatic = "sign_in.not_automatic", AccessDenied, "Anteroom",
         "--auto-approve does not apply to a request that came through a proxy.",
@@ -328,6 +331,9 @@ reasons! {
     AssertionReplayed = "assertion.replayed", InvalidClient, "RFC 7523 §3",
         "A client assertion is used once.",
         "Sign a new one, with a new jti, for each request.";
+    AssertionRateLimited = "assertion.rate_limited", TemporarilyUnavailable, "Anteroom",
+        "Clients that no operator or user has let in share 100 assertions an hour, since each has to be remembered.",
+        "Sign a user in first: an assertion that comes with a code is never limited.";
     AssertionRequired = "assertion.required", InvalidClient, "CIMD §5.1",
         "A grant that was once used with a client assertion always needs one.",
         "Send an assertion, or sign in again.";
@@ -402,7 +408,7 @@ reasons! {
         "An update does not set what the server assigns.",
         "Leave the member out.";
     RegistrationRateLimited = "registration.rate_limited", TemporarilyUnavailable, "RFC 7591 §3",
-        "An address registers OAUTH_DCR_RATE_LIMIT clients an hour at most.",
+        "An address registers or updates OAUTH_DCR_RATE_LIMIT clients an hour at most.",
         "Keep the client_id and use it again, wait as Retry-After says, or raise OAUTH_DCR_RATE_LIMIT.";
     RegistrationFull = "registration.full", TemporarilyUnavailable, "Anteroom",
         "At OAUTH_DCR_MAX_CLIENTS, only registrations that are unused and 15 minutes old make room.",

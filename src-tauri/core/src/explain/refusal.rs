@@ -54,6 +54,11 @@ fn shown(value: impl Display) -> String {
     text::visible(&text::clip(&value.to_string(), 1000))
 }
 
+/// OAuth 2.1 §3.2.4.
+pub(super) fn is_description_char(c: char) -> bool {
+    matches!(c, ' '..='~') && c != '"' && c != '\\'
+}
+
 impl Reason {
     pub fn because(self, description: impl Display) -> Refusal {
         Refusal(Box::new(Explanation {
@@ -129,12 +134,11 @@ impl Refusal {
     }
 
     /// Many clients show nothing but `error_description`, so it carries the fix too.
-    /// OAuth 2.1 §3.2.4 allows only printable ASCII without `"` and `\`.
     pub fn error_description(&self) -> String {
         let text = text::clip(&format!("{} {}", self.description, self.fix), 1200);
         let permitted = |c| match c {
             '"' => '\'',
-            ' '..='~' if c != '\\' => c,
+            c if is_description_char(c) => c,
             _ => '?',
         };
         text.chars().map(permitted).collect()

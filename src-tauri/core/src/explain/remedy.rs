@@ -1,6 +1,7 @@
 use serde::{Deserialize, Serialize};
 use ts_rs::TS;
 
+use super::refusal::is_description_char;
 use crate::client::GrantType;
 use crate::scope::Tier;
 use crate::settings::{Setting, Settings};
@@ -44,8 +45,14 @@ impl Remedy {
         join(self.steps.iter().map(Step::command), " && ")
     }
 
+    /// An `error_description` replaces quotes and backslashes, and a command that had them would
+    /// come out with a stranger's words unquoted.
     pub(super) fn advice(&self) -> String {
-        format!("An operator can run: {}", self.command())
+        let command = self.command();
+        match command.chars().all(is_description_char) {
+            true => format!("An operator can run: {command}"),
+            false => "An operator can allow it under Activity in the console.".into(),
+        }
     }
 }
 

@@ -1,6 +1,6 @@
 //! Env files: `NAME=value` lines, with `export`, quotes and comments, and no expansion.
 
-use super::Setting;
+use super::{Layers, Setting, Settings, Source};
 
 #[derive(Debug, Default, PartialEq)]
 pub struct EnvFile {
@@ -11,37 +11,73 @@ pub struct EnvFile {
 
 pub fn parse(text: &str) -> Result<EnvFile, String> {
     let mut file = EnvFile::default();
-    let text = text.replace("\r\n", "\n").replace('\r', "\n");
-    let mut lines = (1..).zip(text.lines().map(str::trim));
-    while let Some((number, line)) = lines.next() {
+    // Joining two files leaves a byte-order mark in the middle.
+    let text = text.replace("\r\n", "\n").replace('\r', "\n").replace('\u{FEFF}', "");
+    let mut lines = text.lines().map(str::trim).zip(1..);
+    while let Some((line, number)) = lines.next() {
         if line.is_empty() || line.starts_with('#') {
             continue;
         }
-        let (name, rest) =
-            line.split_once('=').ok_or_else(|| format!("line {number} is not NAME=value"))?;
-        let name = name.strip_prefix("export ").unwrap_or(name).trim().to_ascii_uppercase();
-        let value = match rest.trim_start().chars().next() {
-            Some(quote @ ('"' | '\'')) => {
-                let mut quoted = rest.trim_start()[1..].to_owned();
-                while !quoted.contains(quote) {
-                    let (_, more) = lines.next().ok_or_else(|| {
-                        format!("line {number} opens a quote and never closes it")
-                    })?;
-                    quoted = format!("{quoted} {more}");
-                }
-                quoted.split(quote).next().unwrap_or_default().to_owned()
-            }
-            _ => rest.replace('\t', " ").split(" #").next().unwrap_or_default().trim().to_owned(),
+        let (left, rest) = line.split_once('=').map_or((line, None), |(a, b)| (a, Some(b)));
+        let name = match left.split_whitespace().collect::<Vec<_>>()[..] {
+            [name] | ["export" | "set" | "SET", name] => name.to_ascii_uppercase(),
+            _ => return Err(format!("line {number} is not NAME=value")),
+        };
+        let is_ours = name.starts_with("OAUTH_") || name.starts_with("ANTEROOM_");
+        let value = match rest {
+            Some(rest) => value(rest, lines.by_ref().map(|(line, _)| line))
+                .ok_or_else(|| format!("line {number} opens a quote and never closes it"))?,
+            // Docker passes a variable through by naming it alone.
+            None if !is_ours && name.chars().all(|c| c.is_alphanumeric() || c == '_') => continue,
+            None => return Err(format!("line {number} is not NAME=value")),
         };
         match Setting::from_word(&name) {
-            Some(setting) => file.values.push((setting, value)),
-            None if name.starts_with("OAUTH_") || name.starts_with("ANTEROOM_") => {
-                file.unknown.push((number, name));
+            Some(setting) => {
+                check(setting, &value).map_err(|problem| format!("on line {number}, {problem}"))?;
+                file.values.push((setting, value));
             }
+            None if is_ours => file.unknown.push((number, name)),
             None => {}
         }
     }
     Ok(file)
+}
+
+fn check(setting: Setting, value: &str) -> Result<(), String> {
+    let mut alone = Layers::default();
+    alone.set(Source::Environment, setting, value);
+    let problem = Settings::read(&alone).err().map(|bad| bad.problem);
+    problem.map_or(Ok(()), |problem| Err(format!("{setting} cannot be '{value}': {problem}")))
+}
+
+fn closing_quote(opening: char) -> Option<char> {
+    match opening {
+        '"' | '\'' => Some(opening),
+        '“' => Some('”'),
+        '‘' => Some('’'),
+        _ => None,
+    }
+}
+
+/// What follows the `=`. A quote may go on over `more` lines; `None` if it is never closed.
+fn value<'a>(rest: &'a str, mut more: impl Iterator<Item = &'a str>) -> Option<String> {
+    if !rest.trim_start().starts_with(|c| closing_quote(c).is_some()) {
+        return Some(rest.replace('\t', " ").split(" #").next()?.trim().into());
+    }
+    let (mut value, mut awaited, mut chars) = (String::new(), None, rest.chars().peekable());
+    loop {
+        match (chars.next(), awaited) {
+            (None | Some('#'), None) => return Some(value.trim().into()),
+            (None, Some(_)) => {
+                value.push(' ');
+                chars = more.next()?.chars().peekable();
+            }
+            (Some('\\'), Some('"')) => value.push(chars.next_if_eq(&'"').unwrap_or('\\')),
+            (Some(c), Some(closing)) if c == closing => awaited = None,
+            (Some(c), None) if closing_quote(c).is_some() => awaited = closing_quote(c),
+            (Some(c), _) => value.push(c),
+        }
+    }
 }
 
 #[cfg(test)]
@@ -67,7 +103,7 @@ mod tests {
 
     #[test]
     fn a_broken_line_is_named() {
-        assert!(parse("A=1\nwhat").unwrap_err().starts_with("line 2 "));
+        assert!(parse("A=1\nwhat now").unwrap_err().starts_with("line 2 "));
         assert!(parse("A=1\n\nB=\"open\nC=2").unwrap_err().starts_with("line 3 "));
     }
 }

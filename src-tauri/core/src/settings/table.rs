@@ -111,7 +111,7 @@ settings! {
         DcrAllowedScopes = "OAUTH_DCR_ALLOWED_SCOPES", dcr_allowed_scopes: Option<Scopes> = "" or "the read and write scopes",
         "Permission scopes open to DCR clients. A privileged one is never granted.";
         DcrRateLimit = "OAUTH_DCR_RATE_LIMIT", dcr_rate_limit: u32 = "500",
-        "Registrations an hour for each address. 0 lifts the limit.";
+        "Registrations and their updates, an hour for each address. 0 lifts the limit.";
         DcrMaxClients = "OAUTH_DCR_MAX_CLIENTS", dcr_max_clients: u32 = "100000",
         "At this many DCR clients, the oldest that never got a token make room, once 15 minutes old.";
         DcrUnusedTtl = "OAUTH_DCR_UNUSED_TTL", dcr_unused_ttl: Duration = "7d",
