@@ -2,8 +2,8 @@
 
 use std::path::Path;
 
-use anteroom_server::Result;
 use anteroom_server::admin::{Admin, set_aside_if_damaged};
+use anteroom_server::{Options, Result};
 
 use crate::Target;
 use crate::output::{Output, line, remark};
@@ -26,7 +26,7 @@ pub async fn restore(path: &Path, target: &Target, out: Output) -> Result<()> {
     {
         remark(format!("note: The database was damaged. It is kept as {}.", kept.display()));
     }
-    let admin = target.open().await?;
+    let admin = target.open_with(Options { restoring: true, ..Options::default() }).await?;
     let restored = admin.restore(absolute(path)).await;
     admin.close().await;
     let restored = restored?;

@@ -134,11 +134,15 @@ impl Target {
     }
 
     async fn open(&self) -> Result<Admin> {
+        self.open_with(Options::default()).await
+    }
+
+    async fn open_with(&self, options: Options) -> Result<Admin> {
         match self {
             Self::Console(url) => Admin::at_console(url),
             Self::Folder(data) => {
                 let data = Some(data.clone());
-                Admin::open(Options { data, settings: environment(), ..Options::default() }).await
+                Admin::open(Options { data, settings: environment(), ..options }).await
             }
         }
     }

@@ -37,6 +37,7 @@ pub(crate) struct App {
     pub activity: Recorder,
     pub sign_ins: SignIns,
     pub registrations: Throttle,
+    pub strangers_assertions: Throttle,
     pub notes: Notes,
     pub unmet_challenges: UnmetChallenges,
     pub upstreams: Upstreams,
@@ -63,6 +64,11 @@ impl App {
         let Options { settings: fixed_settings, clock, auto_approve, ephemeral, .. } = options;
         let data_folder =
             folder.as_ref().filter(|_| !ephemeral).map(|folder| folder.path().to_owned());
+        data_folder
+            .as_deref()
+            .filter(|_| !options.restoring)
+            .map(setup::check_not_lost)
+            .transpose()?;
         let store = Store::open(data_folder.as_deref()).await?;
         let layers = store.read().await?.settings(fixed_settings.clone()).await?;
         let settings = layers.resolve()?;
@@ -76,6 +82,7 @@ impl App {
             activity: Recorder::default(),
             sign_ins: SignIns::new(clock.clone()),
             registrations: Throttle::new(clock.clone()),
+            strangers_assertions: Throttle::new(clock.clone()),
             notes: Notes::default(),
             unmet_challenges: UnmetChallenges::default(),
             upstreams: Upstreams::default(),

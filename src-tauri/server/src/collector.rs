@@ -43,7 +43,8 @@ async fn collect(app: &App, stop: &CancellationToken) -> Result<()> {
     tx.trim_audit(AUDIT_ENTRIES_BY_OTHERS).await?;
     tx.commit().await?;
     app.registrations.forget_idle_keys();
-    app.sign_ins.guesses.forget_idle_keys();
+    app.sign_ins.guesses_by_caller.forget_idle_keys();
+    app.sign_ins.guesses_by_user.forget_idle_keys();
 
     let before = author.at - app.policy().settings.dcr_unused_ttl;
     while !stop.is_cancelled() {

@@ -29,15 +29,17 @@ pub(crate) fn open_private(path: &Path) -> io::Result<File> {
     options.read(true).write(true).create(true).truncate(false).open(path)
 }
 
-/// Replaces an owner-only file, so that a crash leaves either the old one or the new.
+/// Replaces an owner-only file, so that a crash leaves either the old one or the new. The draft
+/// has a fixed name, so that crashes do not pile up copies of secrets.
 pub(crate) fn replace_private(path: &Path, contents: &[u8]) -> io::Result<()> {
-    let folder = path.parent().unwrap_or(Path::new("."));
-    let mut file = tempfile::NamedTempFile::new_in(folder)?;
+    let draft = path.with_added_extension("new");
+    let mut file = open_private(&draft)?;
+    file.set_len(0)?;
     file.write_all(contents)?;
-    file.as_file().sync_all()?;
-    file.persist(path)?;
+    file.sync_all()?;
+    fs::rename(draft, path)?;
     #[cfg(unix)]
-    File::open(folder)?.sync_all()?;
+    File::open(path.parent().unwrap_or(Path::new(".")))?.sync_all()?;
     Ok(())
 }
 

@@ -28,6 +28,8 @@ pub struct Options {
     /// Keep everything in memory, and leave the keychain alone.
     pub ephemeral: bool,
     pub auto_approve: bool,
+    /// A backup is about to be restored, so a database that was lost may be made anew.
+    pub restoring: bool,
     /// The environment's and the flags' values. The stored ones are added to them.
     pub settings: Layers,
     /// Its settings hold for this run, and all else in it is stored before the first request.

@@ -10,8 +10,19 @@ use crate::admin::types::{SecretsPlace, User};
 use crate::app::App;
 use crate::keys::REFRESH_KEY_ENTRY;
 use crate::secrets::{Secret, Vault, random_id};
-use crate::store::{Actor, Author, Store, UserRecord};
+use crate::store::{self, Actor, Author, Store, UserRecord};
 use crate::{Error, ErrorCode, Result, cimd, mcp, tls};
+
+/// Otherwise a lost database would pass for a new folder, whose keys would replace the old ones.
+pub(crate) fn check_not_lost(folder: &Path) -> Result<()> {
+    let has_database = folder.join(store::FILE).metadata().is_ok_and(|file| file.len() > 0);
+    if has_database || !folder.join(Vault::FILE).exists() {
+        return Ok(());
+    }
+    Err(ErrorCode::Storage.with(
+        "The database (anteroom.db in the data folder) is empty or missing, but its secrets.json is there. Run anteroom restore with a backup, or delete secrets.json too to start afresh.",
+    ))
+}
 
 /// The folder's id and vault. A new folder gets them, its users and its scopes all at once or not
 /// at all.

@@ -28,6 +28,8 @@ use crate::app::App;
 use crate::http::Call;
 
 const KEPT_EVENTS: i64 = 100_000;
+/// An event uses up one more id for each so many bytes, which bounds the size of what is kept.
+const BYTES_PER_ID: usize = 8 * 1024;
 const QUEUE: usize = 2048;
 /// The last places in the queue are for refusals, which are what an operator comes to see.
 const RESERVED_FOR_REFUSALS: usize = 512;
@@ -181,19 +183,22 @@ pub(crate) async fn writer(
             }
             let (mut events, mut flushes) = (Vec::new(), Vec::new());
             for message in batch {
-                match message {
-                    Message::Flush(done) => flushes.push(done),
+                let id = last_event + 1;
+                let event = match message {
+                    Message::Flush(done) => {
+                        flushes.push(done);
+                        continue;
+                    }
                     Message::Event(mut event) => {
-                        last_event += 1;
-                        event.id = last_event;
-                        flows.place(&mut event, None, last_event.to_string());
-                        events.push(*event);
+                        event.id = id;
+                        flows.place(&mut event, None, id.to_string());
+                        *event
                     }
-                    Message::Exchange(exchange) => {
-                        last_event += 1;
-                        events.push(exchange.into_event(last_event, &mut flows));
-                    }
-                }
+                    Message::Exchange(exchange) => exchange.into_event(id, &mut flows),
+                };
+                let json = redact::mask(&serde_json::to_string(&event).unwrap_or_default());
+                last_event = id + (json.len() / BYTES_PER_ID) as i64;
+                events.push((event, json));
             }
             if let Err(error) = write(&app, &events, &flows).await {
                 app.activity.dropped.fetch_add(events.len() as u64, Ordering::Relaxed);
@@ -205,11 +210,11 @@ pub(crate) async fn writer(
     })
 }
 
-async fn write(app: &App, events: &[Event], flows: &Flows) -> Result<()> {
-    let Some(last) = events.last() else { return Ok(()) };
+async fn write(app: &App, events: &[(Event, String)], flows: &Flows) -> Result<()> {
+    let Some((last, _)) = events.last() else { return Ok(()) };
     let mut tx = app.store.write().await?;
     tx.add_events(events).await?;
-    let touched: BTreeSet<_> = events.iter().map(|event| event.flow_id).collect();
+    let touched: BTreeSet<_> = events.iter().map(|(event, _)| event.flow_id).collect();
     for open in touched.into_iter().filter_map(|id| flows.get(id)) {
         tx.save_flow(&open.flow, open.last_event, &open.reasons).await?;
     }
@@ -239,8 +244,11 @@ impl Exchange {
             endpoint: self.endpoint,
             outcome,
             reason,
-            summary: text::visible(&text::clip(&summary, 300)),
-            client_id: trace.client_id,
+            summary: text::visible(&text::clip(&redact::mask(&summary), 300)),
+            // A client that swaps its id and its secret must not name a flow after the secret.
+            client_id: trace
+                .client_id
+                .map(|id| if trace.client_kind.is_some() { id } else { redact::mask(&id) }),
             client_name: trace.client_name,
             client_kind: trace.client_kind,
             local: trace.local,

@@ -1,6 +1,6 @@
 //! Requests and responses as they may be kept: bounded, and with nothing secret in them.
 
-use anteroom_core::text;
+use anteroom_core::{limits, text};
 use axum::http::{HeaderMap, StatusCode};
 use serde_json::{Map, Value};
 use url::{Url, form_urlencoded};
@@ -11,6 +11,7 @@ use crate::http::Call;
 const REDACTED: &str = "[redacted]";
 const BODY_BYTES: usize = 8 * 1024;
 const VALUE_CHARS: usize = 1000;
+const SHORTEST_SECRET: usize = 40;
 
 /// Others are left out, since a proxy or a client may put a secret under any name.
 #[rustfmt::skip]
@@ -29,14 +30,37 @@ fn is_secret(name: &str) -> bool {
     endings.iter().any(|ending| name.ends_with(ending)) || whole.contains(&name.as_str())
 }
 
+/// Hides what has the shape of a JWT or of one of this server's secrets, wherever it was sent.
+pub(super) fn mask(text: &str) -> String {
+    let is_part = |c: char| c.is_ascii_alphanumeric() || "_-.".contains(c);
+    let mut masked = String::with_capacity(text.len());
+    for piece in text.split_inclusive(|c| !is_part(c)) {
+        let word = piece.trim_end_matches(|c| !is_part(c));
+        let jwt = || word.find("eyJ").filter(|&start| word[start..].matches('.').count() >= 2);
+        let start = (word.len() >= SHORTEST_SECRET).then(|| word.find("anteroom_").or_else(jwt));
+        match start.flatten().filter(|start| word.len() - start >= SHORTEST_SECRET) {
+            Some(start) => masked.extend([&word[..start], REDACTED, &piece[word.len()..]]),
+            None => masked.push_str(piece),
+        }
+    }
+    masked
+}
+
 pub(crate) fn json(value: Value) -> Value {
+    json_within(value, limits::JSON_DEPTH)
+}
+
+/// What is stored has to stay shallow enough to be read back as part of an event.
+fn json_within(value: Value, depth: usize) -> Value {
+    let inner = |value| json_within(value, depth - 1);
     match value {
         Value::String(text) => text::clip(&text, VALUE_CHARS).into(),
-        Value::Array(items) => items.into_iter().map(json).collect(),
+        Value::Array(_) | Value::Object(_) if depth == 0 => "(nested too deeply, not kept)".into(),
+        Value::Array(items) => items.into_iter().map(inner).collect(),
         Value::Object(members) => {
             let member = |(name, value): (String, Value)| match value {
                 Value::String(_) | Value::Array(_) if is_secret(&name) => (name, REDACTED.into()),
-                _ => (name, json(value)),
+                _ => (name, inner(value)),
             };
             Value::Object(members.into_iter().map(member).collect())
         }

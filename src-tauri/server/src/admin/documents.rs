@@ -6,6 +6,7 @@ use anteroom_core::client::{Client, ClientStatus};
 use anteroom_core::explain::Reason;
 use anteroom_core::limits::{BODY_BYTES, DOCUMENT_BYTES};
 use anteroom_core::policy::Policy;
+use serde_json::{Value, json};
 
 use super::types::*;
 use super::{Operator, not_found};
@@ -27,6 +28,13 @@ impl Inspection {
 
 fn unmarked(text: &str) -> &str {
     text.trim_start_matches('\u{FEFF}')
+}
+
+/// No URL was fetched that the id has to equal, so spaces around it can only be a slip.
+fn trimmed_id(text: &str) -> String {
+    let document: Value = serde_json::from_str(text).unwrap_or_default();
+    let id = document["client_id"].as_str().unwrap_or_default();
+    text.replace(&json!(id).to_string(), &json!(id.trim()).to_string())
 }
 
 fn judge(text: &str, is_local: bool, policy: &Policy) -> Inspection {
@@ -55,11 +63,9 @@ pub(super) struct StandIn {
 
 impl StandIn {
     pub fn judge(text: &str, policy: &Policy) -> Result<Self> {
-        let text = unmarked(text);
-        match judge(text, true, policy) {
-            Inspection { client: Some(client), checks, .. } => {
-                Ok(Self { text: text.into(), client, checks })
-            }
+        let text = trimmed_id(unmarked(text));
+        match judge(&text, true, policy) {
+            Inspection { client: Some(client), checks, .. } => Ok(Self { text, client, checks }),
             Inspection { checks, .. } => Err(Error::judged(checks)),
         }
     }
@@ -128,8 +134,8 @@ impl Operator {
 
     pub async fn inspect_document(&self, subject: Subject) -> Result<Inspection> {
         let (text, is_local) = match &subject {
-            Subject::Json(text) => (unmarked(text), false),
-            Subject::Local(text) => (unmarked(text), true),
+            Subject::Json(text) => (unmarked(text).into(), false),
+            Subject::Local(text) => (trimmed_id(unmarked(text)), true),
             Subject::Url(url) => {
                 let mut checks = Checks::default();
                 let (client, source) =
@@ -140,7 +146,7 @@ impl Operator {
             }
         };
 
-        Ok(judge(text, is_local, &self.app.policy()))
+        Ok(judge(&text, is_local, &self.app.policy()))
     }
 
     pub async fn list_local_documents(&self) -> Result<Vec<LocalDocument>> {

@@ -8,7 +8,7 @@ use serde_json::json;
 use super::types::*;
 use super::{Operator, not_found};
 use crate::Result;
-use crate::keys::Keys;
+use crate::keys::{Keys, REFRESH_KEY_ENTRY};
 use crate::secrets::random_id;
 use crate::store::Grant;
 use crate::tokens::access::{self, Claims, Subject};
@@ -149,6 +149,8 @@ impl Operator {
 
     pub async fn rotate_keys(&self) -> Result<Vec<SigningKey>> {
         let _changing = self.app.changing.lock().await;
+        // A vault that has lost this is not the folder's own, and must not be given new keys.
+        self.app.vault.get(REFRESH_KEY_ENTRY).await?;
         Keys::replace(&self.app, self.author()).await?;
         self.app.reload_keys().await?;
         self.app.store.announce(Topic::Keys);

@@ -8,9 +8,10 @@ use anteroom_core::explain::{Checks, Explanation, Reason, Refusal, Verdict};
 use anteroom_core::json;
 use anteroom_core::limits::DOCUMENT_BYTES;
 use anteroom_core::time::show_span;
+use serde_json::Value;
 
-use super::Context;
 use super::fetcher::Fetched;
+use super::{Context, Lane};
 use crate::Result;
 use crate::admin::types::Topic;
 use crate::store::{ClientRecord, Sighting, Tx};
@@ -41,9 +42,10 @@ impl Context {
         checks: &mut Checks,
     ) -> Result<ClientRecord, Refusal> {
         let (id, known, local) = self.admit(client_id, checks).await?;
+        let lane = known.as_ref().map_or(Lane::Stranger, Lane::of);
         let source = match local {
             Some(local) => Ok(local),
-            None => self.cached_or_fetched(&id, checks).await.map(Source::Fetched),
+            None => self.cached_or_fetched(&id, lane, checks).await.map(Source::Fetched),
         };
         let source = source.map_err(|refusal| match refusal.retry_after {
             // That a known client's host exists is no secret, and it has to be told to come back.
@@ -57,8 +59,9 @@ impl Context {
         match known {
             Some(record) if record.client == client => Ok(record),
             _ => {
+                let declared = json::object(source.bytes(), &mut Checks::default())?.into();
                 let mut tx = self.app.store.write().await?;
-                let record = self.list_client(&mut tx, client, source.bytes()).await?;
+                let record = self.list_client(&mut tx, client, declared).await?;
                 tx.commit().await?;
                 Ok(record)
             }
@@ -76,7 +79,7 @@ impl Context {
             let source = match local {
                 Some(local) => local,
                 None => {
-                    let fetched = self.fetch_document(&id).await?;
+                    let fetched = self.fetch_document(&id, Lane::Known).await?;
                     checks.pass("fetch", describe(&fetched));
                     Source::Fetched(fetched)
                 }
@@ -130,13 +133,14 @@ impl Context {
         judged.map_err(|refusal| fetched.guard(refusal))
     }
 
-    async fn fetch_document(&self, id: &ClientIdUrl) -> Result<Arc<Fetched>, Refusal> {
-        self.fetch(id.url(), "application/json", DOCUMENT_BYTES).await
+    async fn fetch_document(&self, id: &ClientIdUrl, lane: Lane) -> Result<Arc<Fetched>, Refusal> {
+        self.fetch(id.url(), "application/json", DOCUMENT_BYTES, lane).await
     }
 
     async fn cached_or_fetched(
         &self,
         id: &ClientIdUrl,
+        lane: Lane,
         checks: &mut Checks,
     ) -> Result<Arc<Fetched>, Refusal> {
         let (cache, now) = (&self.app.resolver.documents, self.app.clock.now());
@@ -148,15 +152,15 @@ impl Context {
             return Ok(cached);
         }
         let fetched = cache
-            .share(id.as_str(), self.exposed, self.clone().fetch_and_record(id.clone()))
+            .share(id.as_str(), self.exposed, self.clone().fetch_and_record(id.clone(), lane))
             .await?;
         checks.pass("fetch", describe(&fetched));
         Ok(fetched)
     }
 
-    async fn fetch_and_record(self, id: ClientIdUrl) -> Result<Arc<Fetched>, Refusal> {
+    async fn fetch_and_record(self, id: ClientIdUrl, lane: Lane) -> Result<Arc<Fetched>, Refusal> {
         let (resolver, url) = (&self.app.resolver, id.as_str());
-        let fetched = self.fetch_document(&id).await.inspect_err(|refusal| {
+        let fetched = self.fetch_document(&id, lane).await.inspect_err(|refusal| {
             resolver.failures.insert(url.into(), refusal.clone().into());
             self.app.store.announce(Topic::Documents);
         })?;
@@ -192,15 +196,26 @@ impl Context {
         Ok(fetched)
     }
 
+    /// For a sign-in whose client has since made room for a flood of other documents.
+    pub async fn list_again(&self, tx: &mut Tx, client: &Client) -> Result<(), Refusal> {
+        if client.kind == ClientKind::Cimd
+            && !client.local
+            && tx.client(&client.id).await?.is_none()
+            && tx.client_counts().await?.cimd >= LISTED_CLIENTS
+        {
+            self.list_client(tx, client.clone(), serde_json::json!(client.metadata)).await?;
+        }
+        Ok(())
+    }
+
     /// Gives a CIMD client its row among the others, or brings the row up to date.
     async fn list_client(
         &self,
         tx: &mut Tx,
         client: Client,
-        document: &[u8],
+        declared: Value,
     ) -> Result<ClientRecord, Refusal> {
         let author = self.app.author(self.actor);
-        let declared = json::object(document, &mut Checks::default())?.into();
         let (action, record) = match tx.client(&client.id).await? {
             Some(known) if known.client == client => return Ok(known),
             Some(known) => {
@@ -217,7 +232,9 @@ impl Context {
                         tx.remove_client(author, "client.collect", &unused).await?;
                     }
                 }
-                ("client.discover", ClientRecord::new(client, declared, author.at))
+                // Always the same first epoch, so that making room ends no sign-in in progress.
+                let record = ClientRecord::new(client, declared, author.at);
+                ("client.discover", ClientRecord { epoch: String::new(), ..record })
             }
         };
         tx.save_client(author, action, &record).await?;

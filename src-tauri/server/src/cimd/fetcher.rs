@@ -15,15 +15,15 @@ use anteroom_core::text;
 use anteroom_core::time::Timestamp;
 use reqwest::header::{ACCEPT, ACCEPT_ENCODING};
 use reqwest::{Certificate, Client};
-use tokio::sync::{Mutex, Semaphore};
+use tokio::sync::Mutex;
 use url::{Host, Url};
 
 use super::Context;
 use super::dns::JudgingResolver;
+use super::lanes::{Lane, Lanes};
 use crate::{Error, ErrorCode, Result};
 
 const TIMEOUT: Duration = Duration::from_secs(10);
-const SIMULTANEOUS: usize = 128;
 const KEPT_HEADERS: usize = 50;
 
 /// A response with status 200.
@@ -61,16 +61,14 @@ fn private_unless_public(address: IpAddr, refusal: Refusal) -> Refusal {
     if address::classify(address) == AddressClass::Public { refusal } else { refusal.private() }
 }
 
-pub(super) struct Fetcher {
-    /// For callers at this machine and for strangers, each with the policy that it was built for.
-    clients: Mutex<[Option<(Arc<Policy>, Client)>; 2]>,
-    slots: Semaphore,
-}
+/// An HTTP client, with the policy that it was built for.
+type Built = (Arc<Policy>, Client);
 
-impl Default for Fetcher {
-    fn default() -> Self {
-        Self { clients: Mutex::default(), slots: Semaphore::new(SIMULTANEOUS) }
-    }
+#[derive(Default)]
+pub(super) struct Fetcher {
+    /// For callers at this machine and for strangers.
+    clients: Mutex<[Option<Built>; 2]>,
+    lanes: Lanes,
 }
 
 impl Context {
@@ -79,11 +77,13 @@ impl Context {
         url: &Url,
         accept: &str,
         limit: usize,
+        lane: Lane,
     ) -> Result<Arc<Fetched>, Refusal> {
         self.check_url(url)?;
         let client = self.client().await?;
         let fetch = async {
-            let _slot = self.app.resolver.fetcher.slots.acquire().await;
+            let host = url.host_str().unwrap_or_default();
+            let _place = self.app.resolver.fetcher.lanes.enter(lane, host).await;
             let request =
                 client.get(url.clone()).header(ACCEPT, accept).header(ACCEPT_ENCODING, "identity");
             let mut response = request.send().await.map_err(|cause| self.explain(url, &cause))?;

@@ -10,8 +10,8 @@ use anteroom_core::request::assertion::Jwt;
 use serde_json::Value;
 use url::Url;
 
-use super::Context;
 use super::fetcher::Fetched;
+use super::{Context, Lane};
 use crate::keys::is_signed_by;
 
 /// A bad signature may mean a rotated key, but must not make us fetch at a stranger's pace.
@@ -19,7 +19,12 @@ const EARLY_REFETCH_PAUSE: Duration = Duration::from_secs(30);
 const KEYS_TRIED: usize = 20;
 
 impl Context {
-    pub async fn check_signature(&self, client: &Client, jwt: &Jwt) -> Result<(), Refusal> {
+    pub async fn check_signature(
+        &self,
+        client: &Client,
+        jwt: &Jwt,
+        lane: Lane,
+    ) -> Result<(), Refusal> {
         let uri = match (&client.metadata.jwks, &client.metadata.jwks_uri) {
             (Some(jwks), _) => return check_against(jwks, jwt),
             (None, Some(uri)) => uri,
@@ -46,7 +51,9 @@ impl Context {
 
         let context = self.clone();
         let fetch = async move {
-            context.fetch(&url, "application/jwk-set+json, application/json", KEY_SET_BYTES).await
+            context
+                .fetch(&url, "application/jwk-set+json, application/json", KEY_SET_BYTES, lane)
+                .await
         };
         let fetched = resolver.key_sets.share(uri, self.exposed, fetch).await?;
         let jwks = key_set(uri, &fetched)?;

@@ -9,7 +9,7 @@ use imagesize::ImageType;
 use url::Url;
 
 use super::fetcher::Fetched;
-use super::{Context, Resolver};
+use super::{Context, Lane, Resolver};
 use crate::secrets::Hash;
 
 const RASTER_TYPES: &str = "image/png, image/jpeg, image/gif, image/webp, image/x-icon";
@@ -42,7 +42,8 @@ impl Context {
                     let (context, key) = (self.clone(), uri.clone());
                     // It is cached in here, since a page does not wait long for a logo.
                     let fetch = async move {
-                        let fetched = context.fetch(&url, RASTER_TYPES, LOGO_BYTES).await?;
+                        let fetched =
+                            context.fetch(&url, RASTER_TYPES, LOGO_BYTES, Lane::Stranger).await?;
                         raster(&key, &fetched)?;
                         context.app.resolver.logos.keep(&key, &fetched);
                         Ok(fetched)

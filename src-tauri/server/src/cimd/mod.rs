@@ -5,6 +5,7 @@ mod dns;
 mod documents;
 mod fetcher;
 mod keys;
+mod lanes;
 mod logos;
 
 use std::sync::Arc;
@@ -16,6 +17,7 @@ use anteroom_core::time::Timestamp;
 use cache::Cache;
 use fetcher::Fetcher;
 pub(crate) use fetcher::extra_roots;
+pub(crate) use lanes::Lane;
 pub(crate) use logos::Logo;
 
 use crate::app::App;

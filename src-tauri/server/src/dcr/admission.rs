@@ -1,13 +1,11 @@
 //! Whether one more registration is taken: the mode, the rate and the cap.
 
-use std::net::IpAddr;
 use std::time::Duration;
 
 use anteroom_core::client::ClientKind;
 use anteroom_core::explain::{Checks, Reason, Refusal, Remedy, Step};
 use anteroom_core::settings::{DcrMode, Setting};
 use governor::Quota;
-use ipnet::Ipv6Net;
 
 use crate::admin::types::InitialToken;
 use crate::http::Call;
@@ -72,15 +70,11 @@ pub(super) async fn use_initial_token(call: &Call, tx: &mut Tx) -> Result<(), Re
 }
 
 pub(super) fn check_rate(call: &Call) -> Result<(), Refusal> {
-    // One subscriber has a whole /64.
-    let key = match call.address {
-        IpAddr::V6(ip) if !ip.is_loopback() => Ipv6Net::new_assert(ip, 64).trunc().to_string(),
-        ip => ip.to_string(),
-    };
+    let key = call.network();
     let limit = call.policy.settings.dcr_rate_limit;
     call.app.registrations.admit(&key, Quota::per_hour, limit).map_err(|wait| {
         Reason::RegistrationRateLimited
-            .because(format!("{key} has registered too many clients."))
+            .because(format!("{key} has registered or updated too many clients."))
             .expected(format!("{limit} an hour at most"))
             .retry_after(wait)
     })

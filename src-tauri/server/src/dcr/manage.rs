@@ -7,7 +7,7 @@ use anteroom_core::settings::DcrMode;
 use axum::http::{Method, StatusCode};
 use axum::response::IntoResponse;
 
-use super::{declared, information};
+use super::{admission, declared, information};
 use crate::activity::Trace;
 use crate::http::{Answer, Call};
 use crate::registry::SECRET_PREFIX;
@@ -80,6 +80,7 @@ async fn update(
         return Err(refusal.at("$.client_secret"));
     }
     let metadata = dcr::registration(&body, &call.policy, &mut trace.checks)?;
+    admission::check_rate(call)?;
 
     let secret = match (metadata.token_endpoint_auth_method.uses_secret(), &record.secret) {
         (true, Some(_)) => sent_secret.map(|sent| Secret::from(sent.to_owned())),

@@ -13,6 +13,7 @@ use axum::extract::Request;
 use axum::http::request::Parts;
 use axum::http::uri::Authority;
 use futures_util::TryStreamExt;
+use ipnet::Ipv6Net;
 use tokio_util::sync::CancellationToken;
 
 use crate::app::App;
@@ -22,18 +23,17 @@ use crate::tokens::access::Claims;
 
 const BODY_TIMEOUT: Duration = Duration::from_secs(15);
 
-/// What proxies and tunnels add. A tunnel that rewrites Host looks like loopback but for these.
-const FORWARDING_HEADERS: [&str; 10] = [
+/// How the headers that proxies and tunnels add begin. A tunnel that rewrites Host looks like
+/// loopback but for these.
+const FORWARDING_HEADERS: [&str; 8] = [
     "forwarded",
     "via",
-    "x-forwarded-for",
-    "x-forwarded-host",
-    "x-forwarded-proto",
-    "x-original-host",
+    "x-forwarded",
+    "x-original",
     "x-real-ip",
     "cf-connecting-ip",
     "true-client-ip",
-    "tailscale-funnel-request",
+    "tailscale-",
 ];
 
 /// One request, with the time and the policy that hold for all of it.
@@ -63,7 +63,10 @@ impl Call {
         let peer = head.extensions.get().map_or(Ipv4Addr::UNSPECIFIED.into(), SocketAddr::ip);
         let hops: Vec<_> =
             head.headers.get_all("x-forwarded-for").iter().flat_map(|hop| hop.to_str()).collect();
-        let forwarded = FORWARDING_HEADERS.iter().any(|&name| head.headers.contains_key(name));
+        let forwarded = head
+            .headers
+            .keys()
+            .any(|name| FORWARDING_HEADERS.iter().any(|start| name.as_str().starts_with(start)));
         let call = Self {
             now: app.clock.now(),
             began: Instant::now(),
@@ -170,6 +173,14 @@ impl Call {
 
     pub fn needs_password(&self) -> bool {
         self.exposed && !self.policy.settings.insecure_open_sign_in
+    }
+
+    /// What a rate limit counts the caller as. One subscriber has a whole IPv6 /64.
+    pub fn network(&self) -> String {
+        match self.address {
+            IpAddr::V6(ip) if !ip.is_loopback() => Ipv6Net::new_assert(ip, 64).trunc().to_string(),
+            ip => ip.to_string(),
+        }
     }
 
     pub fn author(&self) -> Author {

@@ -19,6 +19,7 @@ pub(crate) use call::{Call, host_name};
 use futures_util::future::BoxFuture;
 pub(crate) use listener::{Listener, Sockets};
 use routes::Route;
+pub use routes::routes;
 
 use crate::activity::Trace;
 use crate::app::App;

@@ -19,6 +19,12 @@ pub(crate) fn set(response: &mut Response, name: HeaderName, value: &str) {
     }
 }
 
+pub(crate) fn set_retry_after(response: &mut Response, refusal: &Refusal) {
+    if let Some(wait) = refusal.retry_after {
+        set(response, RETRY_AFTER, &(wait.as_secs() + 1).to_string());
+    }
+}
+
 /// Nothing is cached: tokens must not be, and a change of policy has to show at once.
 pub(crate) fn json(status: StatusCode, body: impl Serialize) -> Response {
     let headers =
@@ -54,9 +60,7 @@ impl Refusals {
             }
             Self::Json => error(call, refusal),
         };
-        if let Some(wait) = refusal.retry_after {
-            set(&mut response, RETRY_AFTER, &(wait.as_secs() + 1).to_string());
-        }
+        set_retry_after(&mut response, refusal);
         response
     }
 }

@@ -65,6 +65,11 @@ pub(super) static ROUTES: &[Route] = &[
 
 pub(super) static UNKNOWN: Route = route!("", Other, Any, Json, unknown);
 
+/// Each method and path of the OAuth port.
+pub fn routes() -> impl Iterator<Item = (&'static str, &'static str)> {
+    ROUTES.iter().flat_map(|route| route.methods.iter().map(|&method| (method, route.path)))
+}
+
 async fn health(_: &Call, trace: &mut Trace) -> Answer {
     trace.unrecorded = true;
     Ok(reply::json(StatusCode::OK, serde_json::json!({ "status": "ok" })))

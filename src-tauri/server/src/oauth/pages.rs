@@ -5,9 +5,9 @@ use std::time::Duration;
 use anteroom_core::cimd::ClientIdUrl;
 use anteroom_core::client::{Client, ClientKind};
 use anteroom_core::explain::{Reason, Refusal};
-use anteroom_core::redirect;
 use anteroom_core::request::authorization::Authorization;
 use anteroom_core::scope::ScopeEntry;
+use anteroom_core::{redirect, text};
 use askama::Template;
 use axum::http::StatusCode;
 use axum::http::header::*;
@@ -65,7 +65,7 @@ struct SignIn<'a> {
     client: Asker<'a>,
     /// `None` where a password is needed, since strangers are not told who the users are.
     users: Option<Vec<User>>,
-    hint: &'a str,
+    hint: String,
     failed: Option<&'a Refusal>,
     doomed: Option<&'a Refusal>,
 }
@@ -80,7 +80,7 @@ pub(super) async fn sign_in(call: &Call, pending: &Pending, failed: Option<&Refu
         request: pending.id.expose(),
         client: Asker::of(&pending.client),
         users,
-        hint: pending.prompt.login_hint.as_deref().unwrap_or_default(),
+        hint: text::label(pending.prompt.login_hint.as_deref().unwrap_or_default()),
         failed,
         doomed: pending.request.as_ref().err(),
     };
@@ -89,7 +89,9 @@ pub(super) async fn sign_in(call: &Call, pending: &Pending, failed: Option<&Refu
         Some(Reason::SignInThrottled) => StatusCode::TOO_MANY_REQUESTS,
         Some(_) => StatusCode::FORBIDDEN,
     };
-    page(status, &template)
+    let mut response = page(status, &template)?;
+    failed.into_iter().for_each(|refusal| reply::set_retry_after(&mut response, refusal));
+    Ok(response)
 }
 
 #[derive(Template)]

@@ -6,11 +6,16 @@ use anteroom_core::request::Params;
 use anteroom_core::request::assertion::Assertion;
 use anteroom_core::request::credentials::{Credentials, Proof};
 use anteroom_core::time::Timestamp;
+use governor::Quota;
 
 use crate::activity::Trace;
+use crate::cimd::Lane;
 use crate::http::Call;
 use crate::secrets::Hash;
 use crate::store::{ClientRecord, Grant};
+
+/// An hour. Such an assertion can win nothing, and still takes a row for up to a day.
+const STRANGERS_ASSERTIONS: u32 = 100;
 
 /// A client that has authenticated as its record demands.
 pub(crate) struct Caller {
@@ -55,9 +60,8 @@ pub(crate) async fn authenticate(
     trace: &mut Trace,
 ) -> Result<Caller, Refusal> {
     let credentials = Credentials::from_request(call.header("authorization"), params)?;
-    let record = match began_as
-        .filter(|client| client.kind == ClientKind::Cimd && client.id == credentials.client_id)
-    {
+    let began_as = began_as.filter(|client| client.id == credentials.client_id);
+    let record = match began_as.filter(|client| client.kind == ClientKind::Cimd) {
         None => super::find(call, &credentials.client_id, trace).await?,
         Some(client) => {
             trace.is_from(client);
@@ -73,7 +77,10 @@ pub(crate) async fn authenticate(
     let summary = match &credentials.proof {
         Proof::None => "A public client, which has no credentials",
         Proof::Secret { secret, .. } => check_secret(&record, secret, call.now)?,
-        Proof::Assertion(assertion) => check_assertion(call, &record.client, assertion).await?,
+        Proof::Assertion(assertion) => {
+            let lane = began_as.map_or(Lane::of(&record), |_| Lane::Known);
+            check_assertion(call, &record.client, assertion, lane).await?
+        }
     };
     trace.checks.pass("authentication", summary);
     Ok(Caller { record, asserted: matches!(credentials.proof, Proof::Assertion(_)) })
@@ -108,9 +115,19 @@ async fn check_assertion(
     call: &Call,
     client: &Client,
     assertion: &Assertion,
+    lane: Lane,
 ) -> Result<&'static str, Refusal> {
     let remember_until = assertion.check_claims(&client.id, call.path(), &call.policy, call.now)?;
-    call.fetching().check_signature(client, &assertion.0).await?;
+    call.fetching().check_signature(client, &assertion.0, lane).await?;
+    if lane == Lane::Stranger {
+        call.app.strangers_assertions.admit("", Quota::per_hour, STRANGERS_ASSERTIONS).map_err(
+            |wait| {
+                Reason::AssertionRateLimited
+                    .because("Too many assertions came with neither a code nor a grant.")
+                    .retry_after(wait)
+            },
+        )?;
+    }
 
     let identity = Hash::of(format!("assertion {} {}", client.id, assertion.identity()));
     let mut tx = call.app.store.write().await?;

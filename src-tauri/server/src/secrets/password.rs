@@ -1,10 +1,13 @@
 //! Users' passwords, hashed with PBKDF2 on a thread that may block.
 
 use std::num::NonZeroU32;
+use std::time::Duration;
 
 use aws_lc_rs::pbkdf2::{self, PBKDF2_HMAC_SHA256};
 use base64::prelude::{BASE64_STANDARD_NO_PAD, Engine};
+use tokio::sync::Mutex;
 use tokio::task::spawn_blocking;
+use tokio::time::{Instant, sleep_until};
 
 use super::random_id;
 use crate::{Error, Result};
@@ -27,9 +30,26 @@ pub(crate) async fn hash(password: String) -> Result<String> {
     spawn_blocking(work).await.map_err(Error::internal)
 }
 
-/// Takes as long without a stored hash as with one, so that timing shows no user names.
+/// Takes as long without a stored hash as with one, so that timing shows no user names. That time
+/// is slept, or a flood of invented names would take the processor.
 pub(crate) async fn verify(password: String, stored: Option<String>) -> Result<bool> {
-    let Some(stored) = stored else { return hash(password).await.map(|_| false) };
+    static LAST_TOOK: Mutex<Option<Duration>> = Mutex::const_new(None);
+
+    let began = Instant::now();
+    if let Some(stored) = stored {
+        let is_right = matches(password, stored).await;
+        *LAST_TOOK.lock().await = Some(began.elapsed());
+        return is_right;
+    }
+    let took = match &mut *LAST_TOOK.lock().await {
+        Some(took) => *took,
+        unknown => hash(password).await.map(|_| *unknown.insert(began.elapsed()))?,
+    };
+    sleep_until(began + took).await;
+    Ok(false)
+}
+
+async fn matches(password: String, stored: String) -> Result<bool> {
     let work = move || {
         let [SCHEME, iterations, salt, hash] = stored.split('$').collect::<Vec<_>>()[..] else {
             return None;

@@ -21,6 +21,8 @@ pub(crate) enum Vault {
 }
 
 impl Vault {
+    pub const FILE: &str = "secrets.json";
+
     /// For a new data folder. A keychain that exists but is locked is chosen, and then fails.
     pub async fn choose(choice: SecretsChoice) -> SecretsPlace {
         match choice {
@@ -33,9 +35,7 @@ impl Vault {
     pub fn open(place: SecretsPlace, folder: Option<&Path>, folder_id: &str) -> Self {
         match (place, folder) {
             (SecretsPlace::Keychain, _) => Self::Keychain { folder_id: folder_id.into() },
-            (SecretsPlace::File, Some(folder)) => {
-                Self::File(Mutex::new(folder.join("secrets.json")))
-            }
+            (SecretsPlace::File, Some(folder)) => Self::File(Mutex::new(folder.join(Self::FILE))),
             _ => Self::Memory(Mutex::default()),
         }
     }
@@ -59,7 +59,7 @@ impl Vault {
             Self::Memory(entries) => entries.lock().await.get(entry).cloned(),
         };
         found.map(Secret::from).ok_or_else(|| {
-            let place = if self.place() == SecretsPlace::File { "secrets.json" } else { "The OS keychain" };
+            let place = if self.place() == SecretsPlace::File { Self::FILE } else { "The OS keychain" };
             ErrorCode::Keychain.with(format!(
                 "{place} has no entry {entry}, which this data folder needs. Restore it, or start with a new data folder. Nothing was changed."
             ))

@@ -63,14 +63,15 @@ impl Db {
 }
 
 impl Tx {
-    pub async fn add_events(&mut self, events: &[Event]) -> Result<()> {
+    /// Each with the JSON that is to be kept of it.
+    pub async fn add_events(&mut self, events: &[(Event, String)]) -> Result<()> {
         let mut sql = Sql::new("INSERT INTO events ");
-        sql.push_values(events, |mut row, event| {
+        sql.push_values(events, |mut row, (event, json)| {
             row.push_bind(event.id)
                 .push_bind(event.flow_id)
                 .push_bind(event.at.millis())
                 .push_bind(event.outcome == Outcome::Refused)
-                .push_bind(Json(event));
+                .push_bind(json);
         });
         sql.build().persistent(false).execute(self.touch(Topic::Activity)).await?;
         Ok(())

@@ -119,7 +119,7 @@ impl Db {
     }
 
     /// The oldest clients that never got a token. A blocked or local CIMD client stands for an
-    /// operator's decision, and is never among them.
+    /// operator's decision, and one with a code for a user's: neither is among them.
     pub async fn unused_clients(
         &mut self,
         kind: ClientKind,
@@ -128,7 +128,9 @@ impl Db {
     ) -> Result<Vec<ClientRecord>> {
         let rows = query(
             "SELECT * FROM clients WHERE kind = $1 AND last_used_at = 0 AND created_at <= $2
-             AND (kind = 'dcr' OR status = 'active' AND NOT is_local) ORDER BY created_at LIMIT $3",
+             AND (kind = 'dcr' OR status = 'active' AND NOT is_local
+                  AND NOT EXISTS (SELECT 1 FROM grants WHERE client_id = clients.id))
+             ORDER BY created_at LIMIT $3",
         )
         .bind(kind.as_str())
         .bind(before.millis())

@@ -18,6 +18,8 @@ use crate::secrets::Hash;
 /// Expired grants and codes stay this long, so that a late request is told "expired" rather than
 /// "unknown".
 const AFTERLIFE: Duration = Duration::from_hours(24);
+/// A request judges expiry by when it began, and must still find then what was spent.
+const SLOWEST_REQUEST: Duration = Duration::from_mins(10);
 
 /// What one sign-in gave one client. Deleting it ends its code and all of its tokens.
 #[derive(Debug, Clone)]
@@ -200,7 +202,7 @@ impl Tx {
         for (statement, before) in [
             ("DELETE FROM grants WHERE expires_at < $1", now - AFTERLIFE),
             ("DELETE FROM codes WHERE expires_at < $1", now - AFTERLIFE),
-            ("DELETE FROM spent_tokens WHERE expires_at < $1", now),
+            ("DELETE FROM spent_tokens WHERE expires_at < $1", now - SLOWEST_REQUEST),
         ] {
             query(statement).bind(before.millis()).execute(self.conn()).await?;
         }

@@ -1,5 +1,5 @@
 use anteroom_core::time::Timestamp;
-use sqlx::query;
+use sqlx::{query, query_scalar};
 
 use super::sql::{Columns, read_all, read_one};
 use super::{Author, Db, Tx};
@@ -59,6 +59,18 @@ impl Db {
             Ok(Session { user: record(row)?.user, with_password, signed_in_at })
         })
     }
+
+    /// False once the user's password has changed.
+    pub async fn still_has(&mut self, session: &Session) -> Result<bool> {
+        let found = query_scalar(
+            "SELECT EXISTS (SELECT 1 FROM sessions WHERE user_id = $1 AND created_at = $2)",
+        );
+        Ok(found
+            .bind(&session.user.id)
+            .bind(session.signed_in_at.millis())
+            .fetch_one(self.conn())
+            .await?)
+    }
 }
 
 impl Tx {
@@ -115,7 +127,7 @@ impl Tx {
     pub async fn trim_sessions(&mut self, before: Timestamp, keep: u32) -> Result<()> {
         query(
             "DELETE FROM sessions WHERE created_at < $1
-             OR created_at < (SELECT created_at FROM sessions ORDER BY created_at DESC LIMIT 1 OFFSET $2)",
+             OR created_at <= (SELECT created_at FROM sessions ORDER BY created_at DESC LIMIT 1 OFFSET $2)",
         )
         .bind(before.millis())
         .bind(keep)

@@ -46,8 +46,14 @@ pub(super) async fn why_ask(
 pub(crate) async fn consent(call: &Call, trace: &mut Trace) -> Answer {
     let form = call.form()?;
     let mut pending = call.app.sign_ins.take(call, &form, trace)?;
-    let session =
-        pending.session.take().filter(|session| session.with_password || !call.needs_password());
+    let session = match pending.session.take() {
+        Some(session) if call.needs_password() => {
+            let counts =
+                session.with_password && call.app.store.read().await?.still_has(&session).await?;
+            counts.then_some(session)
+        }
+        session => session,
+    };
     trace.user = session.as_ref().map(|session| session.user.id.clone());
 
     match (form.required("decision")?, session) {
@@ -85,6 +91,7 @@ pub(super) async fn grant(
     registry::check_host_policy(client, &call.policy)?;
 
     let mut tx = call.app.store.write().await?;
+    call.fetching().list_again(&mut tx, client).await?;
     // Inside the transaction, so that a client disabled at this very moment gets no code.
     let record = registry::still_admitted(&mut tx, &client.id, Some(&pending.epoch)).await?;
     if client.kind != ClientKind::Cimd {
@@ -94,7 +101,7 @@ pub(super) async fn grant(
         Reason::SignInUnknownUser.because(format!("The user {user_id} was removed."))
     })?;
 
-    let (code, expires_at) = (Secret::generate(""), call.now + CODE_LIFE);
+    let (code, expires_at) = (Secret::generate("anteroom_code_"), call.now + CODE_LIFE);
     let grant = Grant {
         id: pending.grant_id.clone(),
         client_id: Some(client.id.clone()),

@@ -3,9 +3,11 @@
 mod consent;
 mod pending;
 mod session;
+mod ticket;
 mod user;
 
 use anteroom_core::explain::{Reason, Refusal};
+use anteroom_core::request::Params;
 use anteroom_core::request::authorization::{Authorization, Callback, Prompt};
 use axum::http::Method;
 pub(crate) use consent::consent;
@@ -19,20 +21,26 @@ use crate::http::{Answer, Call};
 use crate::registry;
 use crate::store::Session;
 
-pub(crate) async fn authorize(call: &Call, trace: &mut Trace) -> Answer {
-    let params = if call.head.method == Method::POST { call.form()? } else { call.query()? };
+/// Checks an authorization request.
+async fn begin(call: &Call, params: &Params, trace: &mut Trace) -> Result<Pending, Refusal> {
     let record = registry::find(call, params.required("client_id")?, trace).await?;
-    let callback = Callback::check(&record.client, &params, &mut trace.checks)?;
+    let callback = Callback::check(&record.client, params, &mut trace.checks)?;
 
     // From here on a refusal goes back to the client, but only once there is a user: otherwise
     // this would be an open redirector (RFC 9700 §4.11.2).
-    let prompt = Prompt::check(&params);
+    let prompt = Prompt::check(params);
     let request = prompt.clone().and_then(|_| {
-        Authorization::check(&record.client, &params, &call.policy, &mut trace.checks)
+        Authorization::check(&record.client, params, &call.policy, &mut trace.checks)
     });
     request.as_ref().err().into_iter().for_each(|refusal| trace.checks.fail(refusal.clone()));
-    let pending = Pending::new(call, record, callback, prompt.unwrap_or_default(), request);
+    let pending = Pending::new(call, params, record, callback, prompt.unwrap_or_default(), request);
     trace.grant_id = Some(pending.grant_id.clone());
+    Ok(pending)
+}
+
+pub(crate) async fn authorize(call: &Call, trace: &mut Trace) -> Answer {
+    let params = if call.head.method == Method::POST { call.form()? } else { call.query()? };
+    let pending = begin(call, &params, trace).await?;
 
     if call.app.auto_approve && !call.needs_password() {
         return match user::automatic(call, &pending.prompt).await {

@@ -9,8 +9,11 @@ use anteroom_core::request::authorization::{Authorization, Callback, Prompt};
 use anteroom_core::time::Timestamp;
 use axum::http::header::{CACHE_CONTROL, REFERRER_POLICY};
 use axum::response::{IntoResponse, Redirect, Response};
+use moka::policy::EvictionPolicy;
+use moka::sync::Cache;
 
 use super::session::Cookie;
+use super::ticket;
 use crate::Clock;
 use crate::activity::Trace;
 use crate::http::{Answer, Call};
@@ -19,11 +22,14 @@ use crate::store::{ClientRecord, Session};
 use crate::throttle::Throttle;
 
 const LIFE: Duration = Duration::from_mins(30);
-const HELD: u32 = 10_000;
+/// For the sign-ins of known users, and as much again for all others.
+const HELD_BYTES: u64 = 32 * 1024 * 1024;
+/// About what a sign-in holds beside its request and its client.
+const OVERHEAD_BYTES: usize = 2048;
 
 #[derive(Clone)]
 pub(crate) struct Pending {
-    /// The forms' hidden `request` field.
+    /// The [`ticket`] that its forms carry.
     pub id: Secret,
     pub grant_id: String,
     pub client: Client,
@@ -35,18 +41,26 @@ pub(crate) struct Pending {
     pub session: Option<Session>,
     browser: Secret,
     expires_at: Timestamp,
+    bytes: u32,
 }
 
 impl Pending {
     pub(super) fn new(
         call: &Call,
+        params: &Params,
         record: ClientRecord,
         callback: Callback,
         prompt: Prompt,
         request: Result<Authorization, Refusal>,
     ) -> Self {
+        // One value for all of a browser's tabs, so that two sign-ins do not undo each other.
+        let browser = Cookie::Browser.read(call).unwrap_or_else(|| Secret::generate(""));
+        let expires_at = call.now + LIFE;
+        let sent: usize = params.iter().map(|(_, value)| value.len()).sum();
+        let client = serde_json::to_vec(&record.client).map_or(0, |json| json.len());
         Self {
-            id: Secret::generate(""),
+            id: ticket::issue(params, &browser, expires_at),
+            bytes: (OVERHEAD_BYTES + 3 * (sent + client)) as u32,
             grant_id: random_id(),
             client: record.client,
             epoch: record.epoch,
@@ -54,9 +68,8 @@ impl Pending {
             prompt,
             request,
             session: None,
-            // One value for all of a browser's tabs, so that two sign-ins do not undo each other.
-            browser: Cookie::Browser.read(call).unwrap_or_else(|| Secret::generate("")),
-            expires_at: call.now + LIFE,
+            browser,
+            expires_at,
         }
     }
 
@@ -85,19 +98,32 @@ impl Pending {
 }
 
 pub(crate) struct SignIns {
-    held: moka::sync::Cache<String, Pending>,
-    pub guesses: Throttle,
+    anonymous: Cache<String, Pending>,
+    /// Apart, so that strangers cannot push them out.
+    identified: Cache<String, Pending>,
+    pub guesses_by_caller: Throttle,
+    pub guesses_by_user: Throttle,
 }
 
 impl SignIns {
     pub fn new(clock: Clock) -> Self {
-        Self { held: crate::recent(HELD), guesses: Throttle::new(clock) }
+        let cache = || {
+            let builder = Cache::builder().eviction_policy(EvictionPolicy::lru());
+            builder.weigher(|_, pending: &Pending| pending.bytes).max_capacity(HELD_BYTES).build()
+        };
+        Self {
+            anonymous: cache(),
+            identified: cache(),
+            guesses_by_caller: Throttle::new(clock.clone()),
+            guesses_by_user: Throttle::new(clock),
+        }
     }
 
     /// Keeps `pending` until the form on `page` is posted.
     pub(super) fn hold(&self, call: &Call, pending: Pending, mut page: Response) -> Response {
         Cookie::Browser.write(call, &pending.browser, &mut page);
-        self.held.insert(pending.id.expose().into(), pending);
+        let held = if pending.session.is_some() { &self.identified } else { &self.anonymous };
+        held.insert(pending.id.expose().into(), pending);
         page
     }
 
@@ -111,11 +137,10 @@ impl SignIns {
         let expired =
             || Reason::SignInExpired.because("This sign-in is finished already, or has expired.");
         let id = form.required("request")?;
-        let pending = self
-            .held
-            .get(id)
-            .filter(|pending| call.now < pending.expires_at)
-            .ok_or_else(expired)?;
+        let held =
+            if self.identified.contains_key(id) { &self.identified } else { &self.anonymous };
+        let pending =
+            held.get(id).filter(|pending| call.now < pending.expires_at).ok_or_else(expired)?;
         trace.is_from(&pending.client);
         trace.grant_id = Some(pending.grant_id.clone());
         if !Cookie::Browser
@@ -126,6 +151,6 @@ impl SignIns {
                 "This browser does not have the cookie of the one that began the sign-in.",
             ));
         }
-        self.held.remove(id).ok_or_else(expired)
+        held.remove(id).ok_or_else(expired)
     }
 }

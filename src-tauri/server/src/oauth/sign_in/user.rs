@@ -8,17 +8,20 @@ use anteroom_core::time::show_span;
 use governor::Quota;
 
 use super::session::{self, Cookie};
+use super::{Pending, ticket};
 use crate::activity::Trace;
 use crate::http::{Answer, Call};
 use crate::oauth::pages;
 use crate::secrets::password;
 use crate::store::Session;
 
-const GUESSES_A_MINUTE: u32 = 10;
+/// A minute, for one user name. One caller alone cannot use up what all of them share.
+const GUESSES_BY_ONE_CALLER: u32 = 10;
+const GUESSES_BY_ALL: u32 = 30;
 
 pub(crate) async fn sign_in(call: &Call, trace: &mut Trace) -> Answer {
     let form = call.form()?;
-    let pending = call.app.sign_ins.take(call, &form, trace)?;
+    let pending = take_or_begin_again(call, &form, trace).await?;
     let session = match identify(call, &form).await {
         Ok(session) => session,
         Err(refusal) => {
@@ -36,6 +39,21 @@ pub(crate) async fn sign_in(call: &Call, trace: &mut Trace) -> Answer {
     Ok(response)
 }
 
+async fn take_or_begin_again(
+    call: &Call,
+    form: &Params,
+    trace: &mut Trace,
+) -> Result<Pending, Refusal> {
+    match call.app.sign_ins.take(call, form, trace) {
+        Err(gone) if gone.reason == Reason::SignInExpired => {
+            let (ticket, browser) = (form.required("request")?, Cookie::Browser.read(call));
+            let params = browser.and_then(|browser| ticket::read(ticket, &browser, call.now));
+            super::begin(call, &params.ok_or(gone)?, trace).await
+        }
+        taken => taken,
+    }
+}
+
 async fn identify(call: &Call, form: &Params) -> Result<Session, Refusal> {
     let name = form.required("user")?;
     if !call.needs_password() {
@@ -43,12 +61,16 @@ async fn identify(call: &Call, form: &Params) -> Result<Session, Refusal> {
     }
 
     let record = call.app.store.read().await?.user(name).await?;
-    // By user, and not by address: behind a tunnel everyone has the same one.
     let key = record.as_ref().map_or_else(
         || text::clip(&name.trim().to_lowercase(), 100),
         |record| record.user.id.clone(),
     );
-    call.app.sign_ins.guesses.admit(&key, Quota::per_minute, GUESSES_A_MINUTE).map_err(|wait| {
+    let (sign_ins, caller) = (&call.app.sign_ins, format!("{} {key}", call.network()));
+    let admitted = sign_ins
+        .guesses_by_caller
+        .admit(&caller, Quota::per_minute, GUESSES_BY_ONE_CALLER)
+        .and_then(|()| sign_ins.guesses_by_user.admit(&key, Quota::per_minute, GUESSES_BY_ALL));
+    admitted.map_err(|wait| {
         let wait = wait.max(std::time::Duration::from_secs(1));
         Reason::SignInThrottled
             .because(format!("There were too many attempts. Try again in {}.", show_span(wait)))
