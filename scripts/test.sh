@@ -32,7 +32,7 @@ test_lint() {
 }
 
 test_rust() {
-  need_workspace_tools
+  need_workspace_tools dbus gnome-keyring libsecret-tools
   cargo test --locked --workspace --no-fail-fast
 }
 

@@ -1,7 +1,7 @@
 //! The whole product, driven over HTTP and through its command line. One program, because linking
 //! is slow.
 
-#![allow(clippy::panic, clippy::unwrap_used)]
+#![allow(clippy::expect_used, clippy::panic, clippy::unwrap_used)]
 
 mod activity;
 mod assertions;
@@ -18,4 +18,5 @@ mod real_clients;
 mod settings;
 mod sign_in;
 mod tokens;
+mod trust;
 mod user_defined;

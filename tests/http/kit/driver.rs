@@ -1,11 +1,14 @@
 //! Requests to a running server, and what its operator does.
 
 use std::net::Ipv4Addr;
+use std::time::Duration;
 
 use anteroom_server::Clock;
 use anteroom_server::admin::Admin;
 use reqwest::{Method, RequestBuilder};
 use serde_json::{Value, json};
+use tokio::io::{AsyncReadExt, AsyncWriteExt};
+use tokio::net::TcpStream;
 
 use super::{App, Browser, CALLBACK, Reply, column, document, merged, metadata};
 
@@ -28,6 +31,14 @@ fn pairs(params: &Value) -> Vec<(&str, &str)> {
             values.iter().filter_map(|value| Some((name.as_str(), value.as_str()?)))
         })
         .collect()
+}
+
+/// All that the server sends on a connection that it has to close.
+pub async fn until_closed(mut stream: TcpStream) -> String {
+    let mut bytes = Vec::new();
+    let read = tokio::time::timeout(Duration::from_secs(90), stream.read_to_end(&mut bytes)).await;
+    let _a_reset_closes_it_too = read.expect("the server closes the connection");
+    String::from_utf8_lossy(&bytes).into()
 }
 
 impl Driver {
@@ -60,6 +71,11 @@ impl Driver {
         self.with_header("x-forwarded-proto", "https")
     }
 
+    /// Another listener of this machine.
+    pub fn at_port(&self, port: u16) -> Self {
+        Self { port, ..self.clone() }
+    }
+
     pub fn url(&self, path: &str) -> String {
         format!("{}{path}", self.issuer)
     }
@@ -76,6 +92,13 @@ impl Driver {
 
     pub async fn send(&self, request: RequestBuilder) -> Reply {
         Reply::read(request.send().await.unwrap()).await.unwrap()
+    }
+
+    /// A connection on which exactly this has been sent.
+    pub async fn raw(&self, request: &str) -> TcpStream {
+        let mut stream = TcpStream::connect((Ipv4Addr::LOCALHOST, self.port)).await.unwrap();
+        stream.write_all(request.as_bytes()).await.unwrap();
+        stream
     }
 
     pub async fn get(&self, path: &str) -> Reply {

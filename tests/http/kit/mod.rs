@@ -6,9 +6,12 @@
 
 mod app;
 mod browser;
+mod database;
 pub mod dns;
 mod driver;
 pub mod host;
+#[cfg(target_os = "linux")]
+mod keychain;
 mod program;
 mod reply;
 mod server;
@@ -18,9 +21,12 @@ use std::time::{Duration, Instant};
 
 pub use app::{App, CALLBACK, LOOPBACK, VERIFIER};
 pub use browser::{Browser, PASSWORD};
-pub use driver::Driver;
+pub use database::sql;
+pub use driver::{Driver, until_closed};
 pub use host::{Delivery, Gate, Host, Response};
-pub use program::Folder;
+#[cfg(target_os = "linux")]
+pub use keychain::Keychain;
+pub use program::{Folder, Serving};
 pub use reply::{OK, Reply};
 pub use serde_json::{Value, json};
 pub use server::{Anteroom, Kind};

@@ -43,6 +43,7 @@ pub struct Serving {
     process: Running,
     log: NamedTempFile,
     driver: Driver,
+    _scratch: Arc<TempDir>,
 }
 
 /// Split at spaces, except between single quotes.
@@ -72,6 +73,12 @@ impl Folder {
         let mut folder = self.clone();
         folder.environment.push((name.into(), value.into()));
         folder
+    }
+
+    /// The same folder, with its commands run by another, such as a shell that sets a limit.
+    pub fn under(&self, launcher: &[&str]) -> Self {
+        let launcher = launcher.iter().map(|word| word.to_string()).chain(self.launcher.clone());
+        Self { launcher: launcher.collect(), ..self.clone() }
     }
 
     pub fn path(&self, name: &str) -> PathBuf {
@@ -156,7 +163,8 @@ impl Folder {
         };
         let addresses: Value = serde_json::from_str(&first).unwrap();
         let admin = Admin::at_console(addresses["console"].as_str().unwrap()).unwrap();
-        Serving { driver: Driver::new(admin, Clock::default()).await, addresses, process, log }
+        let driver = Driver::new(admin, Clock::default()).await;
+        Serving { driver, addresses, process, log, _scratch: self.scratch.clone() }
     }
 }
 
@@ -181,8 +189,12 @@ impl Serving {
         fs::read_to_string(&self.log).unwrap()
     }
 
+    pub fn id(&self) -> u32 {
+        self.process.0.id()
+    }
+
     pub fn terminate(&self) {
-        let signal = format!("kill -TERM {}", self.process.0.id());
+        let signal = format!("kill -TERM {}", self.id());
         assert!(Command::new("sh").args(["-c", &signal]).status().unwrap().success());
     }
 

@@ -87,6 +87,12 @@ impl Anteroom {
         Self { server, driver, ..self }
     }
 
+    /// Runs SQL on the database, once Activity has finished writing to it.
+    pub async fn sql(&self, statements: &'static str) -> Option<i64> {
+        self.events().await;
+        super::sql(self.options.data.as_ref().unwrap(), statements).await
+    }
+
     /// Moves the server's clock forward by a span such as `15m`.
     pub fn pass(&self, time: &str) {
         self.clock.advance(span(time));
