@@ -169,7 +169,7 @@ CREATE TABLE snapshots (
 );
 
 CREATE TABLE flows (
-    id          BIGINT PRIMARY KEY,
+    id          INTEGER PRIMARY KEY,
     last_event  BIGINT NOT NULL,
     client_id   TEXT,
     client_kind TEXT,
@@ -181,7 +181,7 @@ CREATE INDEX flows_by_recency ON flows (last_event, client_kind, refused, search
 CREATE INDEX flows_by_client ON flows (client_id, last_event);
 
 CREATE TABLE events (
-    id      BIGINT PRIMARY KEY,
+    id      INTEGER PRIMARY KEY,
     flow_id BIGINT NOT NULL,
     at      BIGINT NOT NULL,
     refused BOOLEAN NOT NULL,
@@ -191,7 +191,7 @@ CREATE INDEX events_by_flow ON events (flow_id, id);
 CREATE INDEX events_by_time ON events (at, refused);
 
 CREATE TABLE audit (
-    id          BIGINT PRIMARY KEY,
+    id          INTEGER PRIMARY KEY,
     at          BIGINT NOT NULL,
     by_operator BOOLEAN NOT NULL,
     actor       TEXT NOT NULL,

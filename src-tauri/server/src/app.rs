@@ -11,6 +11,7 @@ use tokio::sync::Mutex;
 
 use crate::activity::Recorder;
 use crate::cimd::Resolver;
+use crate::dcr::Registrar;
 use crate::faults::Faults;
 use crate::folder::Folder;
 use crate::http::Listener;
@@ -36,6 +37,7 @@ pub(crate) struct App {
     pub resolver: Resolver,
     pub activity: Recorder,
     pub sign_ins: SignIns,
+    pub registrar: Registrar,
     pub registrations: Throttle,
     pub strangers_assertions: Throttle,
     pub notes: Notes,
@@ -81,6 +83,7 @@ impl App {
             resolver: Resolver::default(),
             activity: Recorder::default(),
             sign_ins: SignIns::new(clock.clone()),
+            registrar: Registrar::default(),
             registrations: Throttle::new(clock.clone()),
             strangers_assertions: Throttle::new(clock.clone()),
             notes: Notes::default(),

@@ -139,3 +139,21 @@ async fn only_a_dcr_client_can_be_promoted() {
     let message = server.refused("promote_client", json!({"client_id": app.id})).await;
     assert_mentions(message, &["Only a DCR client"]);
 }
+
+#[tokio::test]
+async fn registrations_that_arrive_together_are_each_counted_grouped_and_audited() {
+    let server = Anteroom::on_disk().await;
+    server.set("OAUTH_DCR_MAX_CLIENTS", "90").await;
+    let register = |serial| server.register(json!({"client_name": format!("Kind {}", serial % 3)}));
+    let replies = futures_util::future::join_all((0..100).map(register)).await;
+    let verdicts = |wanted| replies.iter().filter(|reply| reply.verdict() == wanted).count();
+    assert_eq!((verdicts(OK), verdicts("registration.full")), (90, 10));
+
+    assert_eq!(server.operate("status", USUAL).await["clients"]["dcr"], 90);
+    let audited =
+        server.operate("list_audit", json!({"query": {"search": "client.register"}})).await;
+    assert_eq!(audited["total"], 90);
+    let groups = server.operate("list_clients", json!({"query": {"grouped": true}})).await;
+    let sizes: Vec<u64> = serde_json::from_value(column(&groups["rows"], "group_size")).unwrap();
+    assert_eq!((sizes.len(), sizes.iter().sum()), (3, 90));
+}

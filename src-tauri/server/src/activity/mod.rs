@@ -34,6 +34,9 @@ const QUEUE: usize = 2048;
 /// The last places in the queue are for refusals, which are what an operator comes to see.
 const RESERVED_FOR_REFUSALS: usize = 512;
 const BATCH: usize = 256;
+/// The writer's pause for each event, so that requests and not their records get the processor. It
+/// allows 2,500 a second at most; beyond that the queue fills, and accepted requests are left out.
+const PAUSE: Duration = Duration::from_micros(400);
 
 /// What an endpoint found out, beside its response.
 #[derive(Default)]
@@ -206,6 +209,7 @@ pub(crate) async fn writer(
             }
             flows.forget_oldest();
             flushes.into_iter().for_each(|done| done.send(()).unwrap_or_default());
+            stop.run_until_cancelled(tokio::time::sleep(PAUSE * events.len() as u32)).await;
         }
     })
 }

@@ -5,28 +5,37 @@ use std::time::Duration;
 use anteroom_core::client::ClientKind;
 use anteroom_core::explain::{Checks, Reason, Refusal, Remedy, Step};
 use anteroom_core::settings::{DcrMode, Setting};
+use anteroom_core::time::Timestamp;
 use governor::Quota;
 
 use crate::admin::types::InitialToken;
 use crate::http::Call;
 use crate::secrets::Hash;
-use crate::store::{Actor, Db, Tx};
+use crate::store::{Actor, Author, Db, Tx};
 
 /// Long enough for someone to finish the sign-in that they registered for.
 const TOO_YOUNG_TO_EVICT: Duration = Duration::from_mins(15);
 const MOST_EVICTED_AT_ONCE: u64 = 1000;
 
-pub(super) async fn check_mode(
-    call: &Call,
-    db: &mut Db,
-    checks: &mut Checks,
-) -> Result<(), Refusal> {
+/// What has to be judged again inside the transaction, where only one caller can take the last
+/// place, or a token's last use.
+pub(super) struct Terms {
+    now: Timestamp,
+    cap: u32,
+    initial_token: Option<Hash>,
+}
+
+pub(super) async fn check_mode(call: &Call, checks: &mut Checks) -> Result<Terms, Refusal> {
     let settings = &call.policy.settings;
+    let mut terms = Terms { now: call.now, cap: settings.dcr_max_clients, initial_token: None };
     let summary = match settings.dcr_mode {
         DcrMode::Open => "Registration is open".into(),
         DcrMode::Review => "Registration is open, subject to an operator's review".into(),
         DcrMode::Token => {
-            format!("The initial access token {} is valid", initial_token(call, db).await?.id)
+            let sent = call.bearer().ok_or_else(|| no_initial_token("the request has none"))?;
+            let sent = terms.initial_token.insert(Hash::of(sent));
+            let token = initial_token(sent, call.now, &mut call.app.store.read().await?).await?;
+            format!("The initial access token {} is valid", token.id)
         }
         DcrMode::Off => {
             let step =
@@ -38,35 +47,26 @@ pub(super) async fn check_mode(
         }
     };
     checks.pass("registration", summary);
-    Ok(())
+    Ok(terms)
 }
 
-async fn initial_token(call: &Call, db: &mut Db) -> Result<InitialToken, Refusal> {
-    let refuse = |fault: &str| {
-        Reason::RegistrationInitialToken
-            .because(format!("Registering needs an initial access token, and {fault}."))
-            .expected("Authorization: Bearer with a valid initial access token")
-    };
-    let sent = call.bearer().ok_or_else(|| refuse("the request has none"))?;
-    match db.initial_token(&Hash::of(sent)).await? {
-        None => Err(refuse("this one is unknown")),
-        Some(token) if token.expires_at <= call.now => {
-            Err(refuse(&format!("this one expired at {}", token.expires_at)))
+fn no_initial_token(fault: &str) -> Refusal {
+    Reason::RegistrationInitialToken
+        .because(format!("Registering needs an initial access token, and {fault}."))
+        .expected("Authorization: Bearer with a valid initial access token")
+}
+
+async fn initial_token(sent: &Hash, now: Timestamp, db: &mut Db) -> Result<InitialToken, Refusal> {
+    match db.initial_token(sent).await? {
+        None => Err(no_initial_token("this one is unknown")),
+        Some(token) if token.expires_at <= now => {
+            Err(no_initial_token(&format!("this one expired at {}", token.expires_at)))
         }
         Some(token) if token.max_uses.is_some_and(|most| token.uses >= most) => {
-            Err(refuse("this one is used up"))
+            Err(no_initial_token("this one is used up"))
         }
         Some(token) => Ok(token),
     }
-}
-
-/// Judged again inside the transaction, where only one caller can take a token's last use.
-pub(super) async fn use_initial_token(call: &Call, tx: &mut Tx) -> Result<(), Refusal> {
-    if call.policy.settings.dcr_mode == DcrMode::Token {
-        let token = initial_token(call, tx).await?;
-        tx.use_initial_token(&token.id).await?;
-    }
-    Ok(())
 }
 
 pub(super) fn check_rate(call: &Call) -> Result<(), Refusal> {
@@ -80,23 +80,39 @@ pub(super) fn check_rate(call: &Call) -> Result<(), Refusal> {
     })
 }
 
-pub(super) async fn make_room(call: &Call, tx: &mut Tx) -> Result<(), Refusal> {
-    let cap = call.policy.settings.dcr_max_clients;
-    let excess = (tx.client_counts().await?.dcr + 1)
-        .saturating_sub(cap.into())
-        .min(MOST_EVICTED_AT_ONCE) as u32;
-    if excess == 0 {
-        return Ok(());
+impl Terms {
+    /// Counts one more into `registered`. A refusal has changed nothing, so `tx` can go on.
+    pub async fn admit(&self, tx: &mut Tx, registered: &mut u64) -> Result<(), Refusal> {
+        let token = match &self.initial_token {
+            Some(sent) => Some(initial_token(sent, self.now, tx).await?),
+            None => None,
+        };
+        let excess = (*registered + 1).saturating_sub(self.cap.into()).min(MOST_EVICTED_AT_ONCE);
+        if excess > 0 {
+            self.evict(excess as u32, tx).await?;
+        }
+        if let Some(token) = token {
+            tx.use_initial_token(&token.id).await?;
+        }
+        *registered = *registered + 1 - excess;
+        Ok(())
     }
-    let unused = tx.unused_clients(ClientKind::Dcr, call.now - TOO_YOUNG_TO_EVICT, excess).await?;
-    if unused.len() < excess as usize {
-        return Err(Reason::RegistrationFull
-            .because(format!("The server has its {cap} DCR clients, and all are in use or new."))
-            .retry_after(Duration::from_mins(1)));
+
+    async fn evict(&self, count: u32, tx: &mut Tx) -> Result<(), Refusal> {
+        let unused =
+            tx.unused_clients(ClientKind::Dcr, self.now - TOO_YOUNG_TO_EVICT, count).await?;
+        if unused.len() < count as usize {
+            return Err(Reason::RegistrationFull
+                .because(format!(
+                    "The server has its {} DCR clients, and all are in use or new.",
+                    self.cap
+                ))
+                .retry_after(Duration::from_mins(1)));
+        }
+        let author = Author { actor: Actor::Server("collector"), at: self.now };
+        for record in &unused {
+            tx.remove_client(author, "client.evict", record).await?;
+        }
+        Ok(())
     }
-    for record in &unused {
-        tx.remove_client(call.app.author(Actor::Server("collector")), "client.evict", record)
-            .await?;
-    }
-    Ok(())
 }

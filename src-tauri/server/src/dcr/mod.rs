@@ -2,6 +2,7 @@
 
 mod admission;
 mod manage;
+mod registrar;
 
 use anteroom_core::client::{Client, ClientKind, ClientStatus, dcr};
 use anteroom_core::json::{self, Object};
@@ -9,6 +10,8 @@ use anteroom_core::settings::DcrMode;
 use axum::http::StatusCode;
 use axum::response::Response;
 pub(crate) use manage::manage;
+use registrar::Application;
+pub(crate) use registrar::Registrar;
 use serde_json::{Value, json};
 
 use crate::activity::{Trace, redacted};
@@ -19,7 +22,7 @@ use crate::store::ClientRecord;
 
 pub(crate) async fn register(call: &Call, trace: &mut Trace) -> Answer {
     let checks = &mut trace.checks;
-    admission::check_mode(call, &mut call.app.store.read().await?, checks).await?;
+    let terms = admission::check_mode(call, checks).await?;
     let body = json::object(&call.body, checks)?;
     let metadata = dcr::registration(&body, &call.policy, checks)?;
     admission::check_rate(call)?;
@@ -38,11 +41,8 @@ pub(crate) async fn register(call: &Call, trace: &mut Trace) -> Answer {
         ..ClientRecord::new(client, declared(body), call.now)
     };
 
-    let mut tx = call.app.store.write().await?;
-    admission::use_initial_token(call, &mut tx).await?;
-    admission::make_room(call, &mut tx).await?;
-    tx.save_client(call.author(), "client.register", &record).await?;
-    tx.commit().await?;
+    let application = Application { record: record.clone(), author: call.author(), terms };
+    call.app.registrar.enter(&call.app, application).await?;
 
     trace.is_from(&record.client);
     trace.summary = match record.client.status {

@@ -24,7 +24,7 @@ pub(crate) async fn find(
         trace.is_cimd();
         call.fetching().resolve(client_id, &mut trace.checks).await?
     } else {
-        call.app.store.read().await?.client(client_id).await?.ok_or_else(|| {
+        call.app.store.client(client_id).await?.ok_or_else(|| {
             Reason::ClientUnknown
                 .because(format!("No client has the id {client_id}."))
                 .sent(client_id)

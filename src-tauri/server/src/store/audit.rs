@@ -71,18 +71,34 @@ impl Tx {
         before: impl Serialize + Send,
         after: impl Serialize + Send,
     ) -> Result<()> {
-        let actor = author.actor.to_string();
-        query("INSERT INTO audit VALUES ((SELECT COALESCE(MAX(id), 0) + 1 FROM audit), $1, $2, $3, $4, $5, $6, $7, $8)")
-            .bind(author.at.millis())
-            .bind(matches!(author.actor, Actor::Operator(_)))
-            .bind(&actor)
-            .bind(action)
-            .bind(subject)
-            .bind(search_text([&*actor, action, subject]))
-            .bind(Json(before))
-            .bind(Json(after))
-            .execute(self.touch(Topic::Audit))
-            .await?;
+        self.audit_each(action, [(author, subject, before, after)]).await
+    }
+
+    /// Each with its author, its subject, and what that was and became.
+    pub(super) async fn audit_each(
+        &mut self,
+        action: &str,
+        changes: impl IntoIterator<Item = (Author, &str, impl Serialize, impl Serialize)>,
+    ) -> Result<()> {
+        let mut sql = Sql::new(
+            "WITH last AS (SELECT COALESCE(MAX(id), 0) AS id FROM audit) INSERT INTO audit ",
+        );
+        sql.push_values(
+            (1..).zip(changes),
+            |mut row, (serial, (author, subject, before, after))| {
+                let actor = author.actor.to_string();
+                row.push(format_args!("(SELECT id FROM last) + {serial}"))
+                    .push_bind(author.at.millis())
+                    .push_bind(matches!(author.actor, Actor::Operator(_)))
+                    .push_bind(&actor)
+                    .push_bind(action)
+                    .push_bind(subject)
+                    .push_bind(search_text([&*actor, action, subject]))
+                    .push_bind(Json(before))
+                    .push_bind(Json(after));
+            },
+        );
+        sql.build().execute(self.touch(Topic::Audit)).await?;
         Ok(())
     }
 

@@ -10,7 +10,7 @@ use sqlx::{
 };
 use tempfile::NamedTempFile;
 
-use super::{Connection, Db, Store, Tx, migration};
+use super::{Connection, Db, Stale, Store, Tx, migration};
 use crate::admin::types::Topic;
 use crate::folder::storage_error;
 use crate::secrets::Hash;
@@ -153,6 +153,7 @@ impl Tx {
         for statement in statements {
             query(AssertSqlSafe(statement)).persistent(false).execute(self.conn()).await?;
         }
+        self.stale = Stale::All;
         self.touched.extend(Topic::ALL);
         Ok(())
     }

@@ -1,3 +1,4 @@
+use std::collections::BTreeMap;
 use std::net::IpAddr;
 
 use anteroom_core::client::{Client, ClientKind, ClientStatus};
@@ -6,11 +7,18 @@ use serde_json::Value;
 use sqlx::types::Json;
 use sqlx::{query, query_as};
 
-use super::sql::{Columns, read_all, read_one, search_text};
+use super::sql::{Columns, Sql, read_all, read_one, search_text};
 use super::{Author, Db, Tx};
 use crate::Result;
 use crate::admin::types::{ClientCounts, ClientRow, Topic};
 use crate::secrets::{Hash, random_id};
+
+#[rustfmt::skip]
+const CHANGING_COLUMNS: [&str; 15] = [
+    "kind", "status", "is_local", "epoch", "lookalike", "sort_name", "search_text", "secret_hash",
+    "secret_entry", "previous_secret_hash", "previous_secret_expires_at",
+    "registration_token_hash", "metadata", "declared", "leads_group",
+];
 
 #[derive(Debug, Clone)]
 pub(crate) struct ClientRecord {
@@ -149,35 +157,8 @@ impl Tx {
     ) -> Result<()> {
         let client = &new.client;
         let old = self.client(&client.id).await?;
-        let uris = client.metadata.redirect_uris.iter().take(5).map(String::as_str);
-        let (previous_secret, previous_expiry) = new.previous_secret.clone().unzip();
-        query(
-            "INSERT INTO clients VALUES ($1, $2, $3, $4, $5, 0, $6, $7, FALSE, $8, $9, $10, $11, $12, $13, $14, $15, $16, $17)
-             ON CONFLICT (id) DO UPDATE SET kind = $2, status = $3, is_local = $4, epoch = $6,
-             lookalike = $7, leads_group = FALSE, sort_name = $8, search_text = $9, secret_hash = $10,
-             secret_entry = $11, previous_secret_hash = $12, previous_secret_expires_at = $13,
-             registration_token_hash = $14, metadata = $16, declared = $17",
-        )
-        .bind(&client.id)
-        .bind(client.kind.as_str())
-        .bind(client.status.as_str())
-        .bind(client.local)
-        .bind(new.created_at.millis())
-        .bind(&new.epoch)
-        .bind(new.lookalike())
-        .bind(client.name().to_lowercase())
-        .bind(search_text([client.name(), &client.id].into_iter().chain(uris)))
-        .bind(&new.secret)
-        .bind(&new.secret_entry)
-        .bind(previous_secret)
-        .bind(previous_expiry.map(Timestamp::millis))
-        .bind(&new.registration_token)
-        .bind(new.registered_from.map(|address| address.to_string()))
-        .bind(Json(&client.metadata))
-        .bind(Json(&new.declared))
-        .execute(self.touch(Topic::Clients))
-        .await?;
-
+        self.stale.add(&client.id);
+        self.upsert_clients(&[(new, false)]).await?;
         if let Some(old) = &old {
             self.account_for(old, -1).await?;
             if old.epoch != new.epoch {
@@ -186,6 +167,70 @@ impl Tx {
         }
         self.account_for(new, 1).await?;
         self.audit(author, action, &client.id, old.map(|old| old.client), client).await
+    }
+
+    /// Clients with new ids and no keychain entry, in fewer statements than saving one takes.
+    pub async fn add_clients(
+        &mut self,
+        action: &str,
+        new: &[(Author, &ClientRecord)],
+    ) -> Result<()> {
+        if new.is_empty() {
+            return Ok(());
+        }
+        let (mut leaders, mut counts) = (BTreeMap::new(), BTreeMap::new());
+        for (index, (_, record)) in new.iter().enumerate() {
+            leaders.insert(record.lookalike(), index);
+            *counts.entry((record.client.kind, record.client.status)).or_default() += 1;
+        }
+        let mut depose = Sql::new(
+            "UPDATE clients SET leads_group = FALSE WHERE leads_group = TRUE AND lookalike IN (",
+        );
+        depose.push_values(leaders.keys(), |mut row, group| _ = row.push_bind(group));
+        depose.push(")").build().execute(self.conn()).await?;
+
+        let leads = |index| leaders.values().any(|leader| *leader == index);
+        let rows: Vec<_> = new.iter().enumerate().map(|(index, it)| (it.1, leads(index))).collect();
+        self.upsert_clients(&rows).await?;
+        for ((kind, status), added) in counts {
+            self.count_clients(kind, status, added).await?;
+        }
+        let changes =
+            new.iter().map(|(author, it)| (*author, it.client.id.as_str(), (), &it.client));
+        self.audit_each(action, changes.collect::<Vec<_>>()).await
+    }
+
+    /// Each with whether it leads its group.
+    async fn upsert_clients(&mut self, rows: &[(&ClientRecord, bool)]) -> Result<()> {
+        let mut sql = Sql::new("INSERT INTO clients ");
+        sql.push_values(rows, |mut row, (record, leads_group)| {
+            let client = &record.client;
+            let uris = client.metadata.redirect_uris.iter().take(5).map(String::as_str);
+            let (previous_secret, previous_expiry) = record.previous_secret.clone().unzip();
+            row.push_bind(&client.id)
+                .push_bind(client.kind.as_str())
+                .push_bind(client.status.as_str())
+                .push_bind(client.local)
+                .push_bind(record.created_at.millis())
+                .push("0")
+                .push_bind(&record.epoch)
+                .push_bind(record.lookalike())
+                .push_bind(leads_group)
+                .push_bind(client.name().to_lowercase())
+                .push_bind(search_text([client.name(), &client.id].into_iter().chain(uris)))
+                .push_bind(&record.secret)
+                .push_bind(&record.secret_entry)
+                .push_bind(previous_secret)
+                .push_bind(previous_expiry.map(Timestamp::millis))
+                .push_bind(&record.registration_token)
+                .push_bind(record.registered_from.map(|address| address.to_string()))
+                .push_bind(Json(&client.metadata))
+                .push_bind(Json(&record.declared));
+        });
+        let updates = CHANGING_COLUMNS.map(|column| format!("{column} = excluded.{column}"));
+        sql.push(" ON CONFLICT (id) DO UPDATE SET ").push(updates.join(", "));
+        sql.build().execute(self.touch(Topic::Clients)).await?;
+        Ok(())
     }
 
     /// Its grants, codes and consents go with it.
@@ -201,22 +246,14 @@ impl Tx {
             .execute(self.touch(Topic::Clients))
             .await?;
         self.touch(Topic::Grants);
+        self.stale.add(id);
         self.account_for(old, -1).await?;
         self.audit(author, action, id, &old.client, ()).await
     }
 
     /// Keeps what is derived from clients in step: counts, group leaders and keychain entries.
     async fn account_for(&mut self, record: &ClientRecord, change: i64) -> Result<()> {
-        query(
-            "INSERT INTO client_counts VALUES ($1, $2, $3)
-             ON CONFLICT (kind, status) DO UPDATE SET clients = client_counts.clients + $3",
-        )
-        .bind(record.client.kind.as_str())
-        .bind(record.client.status.as_str())
-        .bind(change)
-        .execute(self.conn())
-        .await?;
-
+        self.count_clients(record.client.kind, record.client.status, change).await?;
         for statement in [
             "UPDATE clients SET leads_group = FALSE WHERE lookalike = $1 AND leads_group = TRUE",
             "UPDATE clients SET leads_group = TRUE WHERE id = (SELECT id FROM clients
@@ -232,7 +269,26 @@ impl Tx {
         }
     }
 
+    async fn count_clients(
+        &mut self,
+        kind: ClientKind,
+        status: ClientStatus,
+        change: i64,
+    ) -> Result<()> {
+        query(
+            "INSERT INTO client_counts VALUES ($1, $2, $3)
+             ON CONFLICT (kind, status) DO UPDATE SET clients = client_counts.clients + $3",
+        )
+        .bind(kind.as_str())
+        .bind(status.as_str())
+        .bind(change)
+        .execute(self.conn())
+        .await?;
+        Ok(())
+    }
+
     pub async fn mark_client_used(&mut self, id: &str, now: Timestamp) -> Result<()> {
+        self.stale.add(id);
         let update =
             query("UPDATE clients SET last_used_at = $2 WHERE id = $1").bind(id).bind(now.millis());
         update.execute(self.touch(Topic::Clients)).await?;

@@ -13,12 +13,14 @@ mod initial_tokens;
 mod keys;
 mod migration;
 mod policy;
+mod recent_clients;
 mod sql;
 mod users;
 
 use std::collections::BTreeSet;
 use std::ops::{Deref, DerefMut};
 use std::path::Path;
+use std::sync::Arc;
 
 pub(crate) use audit::{Actor, Author};
 pub(crate) use backup::{Backup, is_damaged};
@@ -26,6 +28,7 @@ pub(crate) use clients::ClientRecord;
 pub(crate) use documents::Sighting;
 pub(crate) use grants::{Code, CodeRequest, Grant, RefreshChain};
 pub(crate) use keys::KeyRecord;
+use recent_clients::{RecentClients, Stale};
 use sqlx::pool::PoolConnection;
 use sqlx::sqlite::{SqliteConnectOptions, SqliteJournalMode, SqlitePoolOptions, SqliteSynchronous};
 use sqlx::{ConnectOptions, Sqlite, SqliteConnection, SqlitePool, Transaction};
@@ -43,6 +46,7 @@ pub(crate) struct Store {
     writer: SqlitePool,
     readers: SqlitePool,
     changes: broadcast::Sender<Topic>,
+    recent_clients: Arc<RecentClients>,
     /// A database in memory lasts only as long as some connection to it.
     _anchor: Option<Mutex<SqliteConnection>>,
 }
@@ -59,6 +63,7 @@ impl Store {
                     .filename(path)
                     .journal_mode(SqliteJournalMode::Wal)
                     .synchronous(SqliteSynchronous::Full)
+                    .statement_cache_capacity(200)
                     .disable_statement_logging();
                 let writer = pool(1).connect_with(options.clone()).await?;
                 (writer, pool(4).connect_lazy_with(options.pragma("query_only", "on")), None)
@@ -72,7 +77,13 @@ impl Store {
             }
         };
         migration::run(&migration::ALL, &writer, folder).await?;
-        Ok(Self { writer, readers, changes: broadcast::Sender::new(256), _anchor: anchor })
+        Ok(Self {
+            writer,
+            readers,
+            changes: broadcast::Sender::new(256),
+            recent_clients: Arc::new(RecentClients::new()),
+            _anchor: anchor,
+        })
     }
 
     /// In memory there is one connection in all: never call this while holding a [`Db`] or [`Tx`].
@@ -82,7 +93,13 @@ impl Store {
 
     pub async fn write(&self) -> Result<Tx> {
         let db = Db(Connection::Writing(self.writer.begin().await?));
-        Ok(Tx { db, touched: BTreeSet::new(), changes: self.changes.clone() })
+        Ok(Tx {
+            db,
+            touched: BTreeSet::new(),
+            changes: self.changes.clone(),
+            stale: Stale::These(Vec::new()),
+            recent_clients: self.recent_clients.clone(),
+        })
     }
 
     pub fn changes(&self) -> broadcast::Receiver<Topic> {
@@ -121,6 +138,8 @@ pub(crate) struct Tx {
     db: Db,
     touched: BTreeSet<Topic>,
     changes: broadcast::Sender<Topic>,
+    stale: Stale,
+    recent_clients: Arc<RecentClients>,
 }
 
 impl Tx {
@@ -131,7 +150,9 @@ impl Tx {
 
     pub async fn commit(self) -> Result<()> {
         if let Connection::Writing(transaction) = self.db.0 {
-            transaction.commit().await?;
+            let committed = transaction.commit().await;
+            self.recent_clients.forget(self.stale);
+            committed?;
         }
         for topic in self.touched {
             let _no_one_listens = self.changes.send(topic);
