@@ -51,6 +51,14 @@ impl Keychain {
         listing.lines().filter_map(|line| Some(line.strip_prefix("secret = ")?.into())).collect()
     }
 
+    /// An entry as a released version stores it.
+    pub fn store(&self, name: &str, secret: &str) {
+        let mut tool = self.command("secret-tool store --label=test service anteroom username");
+        let mut tool = tool.arg(name).stdin(Stdio::piped()).spawn().unwrap();
+        tool.stdin.take().unwrap().write_all(secret.as_bytes()).unwrap();
+        assert!(tool.wait().unwrap().success());
+    }
+
     fn output(&self, line: &str) -> String {
         let output = self.command(line).output().unwrap_or_else(|error| panic!("{line}: {error}"));
         String::from_utf8(output.stdout).unwrap()
