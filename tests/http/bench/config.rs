@@ -148,3 +148,12 @@ async fn a_file_as_people_save_it_means_the_same() {
         assert_eq!(folder.json("config check conf/saved.toml").await["edits"], json!([]));
     }
 }
+
+#[tokio::test]
+async fn the_example_in_the_manual_applies() {
+    let page = include_str!("../../../docs/config.md");
+    let text = page.split("```").nth(1).unwrap().strip_prefix("toml").unwrap();
+    let report =
+        Anteroom::start().await.operate("apply_config", json!({"file": {"text": text}})).await;
+    assert_eq!(report["edits"].as_array().unwrap().len(), 7);
+}
