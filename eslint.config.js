@@ -26,6 +26,8 @@ export default defineConfig(
     rules: { "prefer-const": "error" },
   },
 
+  { name: "examples", files: ["examples/**/*.ts"], extends: [typescript.configs.recommended] },
+
   {
     name: "console",
     files: ["ui/**/*.ts", ...svelteFiles],

@@ -58,12 +58,23 @@ need_node() {
   has npm || die "npm is missing." "It comes with Node.js; on Debian: sudo apt-get install npm"
 }
 
-# need_npm_packages --omit=dev | --include=dev
+# need_npm_packages --omit=dev | --include=dev [FOLDER]
 need_npm_packages() {
   need_node
-  npm ls "$1" &>/dev/null && return
-  say "Installing npm packages"
-  npm ci "$1" --no-audit --no-fund
+  npm ls "$1" --prefix "${2:-.}" &>/dev/null && return
+  say "Installing npm packages${2:+ in $2}"
+  (cd "${2:-.}" && npm ci "$1" --no-audit --no-fund)
+}
+
+# Makes FOLDER/.venv hold FOLDER/requirements.txt.
+# need_python_packages FOLDER
+need_python_packages() {
+  cmp --silent "$1/requirements.txt" "$1/.venv/requirements.txt" && return
+  python3 -c 'import ensurepip' 2>/dev/null || need_packages python3 python3-venv
+  say "Installing Python packages in $1"
+  python3 -m venv --clear "$1/.venv"
+  "$1/.venv/bin/pip" install --quiet --disable-pip-version-check --requirement "$1/requirements.txt"
+  cp "$1/requirements.txt" "$1/.venv/"
 }
 
 as_root() {

@@ -25,9 +25,11 @@ test_format() {
 test_lint() {
   need_workspace_tools shellcheck
   need_rust clippy
-  shellcheck --external-sources --check-sourced x .ci/run
+  shellcheck --external-sources --check-sourced x .ci/run examples/ci/test.sh
   npm run --silent lint
   npm run --silent typecheck
+  need_npm_packages --include=dev examples/typescript
+  npx tsc --project examples/typescript
   cargo clippy --locked --workspace --all-targets -- -D warnings
 }
 
@@ -38,7 +40,10 @@ test_rust() {
 
 test_interop() {
   need_chromium
-  node_tests tests/interop
+  need_npm_packages --include=dev tests/interop/conformance
+  need_npm_packages --include=dev examples/typescript
+  need_python_packages examples/python
+  node_tests tests/interop curl
 }
 
 test_console() {
@@ -55,7 +60,7 @@ node_tests() {
   build_programs "${@:2}"
 
   local file files=()
-  while read -r file; do files+=("$file"); done < <(find "$1" -name '*.test.js' | sort)
+  while read -r file; do files+=("$file"); done < <(find "$1" -name node_modules -prune -o -name '*.test.js' -print | sort)
   ((${#files[@]})) || die "There is no test in $1."
   node --test --test-concurrency=1 --test-timeout=600000 --test-reporter=spec "${files[@]}"
 }
