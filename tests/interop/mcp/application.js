@@ -19,6 +19,10 @@ export class Application {
   memory = new Map();
   /** Every authorization URL that the SDK wanted opened. */
   authorizations = [];
+  /** Every URL at which the person came back. */
+  callbacks = [];
+  /** The `path`, `status` and `headers` of every answer that the SDK got. */
+  wire = [];
   /** The button that the person presses on a consent page. */
   answer = "Allow";
   #sdk;
@@ -50,15 +54,27 @@ export class Application {
     return this.memory.get("tokens");
   }
 
+  /** The SDK's own objects. */
+  get client() {
+    return this.#client;
+  }
+
+  get transport() {
+    return this.#transport;
+  }
+
   get revision() {
     return this.#transport.protocolVersion;
   }
 
   async connect() {
     const requests = [];
-    const watched = (...args) => {
+    const watched = async (...args) => {
       requests.push(fetch(...args));
-      return requests.at(-1);
+      const response = await requests.at(-1);
+      const { url, status, headers } = response;
+      this.wire.push({ path: new URL(url).pathname, status, headers });
+      return response;
     };
     await this.#signingInOnce(async () => {
       await this.#client?.close();
@@ -78,10 +94,9 @@ export class Application {
     return tools.map((tool) => tool.name).sort();
   }
 
-  async call(name, args = {}) {
-    return answerOf(
-      await this.#signingInOnce(() => this.#client.callTool({ name, arguments: args })),
-    );
+  async call(name, args = {}, options = {}) {
+    const request = () => this.#sdk.callTool(this.#client, { name, arguments: args }, options);
+    return answerOf(await this.#signingInOnce(request));
   }
 
   /** Makes the next request meet a 401, as it would after the access token's expiry. */
@@ -95,7 +110,12 @@ export class Application {
       return await request();
     } catch (error) {
       if (!(error instanceof this.#sdk.exports.UnauthorizedError)) throw error;
-      const callback = await this.person.authorize(this.authorizations.at(-1), this.answer);
+      const authorization = this.authorizations.at(-1);
+      const callback = await this.person.authorize(authorization, this.answer);
+      this.callbacks.push(callback);
+      // The SDKs leave this check to the application.
+      const [sent, back] = [authorization, callback].map((url) => url.searchParams.get("state"));
+      assert.equal(back, sent, "this is not the state that was sent");
       await this.#sdk.finishAuth(this.#transport, callback);
       return request();
     }

@@ -19,6 +19,7 @@ export function authProvider({ memory, open, redirectUrl, metadata, clientMetada
       token_endpoint_auth_method: "none",
       ...metadata,
     },
+    state: () => crypto.randomUUID(),
     redirectToAuthorization: open,
     clientInformation: read("client"),
     saveClientInformation: write("client"),

@@ -13,6 +13,7 @@ export const sdk1 = {
   revision: "2025-11-25",
   exports: { ...extensions, StreamableHTTPClientTransport, UnauthorizedError },
   newClient: () => new Client(identity),
+  callTool: (client, call, options) => client.callTool(call, undefined, options),
   finishAuth: (transport, callback) => transport.finishAuth(callback.searchParams.get("code")),
 };
 
@@ -22,6 +23,7 @@ function sdk2Speaking(revision, options) {
     revision,
     exports: v2,
     newClient: () => new v2.Client(identity, options),
+    callTool: (client, ...call) => client.callTool(...call),
     // Given all parameters, it checks `iss` (RFC 9207) and throws the error, if there is one.
     finishAuth: (transport, callback) => transport.finishAuth(callback.searchParams),
   };
