@@ -15,7 +15,8 @@ Usage: ./x TASK
   test [PART]...        Run every check and test, or some of: ${TEST_PARTS[*]}
   fmt                   Format the Rust and the JavaScript
   generate              Rewrite the files that are generated from the Rust code
-  bench console [FLAG]  Time the console with 100,000 clients and events; see --help
+  screenshots [FLAG]    Photograph the window for the README; see --help
+  bench console [FLAG]  Time the window with 100,000 clients and events; see --help
 END
 }
 
@@ -59,13 +60,24 @@ task_generate() {
 task_bench() {
   [[ ${1:-} == console ]] || wrong_usage "the only benchmark is: console"
   shift
-  need_build_tools --include=dev
-  need_chromium
+  case " $* " in
+    *" --help "*) need_npm_packages --include=dev ;;
+    *" --debug "*) build_programs "${DESKTOP_PACKAGES[@]}" ;;
+    *)
+      need_workspace_tools "${DESKTOP_PACKAGES[@]}"
+      cargo build --locked --release
+      ;;
+  esac
   exec node bench/console/main.js "$@"
 }
 
+task_screenshots() {
+  build_programs "${DESKTOP_PACKAGES[@]}" imagemagick
+  exec node scripts/screenshots.js "$@"
+}
+
 case ${1:-help} in
-  run | serve | test | fmt | generate | bench) "task_$1" "${@:2}" ;;
+  run | serve | test | fmt | generate | screenshots | bench) "task_$1" "${@:2}" ;;
   help | --help | -h) usage ;;
   *) wrong_usage "there is no task '$1'" ;;
 esac

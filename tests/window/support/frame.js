@@ -26,6 +26,9 @@ export async function findFrame(desktop, ...criteria) {
     move: (x, y) => xdotool("windowmove", "--sync", id, x, y),
     resize: (width, height) => xdotool("windowsize", "--sync", id, width, height),
 
+    /** Needs ImageMagick. WebDriver's own screenshots sometimes never come. */
+    photograph: (file) => desktop.run("import", "-silent", "-window", id, "-strip", file),
+
     async bounds() {
       const lines = await xdotool("getwindowgeometry", "--shell", id);
       const [x, y, width, height] = ["X", "Y", "WIDTH", "HEIGHT"].map((name) =>

@@ -2,7 +2,7 @@
 
 import assert from "node:assert/strict";
 
-import { eventually } from "../../support/eventually.js";
+import { eventually, PATIENCE_MS } from "../../support/eventually.js";
 import { freePort } from "../../support/loopback.js";
 
 /** Starts `program` under WebKitWebDriver. Returns `send(path, body, method)` for its session. */
@@ -18,6 +18,7 @@ export async function startSession(desktop, program, env) {
     const response = await fetch(`http://127.0.0.1:${port}${path}`, {
       method,
       body: body && JSON.stringify(body),
+      signal: AbortSignal.timeout(PATIENCE_MS),
     });
     const { value } = await response.json();
     assert.ok(response.ok, `${value?.error}: ${value?.message} for ${JSON.stringify(body)}`);

@@ -82,7 +82,6 @@ export async function openWindow(desktop, settings, program = debugProgram("ante
     },
 
     windows: () => send("/window/handles"),
-    screenshot: async () => Buffer.from(await send("/screenshot"), "base64"),
 
     /** The server inside the window, once it runs, as the helpers in tests/support take it. */
     async server() {
