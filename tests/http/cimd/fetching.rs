@@ -177,3 +177,18 @@ async fn a_url_that_now_names_another_client_loses_its_grants() {
     server.host.publish(USUAL);
     assert_eq!(app.refresh(&tokens, USUAL).await.verdict(), "refresh_token.unknown");
 }
+
+#[cfg(target_os = "linux")]
+#[tokio::test]
+async fn a_machine_without_root_certificates_fetches_what_it_can_and_explains_the_rest() {
+    let (secure, plain, folder) = (Host::https().await, Host::http().await, Folder::new().await);
+    folder.write("no-roots.pem", "");
+    let folder = folder.env("SSL_CERT_FILE", "no-roots.pem").env("SSL_CERT_DIR", "");
+    let server = folder.env("OAUTH_CIMD_ALLOW_INSECURE_FETCH", "true").serve("").await;
+    server.app(&plain.publish(USUAL)).tokens().await;
+
+    let app = server.app(&secure.publish(USUAL));
+    assert_eq!(app.begin(USUAL).await.verdict(), "fetch.tls");
+    server.set("OAUTH_CIMD_EXTRA_CA", secure.ca_file()).await;
+    app.tokens().await;
+}

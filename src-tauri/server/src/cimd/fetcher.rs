@@ -14,7 +14,7 @@ use anteroom_core::settings::{Setting, Settings};
 use anteroom_core::text;
 use anteroom_core::time::Timestamp;
 use reqwest::header::{ACCEPT, ACCEPT_ENCODING};
-use reqwest::{Certificate, Client};
+use reqwest::{Certificate, Client, ClientBuilder};
 use tokio::sync::Mutex;
 use url::{Host, Url};
 
@@ -212,19 +212,29 @@ fn kept_headers(all: &reqwest::header::HeaderMap) -> Headers {
 }
 
 fn build(policy: Arc<Policy>, exposed: bool) -> Result<Client> {
-    Client::builder()
-        .user_agent(concat!("Anteroom/", env!("CARGO_PKG_VERSION")))
-        .tls_certs_merge(extra_roots(&policy.settings)?)
-        .dns_resolver(JudgingResolver { policy, exposed })
-        .redirect(reqwest::redirect::Policy::none())
-        .pool_max_idle_per_host(0)
-        .no_proxy()
-        .no_gzip()
-        .no_brotli()
-        .no_deflate()
-        .no_zstd()
-        .build()
-        .map_err(|cause| Error::internal(format!("no HTTPS client can be made ({cause:?})")))
+    let resolver = JudgingResolver { policy: policy.clone(), exposed };
+    with_roots(&policy.settings, || {
+        Client::builder()
+            .user_agent(concat!("Anteroom/", env!("CARGO_PKG_VERSION")))
+            .dns_resolver(resolver.clone())
+            .redirect(reqwest::redirect::Policy::none())
+            .pool_max_idle_per_host(0)
+            .no_proxy()
+            .no_gzip()
+            .no_brotli()
+            .no_deflate()
+            .no_zstd()
+    })
+}
+
+/// A client that trusts the extra CA beside the system's roots, of which a bare container has none.
+pub(crate) fn with_roots(
+    settings: &Settings,
+    builder: impl Fn() -> ClientBuilder,
+) -> Result<Client> {
+    let roots = extra_roots(settings)?;
+    let client = builder().tls_certs_merge(roots.clone()).build();
+    client.or_else(|_| builder().tls_certs_only(roots).build()).map_err(Error::internal)
 }
 
 pub(crate) fn extra_roots(settings: &Settings) -> Result<Vec<Certificate>> {

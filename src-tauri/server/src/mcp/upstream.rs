@@ -7,7 +7,7 @@ use anteroom_core::settings::Settings;
 use parking_lot::Mutex;
 use reqwest::Client;
 
-use crate::{Error, Result, cimd};
+use crate::{Result, cimd};
 
 const CONNECT_TIMEOUT: Duration = Duration::from_secs(10);
 /// Under the 5 seconds after which Node and uvicorn close an idle connection, so that no request is
@@ -24,18 +24,13 @@ impl Upstreams {
         if let Some((_, client)) = kept.as_ref().filter(|(ca, _)| *ca == settings.cimd_extra_ca) {
             return Ok(client.clone());
         }
-        let roots = cimd::extra_roots(settings)?;
-        let builder = || {
+        let client = cimd::with_roots(settings, || {
             Client::builder()
                 .redirect(reqwest::redirect::Policy::none())
                 .connect_timeout(CONNECT_TIMEOUT)
                 .pool_idle_timeout(IDLE_TIMEOUT)
                 .no_proxy()
-        };
-        let client = builder().tls_certs_merge(roots.clone()).build();
-        // A bare container has no roots of its own, and needs none for http.
-        let client = client.or_else(|_| builder().tls_certs_only(roots).build());
-        let client = client.map_err(Error::internal)?;
+        })?;
         *kept = Some((settings.cimd_extra_ca.clone(), client.clone()));
         Ok(client)
     }
