@@ -99,6 +99,8 @@ fn authority(app: &App) -> CertificateParams {
     let mut authority = certificate_of(&name(app), app, AUTHORITY_DAYS);
     authority.is_ca = IsCa::Ca(BasicConstraints::Constrained(0));
     authority.key_usages = vec![KeyUsagePurpose::KeyCertSign];
+    // Windows trusts a root for signing code too, where names constrain nothing.
+    authority.extended_key_usages = vec![ExtendedKeyUsagePurpose::ServerAuth];
     authority.name_constraints = Some(NameConstraints {
         permitted_subtrees: vec![
             GeneralSubtree::DnsName("localhost".into()),
