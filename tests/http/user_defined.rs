@@ -28,7 +28,7 @@ async fn a_confidential_client_needs_its_secret() {
     let code = app.code().await;
     for (secret, status, reason) in [
         (None, 400, "authentication.missing"),
-        (Some("guess"), 401, "authentication.wrong_secret"),
+        (app.secret.as_ref().map(|secret| &secret[..40]), 401, "authentication.wrong_secret"),
         (other.secret.as_deref(), 401, "authentication.wrong_secret"),
     ] {
         let reply = app.with_secret(secret).redeem(&code, USUAL).await;

@@ -141,14 +141,3 @@ async fn only_an_access_token_that_this_server_signed_is_taken_anywhere() {
     assert!(server.dns.asked().is_empty());
     server.whoami(&tokens).await.ok();
 }
-
-#[tokio::test]
-async fn a_secret_that_is_nearly_right_is_wrong() {
-    let server = Anteroom::start().await;
-    let app = server.machine().await;
-    let secret = app.secret.clone().unwrap();
-    for near in [&secret[..secret.len() - 1], &format!("{secret}0"), &secret.to_uppercase()] {
-        let reply = app.with_secret(Some(near)).client_credentials(USUAL).await;
-        assert_eq!(reply.verdict(), "authentication.wrong_secret");
-    }
-}

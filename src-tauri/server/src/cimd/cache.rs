@@ -72,3 +72,27 @@ impl Cache {
         flight.await
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use std::net::Ipv4Addr;
+
+    use anteroom_core::cimd::lifetime::Lifetime;
+    use anteroom_core::cimd::response::Headers;
+
+    use super::*;
+
+    #[test]
+    fn a_full_cache_forgets_what_was_least_recently_used() {
+        let (cache, at, headers) = (Cache::new(10), Timestamp::from_millis(0), Headers::default());
+        let (lifetime, address) = (Lifetime::of(&headers, at), Ipv4Addr::LOCALHOST.into());
+        let fetched = Arc::new(Fetched { headers, body: Vec::new(), address, at, lifetime });
+        let is_kept = |number: &u32| cache.fresh(&number.to_string(), at).is_some();
+        for number in 0..100 {
+            cache.keep(&number.to_string(), &fetched);
+            cache.responses.run_pending_tasks();
+            assert!(is_kept(&0));
+        }
+        assert_eq!((1..100).filter(is_kept).collect::<Vec<_>>(), Vec::from_iter(91..100));
+    }
+}
