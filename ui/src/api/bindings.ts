@@ -832,7 +832,7 @@ header: JsonValue, claims: JsonValue, checks: Checks, };
 /**
  * What has just changed, so that a screen can ask for it again.
  */
-export type Topic = "clients" | "initial_tokens" | "documents" | "activity" | "grants" | "keys" | "policy" | "users" | "audit" | "gateways" | "faults";
+export type Topic = "clients" | "initial_tokens" | "documents" | "activity" | "grants" | "keys" | "policy" | "users" | "audit" | "gateways" | "faults" | "backups";
 
 export type TrafficBucket = { from: Timestamp, accepted: number, refused: number, };
 

@@ -84,6 +84,7 @@ impl Operator {
         }
         self.app.activity.flush().await;
         self.app.store.back_up(path).await?;
+        self.app.store.announce(Topic::Backups);
         let place = match self.app.vault.place() {
             SecretsPlace::File => "secrets.json",
             _ => "the OS keychain",

@@ -47,5 +47,6 @@ anteroom_core::words! {
         Audit = "audit",
         Gateways = "gateways",
         Faults = "faults",
+        Backups = "backups",
     }
 }
