@@ -42,4 +42,9 @@ export default defineConfig(
     extends: [svelte.configs.recommended],
     languageOptions: { parserOptions: { parser: typescript.parser } },
   },
+  {
+    // Only svelte-check knows the types of a component's props; to ESLint they are all `any`.
+    files: ["ui/**/*.svelte"],
+    extends: [typescript.configs.disableTypeChecked],
+  },
 );

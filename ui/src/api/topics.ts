@@ -2,10 +2,11 @@ import type { Operations, Topic } from "./bindings";
 
 /** For each operation that only reads: the changes after which its answer may differ. */
 export const TOPICS = {
-  status: ["clients", "documents", "policy", "users"],
+  status: ["clients", "documents", "policy", "users", "faults"],
   traffic: ["activity"],
   list_clients: ["clients"],
   get_client: ["clients", "documents", "policy"],
+  show_secret: ["clients"],
   check_client: ["policy"],
   preview_clients: ["clients", "grants"],
   client_logo: [],
@@ -28,6 +29,11 @@ export const TOPICS = {
   preview_policy: ["clients", "policy"],
   list_users: ["users"],
   list_audit: ["audit"],
+  list_gateways: ["gateways", "policy"],
+  describe_faults: [],
+  list_faults: ["faults"],
+  check_config: ["clients", "documents", "gateways", "policy", "users"],
+  list_backups: ["backups"],
 } satisfies Partial<Record<keyof Operations, Topic[]>>;
 
 export type Reading = keyof typeof TOPICS;

@@ -20,8 +20,6 @@
       </li>
     {/each}
   </ul>
-{:else}
-  <p class="muted">No known client gains or loses a scope or its sign-in.</p>
 {/if}
 
 {#each preview.notes as note (note)}<Notice tone="accent">{note}</Notice>{/each}

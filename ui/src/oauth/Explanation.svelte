@@ -11,6 +11,8 @@
     $props();
   const { reason, description, sent, expected, path, rule, source, fix, remedy } =
     $derived(explanation);
+  // The button takes the place of the command, which its dialog has.
+  const advice = $derived(remedy ? fix.split(" An operator can run: ")[0] : fix);
 </script>
 
 <div class="explanation card" data-tone={VERDICTS[verdict].tone}>
@@ -28,17 +30,14 @@
   <div class="fix row">
     <div class="grow">
       <p class="small muted">{remedy ? "You can mend this here" : "What to do"}</p>
-      <p>{fix}</p>
+      <p>{advice}</p>
     </div>
     {#if remedy}
       <Button variant="primary" icon={Wrench} onclick={() => (remedying.remedy = remedy)}>
         <span class="truncate">{remedy.label}</span>
       </Button>
     {:else}
-      <CopyButton
-        text={`${description} ${fix} (${source})`}
-        what="a message for the client's author"
-      />
+      <CopyButton text={`${description} ${fix} (${source})`} what="a message for the author" />
     {/if}
   </div>
 </div>

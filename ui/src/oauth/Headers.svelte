@@ -1,12 +1,13 @@
 <script lang="ts">
   import type { Headers } from "@/api";
+  import { visible } from "@/text/visible";
 
   const { headers }: { headers: Headers } = $props();
 </script>
 
 <ul class="mono">
   {#each headers as [name, value], index (index)}
-    <li><span class="muted">{name}:</span> {value}</li>
+    <li><span class="muted">{name}:</span> {visible(value)}</li>
   {/each}
 </ul>
 

@@ -28,6 +28,10 @@
     grid-auto-columns: minmax(0, 1fr);
     grid-auto-flow: column;
     gap: var(--s2);
+
+    @container (width < 520px) {
+      grid-auto-flow: row;
+    }
   }
 
   div {

@@ -89,8 +89,8 @@ export const TIERS: Record<Tier, Look> = {
 };
 
 export const AUTH_METHODS: Record<AuthMethod, string> = {
-  client_secret_basic: "Confidential: secret in the Authorization header",
-  client_secret_post: "Confidential: secret in the form body",
-  private_key_jwt: "Confidential: assertion signed with its own key",
+  client_secret_basic: "Confidential: secret in a header",
+  client_secret_post: "Confidential: secret in the form",
+  private_key_jwt: "Confidential: its own signing key",
   none: "Public: no secret",
 };

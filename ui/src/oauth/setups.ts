@@ -11,22 +11,22 @@ export interface Setup {
 }
 
 /** For clients that find their own way in, by CIMD or DCR. */
-export function mcpSetups({ mcp }: Status): Setup[] {
+export function mcpSetups(mcp: string, name = "anteroom"): Setup[] {
   return [
     {
       name: "Claude Code",
       note: "Run this, then type /mcp in Claude Code and choose to authenticate.",
-      text: `claude mcp add --transport http anteroom ${shellWord(mcp)}`,
+      text: `claude mcp add --transport http ${name} ${shellWord(mcp)}`,
     },
     {
       name: "VS Code",
       note: "Put this in .vscode/mcp.json, and start the server from that file.",
-      text: pretty({ servers: { anteroom: { type: "http", url: mcp } } }),
+      text: pretty({ servers: { [name]: { type: "http", url: mcp } } }),
     },
     {
       name: "Cursor",
       note: "Put this in .cursor/mcp.json, and connect in the MCP settings.",
-      text: pretty({ mcpServers: { anteroom: { url: mcp } } }),
+      text: pretty({ mcpServers: { [name]: { url: mcp } } }),
     },
     {
       name: "MCP Inspector",

@@ -2,23 +2,24 @@ import { activity } from "./activity";
 import { audit } from "./audit";
 import { clients } from "./clients";
 import { documents } from "./documents";
+import { faults } from "./faults";
+import { gateways } from "./gateways";
 import { overview } from "./overview";
 import { policy } from "./policy";
+import { probe } from "./probe";
 import type { Screen, View } from "./screen";
+import { server } from "./server";
 import { tokens } from "./tokens";
 import { users } from "./users";
 
-/** In the sidebar's order. */
-export const SCREENS: Screen[] = [
-  overview,
-  clients,
-  documents,
-  activity,
-  tokens,
-  policy,
-  users,
-  audit,
+/** The sidebar. */
+export const GROUPS: { title?: string; screens: Screen[] }[] = [
+  { screens: [overview, clients, documents, activity, tokens] },
+  { title: "Test bench", screens: [gateways, probe, faults] },
+  { title: "Administration", screens: [policy, users, audit, server] },
 ];
+
+export const SCREENS = GROUPS.flatMap((group) => group.screens);
 
 /** An unknown path leads to the overview. */
 export function locate(path: string): { screen: Screen; view: View } {

@@ -1,13 +1,16 @@
+<!-- @component Bits UI's Command has inline styles, which the content security policy refuses. -->
 <script lang="ts">
-  import { Command, Dialog } from "bits-ui";
+  import { Dialog } from "bits-ui";
   import { Search } from "@/icons";
   import { live, useServer } from "@/state";
   import { includes, words } from "@/text/words";
   import { actions, clientEntry, places, settingEntry, type Entry } from "./commands";
 
   const { onclose }: { onclose: () => void } = $props();
+  const id = $props.id();
   const server = useServer();
   let search = $state("");
+  let steps = $state(0);
 
   const clients = live("list_clients", () => (search ? { query: { search, limit: 6 } } : null));
   const settings = live("list_settings");
@@ -17,57 +20,77 @@
       words(search).every((word) => includes(`${title} ${detail}`, word)),
     );
 
+  // Clients come last: they arrive late, and must not move what is under the cursor.
   const groups = $derived(
     Object.entries({
       Screens: matching(places()),
       Actions: matching(actions(server.status)),
-      Clients: clients.value?.rows.map(clientEntry) ?? [],
       Settings: search ? matching(settings.value?.map(settingEntry) ?? []) : [],
+      Clients: clients.value?.rows.map(clientEntry) ?? [],
     }).filter(([, entries]) => entries.length > 0),
   );
+  const all = $derived(groups.flatMap(([, entries]) => entries));
+  const current = $derived(all.at(steps % all.length));
 
   function choose({ run }: Entry) {
     onclose();
     run();
   }
+
+  function onkeydown(event: KeyboardEvent) {
+    if (event.key === "ArrowDown") steps++;
+    else if (event.key === "ArrowUp") steps--;
+    else if (event.key === "Enter" && current && !event.isComposing) choose(current);
+    else return;
+    event.preventDefault();
+  }
+
+  const reveal = (option: Element) => option.scrollIntoView({ block: "nearest" });
 </script>
 
 <Dialog.Root bind:open={() => true, onclose}>
   <Dialog.Portal>
     <Dialog.Overlay class="scrim" />
     <Dialog.Content class="palette floating" aria-label="Command palette" preventScroll={false}>
-      <Command.Root shouldFilter={false} loop vimBindings={false} label="Go to">
-        <div class="query row muted">
-          <Search />
-          <Command.Input
-            placeholder="A screen, an action, a client or a setting"
-            bind:value={search}
-          />
-        </div>
-        <Command.List class="results" aria-label="Results">
-          <Command.Viewport>
-            {#each groups as [name, entries] (name)}
-              <Command.Group value={name}>
-                <Command.GroupHeading class="group small medium muted">{name}</Command.GroupHeading>
-                <Command.GroupItems>
-                  {#each entries as entry (entry.title + entry.detail)}
-                    <Command.Item
-                      class="option"
-                      value={entry.title + entry.detail}
-                      onSelect={() => choose(entry)}
-                    >
-                      <entry.icon class="muted" />
-                      <bdi class="truncate">{entry.title}</bdi>
-                      <span class="muted small truncate grow">{entry.detail}</span>
-                    </Command.Item>
-                  {/each}
-                </Command.GroupItems>
-              </Command.Group>
+      <div class="query row muted">
+        <Search />
+        <input
+          role="combobox"
+          aria-label="Go to"
+          aria-expanded="true"
+          aria-controls="{id}-results"
+          aria-activedescendant={current && `${id}-${all.indexOf(current)}`}
+          placeholder="A screen, an action, a client or a setting"
+          spellcheck="false"
+          bind:value={search}
+          oninput={() => (steps = 0)}
+          {onkeydown}
+        />
+      </div>
+      <div id="{id}-results" class="results" role="listbox" aria-label="Results" tabindex="-1">
+        {#each groups as [name, entries] (name)}
+          <div role="group" aria-label={name}>
+            <p class="group small medium muted" aria-hidden="true">{name}</p>
+            {#each entries as entry (entry.title + entry.detail)}
+              <button
+                id="{id}-{all.indexOf(entry)}"
+                class="option"
+                role="option"
+                tabindex="-1"
+                aria-selected={entry === current}
+                onpointermove={() => (steps = all.indexOf(entry))}
+                onclick={() => choose(entry)}
+                {@attach entry === current && reveal}
+              >
+                <entry.icon class="muted" />
+                <bdi class="truncate">{entry.title}</bdi>
+                <span class="muted small truncate grow">{entry.detail}</span>
+              </button>
             {/each}
-          </Command.Viewport>
-        </Command.List>
-        {#if !groups.length}<p class="nothing muted">Nothing matches.</p>{/if}
-      </Command.Root>
+          </div>
+        {/each}
+      </div>
+      {#if !current}<p class="nothing muted" role="status">Nothing matches.</p>{/if}
     </Dialog.Content>
   </Dialog.Portal>
 </Dialog.Root>
@@ -79,31 +102,36 @@
     width: min(560px, 92vw);
     margin-inline: auto;
     overflow: hidden;
-
-    :global(.results) {
-      max-height: min(400px, 64vh);
-      padding: 6px;
-      overflow-y: auto;
-    }
-
-    :global(.group) {
-      padding: 6px var(--s2) var(--s1);
-    }
   }
 
   .query {
     padding: 0 14px;
     border-bottom: var(--border);
+  }
 
-    :global(input) {
-      flex: 1;
-      height: 46px;
-      border: 0;
-      outline: 0;
-      background: none;
-      color: var(--text);
-      font: var(--text-l) var(--font);
-    }
+  input {
+    flex: 1;
+    height: 46px;
+    border: 0;
+    outline: 0;
+    background: none;
+    color: var(--text);
+    font: var(--text-l) var(--font);
+  }
+
+  .results {
+    max-height: min(400px, 64vh);
+    padding: 6px;
+    overflow-y: auto;
+    scroll-padding-block: var(--s6) 6px;
+  }
+
+  .group {
+    padding: 6px var(--s2) var(--s1);
+  }
+
+  .option {
+    width: 100%;
   }
 
   .nothing {

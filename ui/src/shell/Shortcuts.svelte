@@ -24,7 +24,7 @@
       <div class="row">
         <dt class="grow">{name}</dt>
         <dd class="row">
-          {#each keys as key (key)}<kbd>{key}</kbd>{/each}
+          {#each keys as key, index (index)}<kbd>{key}</kbd>{/each}
         </dd>
       </div>
     {/each}

@@ -1,6 +1,6 @@
 <script lang="ts">
   import { Search } from "@/icons";
-  import { SCREENS } from "@/screens";
+  import { GROUPS } from "@/screens";
   import type { Screen } from "@/screens/screen";
   import { href, useServer } from "@/state";
   import { number } from "@/text/words";
@@ -17,22 +17,25 @@
   <button class="jump row muted" onclick={() => (overlay.open = "palette")}>
     <Search /><span class="grow">Go to…</span><kbd>{MODIFIER} K</kbd>
   </button>
-  <ul>
-    {#each SCREENS as screen (screen.title)}
-      {@const waiting = screen.waiting?.(server.status)}
-      <li>
-        <a
-          class="row"
-          href={href(screen.views[0].path)}
-          aria-current={screen === current && "page"}
-        >
-          <screen.icon />
-          <span class="grow">{screen.title}</span>
-          {#if waiting}<Badge tone="warn" label={number(waiting)} title="Awaits you" />{/if}
-        </a>
-      </li>
-    {/each}
-  </ul>
+  {#each GROUPS as { title, screens } (title)}
+    {#if title}<p class="small muted" aria-hidden="true">{title}</p>{/if}
+    <ul aria-label={title}>
+      {#each screens as screen (screen.title)}
+        {@const waiting = screen.waiting?.(server.status)}
+        <li>
+          <a
+            class="row"
+            href={href(screen.views[0].path)}
+            aria-current={screen === current && "page"}
+          >
+            <screen.icon />
+            <span class="grow">{screen.title}</span>
+            {#if waiting}<Badge tone="warn" label={number(waiting)} title="Awaits you" />{/if}
+          </a>
+        </li>
+      {/each}
+    </ul>
+  {/each}
 </nav>
 
 <style>
@@ -50,6 +53,11 @@
     letter-spacing: -0.01em;
   }
 
+  p {
+    margin-bottom: -6px;
+    padding: var(--s1) 9px 0;
+  }
+
   .jump,
   a {
     gap: 10px;
@@ -64,7 +72,7 @@
   }
 
   a {
-    margin-top: 2px;
+    margin-top: 1px;
     color: var(--muted);
     font-weight: var(--medium);
     cursor: default;

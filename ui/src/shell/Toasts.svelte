@@ -22,6 +22,10 @@
     bottom: 44px;
     z-index: 20;
     width: 340px;
+
+    :global(body:has(.action-bar)) & {
+      bottom: 88px;
+    }
   }
 
   .toast {

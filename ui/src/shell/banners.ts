@@ -11,7 +11,7 @@ export interface Banner {
 type Source = (server: { status: Status; connected: boolean }) => Banner[];
 
 /** The concerns that stay in sight on every screen for as long as they last. */
-const LASTING: Concern[] = ["risky_setting", "no_password"];
+const LASTING: Concern[] = ["risky_setting", "faults_active", "no_password"];
 
 export const BANNERS: Source[] = [
   ({ connected }) =>

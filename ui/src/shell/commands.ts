@@ -21,7 +21,7 @@ export const places = (): Entry[] =>
   SCREENS.flatMap(({ title, icon, views }) =>
     views.map((view, index) => ({
       title: index === 0 ? title : view.title,
-      detail: index === 0 ? undefined : title,
+      detail: index > 0 ? title : view.title === title ? undefined : view.title,
       icon,
       run: going(href(view.path)),
     })),

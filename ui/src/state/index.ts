@@ -1,5 +1,6 @@
 export { clock } from "./clock.svelte";
 export { confirm } from "./confirmation.svelte";
+export { download } from "./download";
 export { live, type Live } from "./live.svelte";
 export { href, route } from "./route.svelte";
 export { paged, whole, type Rows } from "./rows.svelte";

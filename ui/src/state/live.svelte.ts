@@ -33,7 +33,7 @@ interface Answer<O extends Reading> {
  */
 export function live<O extends Reading>(
   operation: O,
-  args: () => Args<O> | null = () => ({}) as Args<O>,
+  args: () => Args<O> | null = () => ({}),
   { paused }: LiveOptions = {},
 ): Live<Result<O>, Args<O>> {
   const question = $derived(JSON.stringify(args()));

@@ -12,9 +12,9 @@ const place = $derived.by(() => {
 
 export function href(path: string, params: Params = {}): string {
   const given = Object.entries(params).flatMap(([name, value]) =>
-    value === null || value === undefined ? [] : [[name, String(value)]],
+    value === null || value === undefined ? [] : [`${name}=${encodeURIComponent(value)}`],
   );
-  return given.length ? `#/${path}?${new URLSearchParams(given).toString()}` : `#/${path}`;
+  return given.length ? `#/${path}?${given.join("&")}` : `#/${path}`;
 }
 
 export const route = {
@@ -33,6 +33,10 @@ export const route = {
   /** Changes parameters without adding to the history. `null` removes one. */
   set(params: Params) {
     hash = href(place.path, { ...place.params, ...params });
-    history.replaceState(null, "", hash);
+    try {
+      history.replaceState(null, "", hash);
+    } catch {
+      // WebKit limits how often, which a held arrow key exceeds. The address may lag behind.
+    }
   },
 };

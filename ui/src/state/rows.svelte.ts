@@ -32,7 +32,7 @@ export function paged<O extends Paged>(
     operation,
     () => {
       const { offset, limit } = sight.identity === identity ? sight : around(0, 0);
-      return { query: { ...query(), offset, limit } } as Args<O>;
+      return { query: { ...query(), offset, limit } };
     },
     options,
   );

@@ -25,7 +25,7 @@ export const toasts = {
 /** Good news leaves by itself; bad news waits to be read. */
 export function toast(text: string, tone: Toast["tone"] = "good") {
   const id = ++lastId;
-  shown = [...shown, { id, tone, text }].slice(-MOST);
+  shown = [...shown.filter((toast) => toast.text !== text), { id, tone, text }].slice(-MOST);
   if (tone === "good") setTimeout(() => toasts.dismiss(id), SHOWN_MS);
 }
 

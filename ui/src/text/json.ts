@@ -19,7 +19,9 @@ export interface Token {
   kind?: "name" | "string" | "literal";
 }
 
-const TOKEN = /("(?:[^"\\\n]|\\.)*")(?=(\s*:)?)|\b(?:true|false|null)\b|-?\b\d[\d.eE+-]*/g;
+/** A string, or a literal that stands by itself and not within a bare URL. */
+const TOKEN =
+  /("(?:[^"\\\n]|\\.)*")(?=(\s*:)?)|(?<=^|[\s,[]|":)(?:true|false|null|-?\d[\d.eE+-]*)(?=$|[\s,\]}])/g;
 
 /** Splits text for highlighting. It need not be valid JSON, and the tokens always add up to it. */
 export function tokens(text: string): Token[] {

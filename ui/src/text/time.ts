@@ -27,7 +27,10 @@ export function secondsUntil(at: Timestamp, now: number): number {
 export function relative(at: Timestamp, now: number): string {
   const seconds = secondsUntil(at, now);
   if (Math.abs(seconds) < 5) return "just now";
-  return seconds > 0 ? `in ${span(seconds)}` : `${span(-seconds)} ago`;
+  if (seconds < 0) return `${span(-seconds)} ago`;
+  // Rounded, so that what was given a week a moment ago does not end "in 6d".
+  const unit = UNITS.find(([, size]) => seconds >= size)?.[1] ?? 1;
+  return `in ${span(Math.round(seconds / unit) * unit)}`;
 }
 
 const exactly = new Intl.DateTimeFormat("en-GB", { dateStyle: "medium", timeStyle: "long" });

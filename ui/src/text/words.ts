@@ -7,9 +7,11 @@ export function count(amount: number, one: string, many = `${one}s`): string {
   return `${number(amount)} ${amount === 1 ? one : many}`;
 }
 
-export const words = (text: string | undefined) => text?.split(/\s+/).filter(Boolean) ?? [];
+export function size(bytes: number): string {
+  return bytes < 1e6 ? `${Math.ceil(bytes / 1e3)} kB` : `${(bytes / 1e6).toFixed(1)} MB`;
+}
 
-export const capitalised = (text: string) => text.charAt(0).toUpperCase() + text.slice(1);
+export const words = (text: string | undefined) => text?.split(/\s+/).filter(Boolean) ?? [];
 
 export function includes(text: string | null, search: string): boolean {
   return (text ?? "").toLowerCase().includes(search.trim().toLowerCase());

@@ -1,4 +1,5 @@
 <script lang="ts">
+  import type { Outcome } from "@/api";
   import { ClipboardList, SearchX } from "@/icons";
   import { KindBadge } from "@/oauth";
   import { href, live, route } from "@/state";
@@ -15,10 +16,11 @@
   const events = live("list_events", () => ({ query: { flow_id: id, limit } }), {
     paused: () => paused,
   });
-  const named = $derived(events.value?.findLast((event) => event.client_id));
+  const named = $derived(events.value?.findLast((event) => event.client_id ?? event.client_name));
   const user = $derived(events.value?.findLast((event) => event.user)?.user);
   const first = $derived(events.value?.[0]);
-  const refusal = $derived(events.value?.findLast((event) => event.outcome === "refused"));
+  const last = (outcome: Outcome) => events.value?.findLast((event) => event.outcome === outcome);
+  const telling = $derived(last("refused") ?? last("warned"));
 </script>
 
 <Pane
@@ -48,7 +50,7 @@
           {#each events as event (event.id)}<Step
               {event}
               start={first.at}
-              telling={event === refusal}
+              telling={event === telling}
             />{/each}
         </ol>
       {:else}

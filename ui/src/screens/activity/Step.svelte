@@ -8,7 +8,7 @@
   import Exchange from "./Exchange.svelte";
 
   const ENDPOINTS: Record<Endpoint, string> = {
-    resource_metadata: "Resource metadata",
+    resource_metadata: "Resource",
     discovery: "Discovery",
     keys: "Keys",
     register: "Registration",
@@ -20,6 +20,7 @@
     revoke: "Revocation",
     introspect: "Introspection",
     mcp: "MCP",
+    probe: "Probe",
     other: "Request",
   };
 
@@ -27,16 +28,20 @@
     event: Event;
     /** When the flow began. */
     start: Timestamp;
-    /** The step that the operator came for, which starts open. */
+    /** The step that the operator came for, which starts open and in sight. */
     telling: boolean;
   }
 
   const { event, start, telling }: Props = $props();
   let open = $state(untrack(() => telling));
   const elapsed = $derived((Date.parse(event.at) - Date.parse(start)) / 1000);
+
+  function reveal(step: Element) {
+    if (untrack(() => open)) step.scrollIntoView({ block: "nearest" });
+  }
 </script>
 
-<li>
+<li {@attach reveal}>
   <span class="node"><Mark {...OUTCOMES[event.outcome]} /></span>
   <div class="stack grow">
     <button class="row" aria-expanded={open} onclick={() => (open = !open)}>
@@ -94,6 +99,10 @@
     &[aria-expanded="true"] :global(svg) {
       rotate: 90deg;
     }
+  }
+
+  strong {
+    min-width: 88px;
   }
 
   time {

@@ -1,8 +1,9 @@
 <script lang="ts">
-  import { call, host, type AuditEntry, type ExportFormat } from "@/api";
+  import { call, type AuditEntry, type ExportFormat } from "@/api";
   import { Download, FileJson, ScrollText, SearchX, Sheet, X } from "@/icons";
-  import { attempt, paged, route, toast } from "@/state";
+  import { download, paged, route } from "@/state";
   import { exact } from "@/text/time";
+  import { visible } from "@/text/visible";
   import {
     Button,
     Empty,
@@ -38,16 +39,25 @@
   const filtered = $derived(Object.values(query).some((value) => value !== undefined));
   const rows = paged("list_audit", () => query);
 
-  async function save(format: ExportFormat) {
-    const text = await call("export_audit", { query, format });
-    toast(`Saved ${await host.saveFile(`anteroom-audit.${format}`, text)}`);
+  /** What a person calls a subject that is only an id. */
+  function nameOf({ before, after }: AuditEntry): string | undefined {
+    const record = (after ?? before ?? {}) as Record<string, unknown>;
+    return [record.client_name, record.label].find((name) => typeof name === "string");
+  }
+
+  function save(format: ExportFormat) {
+    download(`anteroom-audit.${format}`, () => call("export_audit", { query, format }));
   }
 </script>
 
 {#snippet action(entry: AuditEntry)}<code class="medium truncate">{entry.action}</code>{/snippet}
-{#snippet subject(entry: AuditEntry)}<code class="muted truncate" title={entry.subject}>
-    {entry.subject}
-  </code>{/snippet}
+{#snippet subject(entry: AuditEntry)}
+  {@const name = nameOf(entry)}
+  <span class="truncate" title={entry.subject}>
+    {#if name}<bdi>{visible(name)}</bdi>{/if}
+    <code class={{ muted: name }}>{entry.subject}</code>
+  </span>
+{/snippet}
 {#snippet actor(entry: AuditEntry)}<span class="truncate">{entry.actor}</span>{/snippet}
 {#snippet when(entry: AuditEntry)}<Time muted at={entry.at} />{/snippet}
 
@@ -64,8 +74,8 @@
       label="Export"
       icon={Download}
       items={[
-        { label: "As CSV", icon: Sheet, run: () => void attempt(() => save("csv")) },
-        { label: "As JSON Lines", icon: FileJson, run: () => void attempt(() => save("jsonl")) },
+        { label: "As CSV", icon: Sheet, run: () => save("csv") },
+        { label: "As JSON Lines", icon: FileJson, run: () => save("jsonl") },
       ]}
     />
   {/snippet}

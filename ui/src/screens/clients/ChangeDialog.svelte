@@ -46,7 +46,9 @@
             <bdi class="medium truncate grow" title={client.client_id}>
               {client.client_name ?? client.client_id}
             </bdi>
-            <span class="muted small">used <Time at={client.last_used_at} /></span>
+            <span class="muted small">
+              {#if client.last_used_at}used <Time at={client.last_used_at} />{:else}never used{/if}
+            </span>
             <KindBadge kind={client.kind} local={client.local} />
           </li>
         {:else}

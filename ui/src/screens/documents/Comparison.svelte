@@ -2,8 +2,9 @@
   import type { JsonValue, MemberChange } from "@/api";
   import { ShieldAlert } from "@/icons";
   import { live } from "@/state";
-  import { plain, reindented } from "@/text/json";
-  import { Badge, Diff, Loaded } from "@/widgets";
+  import { reindented } from "@/text/json";
+  import { visible } from "@/text/visible";
+  import { Badge, Changes, Diff, Loaded } from "@/widgets";
 
   interface Props {
     url: string;
@@ -24,24 +25,19 @@
 
 <Loaded from={diff}>
   {#snippet children({ from, to, changes })}
-    <ul class="stack" aria-label="Changed members">
+    <ul class="stack loose" aria-label="Changed members">
       {#each changes as change (change.member)}
-        {@const [gone, come] = sides(change)}
-        <li>
+        {@const [removed, added] = sides(change)}
+        <li class="stack">
           <div class="row">
-            <code class="medium">{change.member}</code>
+            <code class="medium">{visible(change.member)}</code>
             {#if change.security}<Badge
                 tone="warn"
                 icon={ShieldAlert}
                 label="Matters for security"
               />{/if}
           </div>
-          {#each gone as value, index (index)}<del class="mono toned" data-tone="bad">
-              − {plain(value)}
-            </del>{/each}
-          {#each come as value, index (index)}<ins class="mono toned" data-tone="good">
-              + {plain(value)}
-            </ins>{/each}
+          <Changes {removed} {added} />
         </li>
       {:else}
         <li class="muted">No member differs: only the spelling does.</li>
@@ -50,12 +46,3 @@
     <Diff before={reindented(from.body)} after={reindented(to.body)} {titles} />
   {/snippet}
 </Loaded>
-
-<style>
-  del,
-  ins {
-    display: block;
-    padding: 2px 0 0 var(--s3);
-    text-decoration: none;
-  }
-</style>

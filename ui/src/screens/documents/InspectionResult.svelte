@@ -8,13 +8,11 @@
   const faults = $derived(inspection.checks.filter(({ verdict }) => verdict === "failed").length);
 </script>
 
-<div class="stack" role="status">
-  <Notice tone={inspection.accepted ? "good" : "warn"}>
-    <strong>
-      {inspection.accepted
-        ? "This document would be accepted."
-        : `This document would be refused: ${count(faults, "problem")}.`}
-    </strong>
-  </Notice>
-</div>
+<Notice tone={inspection.accepted ? "good" : "bad"} role="status">
+  <strong>
+    {inspection.accepted
+      ? "This document would be accepted."
+      : `This document would be refused: ${count(faults, "problem")}.`}
+  </strong>
+</Notice>
 <CheckList checks={inspection.checks} />

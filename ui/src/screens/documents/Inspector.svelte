@@ -8,7 +8,7 @@
     Code,
     Empty,
     FailureNotice,
-    JsonEditor,
+    CodeEditor,
     Loaded,
     Segmented,
     Workbench,
@@ -56,7 +56,7 @@
         what="document"
       />{/if}
   {:else}
-    <JsonEditor label="Document JSON" placeholder={SAMPLE_DOCUMENT} bind:value={json} />
+    <CodeEditor label="Document JSON" placeholder={SAMPLE_DOCUMENT} bind:value={json} />
   {/if}
 
   {#snippet result()}

@@ -34,7 +34,7 @@
   <TryIt />
 
   <Section title="Connect your client" hint="It needs nothing but the MCP URL">
-    <div class="setups card"><Snippets setups={mcpSetups(server.status)} /></div>
+    <div class="setups card"><Snippets setups={mcpSetups(server.status.mcp)} /></div>
   </Section>
 </Page>
 
@@ -45,7 +45,7 @@
 
   .top {
     display: grid;
-    grid-template-columns: repeat(2, minmax(0, 1fr));
+    grid-template-columns: minmax(380px, 1fr) minmax(0, 1fr);
     gap: var(--s3);
   }
 

@@ -5,6 +5,7 @@ const WAYS: Record<Concern, { label: string; href: string }> = {
   pending_clients: { label: "Review", href: href("clients", { status: "pending" }) },
   changed_documents: { label: "See the changes", href: href("documents") },
   risky_setting: { label: "Open the setting", href: href("policy") },
+  faults_active: { label: "See the faults", href: href("faults") },
   no_password: { label: "Set a password", href: href("users") },
   secrets_in_file: { label: "Open the setting", href: href("policy", { search: "SECRETS" }) },
   events_dropped: { label: "See activity", href: href("activity") },

@@ -44,6 +44,9 @@
   <FailureNotice failure={preview.failure} />
   {#if preview.value}
     <Section title="Effect on known clients">
+      {#if !preview.value.impacts.length}
+        <p class="muted">No known client gains or loses a scope or its sign-in.</p>
+      {/if}
       <Consequences
         preview={preview.value}
         bind:accepted={() => accepted === risks, (yes) => (accepted = yes ? risks : "")}

@@ -31,7 +31,7 @@
   {changes}
   {onclose}
 >
-  <div class="pair">
+  <div class={{ pair: !scope }}>
     {#if !scope}<TextField
         mono
         required

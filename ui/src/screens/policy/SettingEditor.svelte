@@ -9,6 +9,7 @@
   const SOURCES: Record<Source, string> = {
     default: "Default",
     stored: "Set here",
+    config: "Set by the config file",
     environment: "Set by the environment",
     flag: "Set by a flag",
   };

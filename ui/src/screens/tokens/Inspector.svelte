@@ -54,7 +54,7 @@
     {#if token}
       <Loaded from={report}>
         {#snippet children({ kind, valid, checks, claims })}
-          <Notice tone={valid ? "good" : "warn"}>
+          <Notice tone={valid ? "good" : "bad"} role="status">
             <strong>
               {valid
                 ? `This ${NAMES[kind]} is valid.`

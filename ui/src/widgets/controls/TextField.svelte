@@ -1,5 +1,5 @@
 <script lang="ts">
-  import type { Fault } from "../types";
+  import type { Choice, Fault } from "../types";
   import Field from "./Field.svelte";
 
   interface Props {
@@ -11,11 +11,22 @@
     required?: boolean;
     mono?: boolean;
     password?: boolean;
+    suggestions?: Choice<string>[];
     /** Makes it a text area. */
     rows?: number;
   }
 
-  let { label, value = $bindable(), hint, faults, mono, password, rows, ...rest }: Props = $props();
+  let {
+    label,
+    value = $bindable(),
+    hint,
+    faults,
+    mono,
+    password,
+    rows,
+    suggestions,
+    ...rest
+  }: Props = $props();
   const shared = $derived({ class: ["input", { mono }], spellcheck: false, ...rest });
 </script>
 
@@ -26,11 +37,17 @@
     {:else}
       <input
         type={password ? "password" : "text"}
+        list={suggestions && `${control.id}-suggestions`}
         autocomplete={password ? "new-password" : "off"}
         bind:value
         {...shared}
         {...control}
       />
+      {#if suggestions}
+        <datalist id="{control.id}-suggestions">
+          {#each suggestions as { value, label } (value)}<option {value}>{label}</option>{/each}
+        </datalist>
+      {/if}
     {/if}
   {/snippet}
 </Field>

@@ -1,6 +1,7 @@
 <script lang="ts">
+  import { visible } from "@/text/visible";
   import CopyButton from "../controls/CopyButton.svelte";
-  import Highlighted from "./Highlighted.svelte";
+  import CodeLine from "./CodeLine.svelte";
 
   interface Props {
     text: string;
@@ -10,10 +11,11 @@
   }
 
   const { text, what, highlight }: Props = $props();
+  const lines = $derived(visible(text).split(/(?<=\n)/));
 </script>
 
 <div class="code">
-  <pre class="grow">{#if highlight}<Highlighted {text} />{:else}{text}{/if}</pre>
+  <pre class="grow">{#each lines as text, index (index)}<CodeLine {text} {highlight} />{/each}</pre>
   <CopyButton {text} {what} />
 </div>
 
@@ -29,7 +31,5 @@
   pre {
     padding: 3px 0;
     line-height: 19px;
-    white-space: pre-wrap;
-    overflow-wrap: anywhere;
   }
 </style>

@@ -1,6 +1,7 @@
 <script lang="ts">
   import { sideBySide, type Line } from "@/text/diff";
-  import Highlighted from "./Highlighted.svelte";
+  import { visible } from "@/text/visible";
+  import CodeLine from "./CodeLine.svelte";
 
   interface Props {
     before: string;
@@ -18,7 +19,7 @@
         {change ? { del: "−", ins: "+" }[change] : line.number}
       </span>
       <svelte:element this={change || "span"} class="text">
-        <Highlighted text={line.text} />
+        <CodeLine highlight text={line.text} />
       </svelte:element>
     {/if}
   </td>
@@ -30,7 +31,7 @@
       <tr><th>{titles[0]}</th><th>{titles[1]}</th></tr>
     </thead>
     <tbody class="mono">
-      {#each sideBySide(before, after) as pair, index (index)}
+      {#each sideBySide(visible(before), visible(after)) as pair, index (index)}
         <tr>
           {@render side(pair.before, pair.changed && "del")}
           {@render side(pair.after, pair.changed && "ins")}
@@ -83,7 +84,6 @@
 
   .text {
     text-decoration: none;
-    white-space: pre-wrap;
     word-break: break-all;
   }
 

@@ -1,11 +1,12 @@
 <script lang="ts">
+  import { visible } from "@/text/visible";
   import CopyButton from "../controls/CopyButton.svelte";
 
   const { text, what }: { text: string; what: string } = $props();
 </script>
 
 <span class="identifier">
-  <code class="truncate" title={text}>{text}</code>
+  <code class="truncate" title={visible(text)}>{visible(text)}</code>
   <CopyButton {text} {what} />
 </span>
 

@@ -1,6 +1,7 @@
 <!-- @component A table cell with a name above a detail. -->
 <script lang="ts">
   import type { Snippet } from "svelte";
+  import { visible } from "@/text/visible";
 
   interface Props {
     title: string;
@@ -14,6 +15,6 @@
 </script>
 
 <div class="stack tight grow">
-  <div class="row"><bdi class="medium truncate">{title}</bdi>{@render children?.()}</div>
-  <div class={["muted small truncate", { mono }]} title={detail}>{detail}</div>
+  <div class="row"><bdi class="medium truncate">{visible(title)}</bdi>{@render children?.()}</div>
+  <div class={["muted small truncate", { mono }]} title={visible(detail)}>{visible(detail)}</div>
 </div>

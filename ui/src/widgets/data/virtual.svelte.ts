@@ -31,11 +31,12 @@ export function virtualRows(layout: () => Layout) {
       observeElementRect,
       observeElementOffset,
       scrollToFn: elementScroll,
-      onChange: () => (items = virtualizer.getVirtualItems()),
+      onChange: (changed: Virtualizer<HTMLElement, HTMLElement>) =>
+        (items = changed.getVirtualItems()),
     };
   }
 
-  const virtualizer: Virtualizer<HTMLElement, HTMLElement> = new Virtualizer(untrack(options));
+  const virtualizer = new Virtualizer<HTMLElement, HTMLElement>(untrack(options));
 
   $effect(() => virtualizer._didMount());
   $effect(() => {

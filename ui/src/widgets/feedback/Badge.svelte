@@ -1,5 +1,6 @@
 <script lang="ts">
   import type { Icon } from "@/icons";
+  import { visible } from "@/text/visible";
   import type { Tone } from "../types";
 
   interface Props {
@@ -14,7 +15,7 @@
 </script>
 
 <span class={["badge", { mono }]} data-tone={tone} {title}>
-  {#if Glyph}<Glyph />{/if}<span class="truncate">{label}</span>
+  {#if Glyph}<Glyph />{/if}<span class="truncate">{visible(label)}</span>
 </span>
 
 <style>

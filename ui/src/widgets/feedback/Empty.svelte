@@ -29,6 +29,7 @@
     margin: auto;
     padding: var(--s5);
     text-align: center;
+    text-wrap: balance;
   }
 
   .glyph {

@@ -5,4 +5,10 @@
   const { failure }: { failure: Failure | undefined } = $props();
 </script>
 
-{#if failure}<Notice tone="bad">{failure.message}</Notice>{/if}
+{#if failure}<Notice tone="bad" role="alert"><span>{failure.message}</span></Notice>{/if}
+
+<style>
+  span {
+    white-space: pre-line;
+  }
+</style>

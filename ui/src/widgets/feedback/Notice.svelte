@@ -5,6 +5,7 @@
 
   interface Props {
     tone?: Tone;
+    role?: "alert" | "status";
     children: Snippet;
     action?: Snippet;
   }
@@ -17,11 +18,11 @@
     bad: CircleX,
   };
 
-  const { tone = "neutral", children, action }: Props = $props();
+  const { tone = "neutral", role, children, action }: Props = $props();
   const Glyph = $derived(ICONS[tone]);
 </script>
 
-<div class="notice" data-tone={tone} role={tone === "bad" ? "alert" : undefined}>
+<div class="notice" data-tone={tone} {role}>
   <Glyph />
   <div class="text grow">{@render children()}</div>
   {@render action?.()}

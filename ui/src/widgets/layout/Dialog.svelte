@@ -84,7 +84,7 @@ with everything typed if the work fails.
               <div class="stack tight grow">
                 <Dialog.Title class="title">{title}</Dialog.Title>
                 {#if description}
-                  <Dialog.Description class="muted">{description}</Dialog.Description>
+                  <Dialog.Description class="description muted">{description}</Dialog.Description>
                 {/if}
               </div>
               <Button variant="ghost" small icon={X} label="Close" onclick={onclose} />
@@ -139,6 +139,10 @@ with everything typed if the work fails.
     gap: var(--s4);
     padding: var(--s4) var(--s4) var(--s4) 20px;
     overflow-wrap: anywhere;
+
+    :global(.description) {
+      white-space: pre-line;
+    }
 
     :global(.title) {
       margin-bottom: 2px;

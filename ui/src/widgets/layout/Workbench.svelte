@@ -21,10 +21,11 @@
       position: relative;
       padding: var(--s4);
       overflow-y: auto;
+      container-type: inline-size;
     }
 
     > * > :global(*) {
-      flex: none;
+      flex-shrink: 0;
     }
   }
 

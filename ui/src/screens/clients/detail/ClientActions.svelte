@@ -4,13 +4,16 @@
   import { attempt, confirm, href, route } from "@/state";
   import { Button, Menu, type MenuItem } from "@/widgets";
   import { CHANGES } from "../changes";
-  import EditDialog from "../register/EditDialog.svelte";
-  import RotateDialog from "./RotateDialog.svelte";
 
-  const { client, onchange }: { client: ClientDetail; onchange: (action: ClientAction) => void } =
-    $props();
+  interface Props {
+    client: ClientDetail;
+    onchange: (action: ClientAction) => void;
+    onedit: () => void;
+    onrotate: () => void;
+  }
+
+  const { client, onchange, onedit, onrotate }: Props = $props();
   const { client_id, kind, status } = $derived(client);
-  let dialog = $state<"edit" | "rotate">();
 
   function admit(action: "approve" | "enable") {
     const selection = { listed: { ids: [client_id], groups: [] } };
@@ -55,7 +58,7 @@
       client.secret !== "none" && {
         label: "Rotate the secret…",
         icon: RotateCw,
-        run: () => (dialog = "rotate"),
+        run: onrotate,
       },
       kind === "dcr" && { label: "Promote to user-defined…", icon: ShieldCheck, run: promote },
       kind === "dcr" && {
@@ -80,12 +83,6 @@
 {#if kind === "cimd"}
   <Button icon={FileJson} href={href("documents", { url: client_id })}>Document</Button>
 {:else}
-  <Button icon={Pencil} onclick={() => (dialog = "edit")}>Edit</Button>
+  <Button icon={Pencil} onclick={onedit}>Edit</Button>
 {/if}
 <Menu label="More actions" {items} />
-
-{#if dialog === "edit"}
-  <EditDialog {client} onclose={() => (dialog = undefined)} />
-{:else if dialog === "rotate"}
-  <RotateDialog id={client_id} onclose={() => (dialog = undefined)} />
-{/if}

@@ -6,21 +6,26 @@
 </script>
 
 <script lang="ts">
-  import type { ClientAction } from "@/api";
+  import type { Client, ClientAction } from "@/api";
   import { KindBadge, KINDS, STATUSES } from "@/oauth";
   import { live, route } from "@/state";
   import { pretty } from "@/text/json";
   import { Badge, Code, Loaded, Pane, Tabs } from "@/widgets";
   import AuditTrail from "../../audit/AuditTrail.svelte";
   import LatestSnapshot from "../../documents/LatestSnapshot.svelte";
+  import EditDialog from "../register/EditDialog.svelte";
   import ClientActions from "./ClientActions.svelte";
   import ClientFlows from "./ClientFlows.svelte";
   import ClientGrants from "./ClientGrants.svelte";
+  import RotateDialog from "./RotateDialog.svelte";
   import Summary from "./Summary.svelte";
 
   const { id, onchange }: { id: string; onchange: (action: ClientAction) => void } = $props();
   const detail = live("get_client", () => ({ client_id: id }));
   const logo = live("client_logo", () => (detail.value?.logo_uri ? { client_id: id } : null));
+  // The dialogs outlive a failure to load the client again, and so does what was typed in them.
+  let editing = $state.raw<Client>();
+  let rotating = $state(false);
 </script>
 
 <Pane title={detail.value?.client_name ?? id} onclose={() => route.set({ id: null })}>
@@ -36,7 +41,12 @@
     {/if}
   {/snippet}
   {#snippet actions()}
-    {#if detail.value}<ClientActions client={detail.value} {onchange} />{/if}
+    {#if detail.value}<ClientActions
+        client={detail.value}
+        {onchange}
+        onedit={() => (editing = detail.value)}
+        onrotate={() => (rotating = true)}
+      />{/if}
   {/snippet}
 
   <Loaded from={detail}>
@@ -61,6 +71,12 @@
     {/snippet}
   </Loaded>
 </Pane>
+
+{#if editing}
+  <EditDialog client={editing} onclose={() => (editing = undefined)} />
+{:else if rotating}
+  <RotateDialog {id} onclose={() => (rotating = false)} />
+{/if}
 
 <style>
   img {

@@ -1,23 +1,14 @@
 <script lang="ts">
-  import { call, type ClientDetail, type SavedClient } from "@/api";
+  import type { ClientDetail } from "@/api";
   import { Eye, EyeOff } from "@/icons";
-  import { Task } from "@/state";
+  import { live } from "@/state";
   import { Button, FailureNotice, Identifier, Time } from "@/widgets";
 
   const { client }: { client: ClientDetail } = $props();
-  const shown = new Task<SavedClient>();
+  let wanted = $state(false);
+  // Live, so that the secret on show is never the one from before a rotation.
+  const shown = live("show_secret", () => (wanted ? { client_id: client.client_id } : null));
   const secret = $derived(shown.value?.client_secret);
-
-  // The client changed, so the secret on show may be the one before a rotation.
-  $effect(() => {
-    void client;
-    shown.value = undefined;
-  });
-
-  function toggle() {
-    if (secret) shown.value = undefined;
-    else void shown.run(() => call("show_secret", { client_id: client.client_id }));
-  }
 </script>
 
 {#if client.secret === "hashed"}
@@ -32,10 +23,10 @@
     <Button
       small
       variant="ghost"
-      icon={secret ? EyeOff : Eye}
-      label={secret ? "Hide the secret" : "Show the secret"}
-      busy={shown.busy}
-      onclick={toggle}
+      icon={wanted ? EyeOff : Eye}
+      label={wanted ? "Hide the secret" : "Show the secret"}
+      busy={wanted && !shown.settled}
+      onclick={() => (wanted = !wanted)}
     />
   </div>
   <FailureNotice failure={shown.failure} />

@@ -2,19 +2,16 @@
   import { call } from "@/api";
   import { registrationCommand } from "@/oauth/setups";
   import { useServer } from "@/state";
-  import { Code, Dialog, TextField } from "@/widgets";
+  import { Code, Dialog, LimitField, TextField } from "@/widgets";
 
   const { onclose }: { onclose: () => void } = $props();
   const server = useServer();
   let label = $state("");
   let lifetime = $state("7d");
-  let uses = $state("");
+  let max_uses = $state<number | null>(null);
   let token = $state<string>();
 
-  const countable = $derived(/^([1-9]\d{0,8})?$/.test(uses.trim()));
-
   async function run() {
-    const max_uses = Number(uses) || null;
     ({ token } = await call("add_initial_token", { label, lifetime, max_uses }));
   }
 </script>
@@ -24,7 +21,7 @@
   description={token && "It is shown only this once."}
   submit={token
     ? undefined
-    : { label: "Make the token", run, disabled: !countable, keepOpen: true }}
+    : { label: "Make the token", run, disabled: Number.isNaN(max_uses), keepOpen: true }}
   {onclose}
 >
   {#if token}
@@ -35,13 +32,7 @@
     <TextField required label="Label" hint="Whom or what it is for." bind:value={label} />
     <div class="pair">
       <TextField mono required label="Lifetime" hint="Such as 1h or 7d." bind:value={lifetime} />
-      <TextField
-        mono
-        label="Most uses"
-        placeholder="no limit"
-        faults={countable ? [] : [{ tone: "bad", text: "A whole number from 1, or nothing." }]}
-        bind:value={uses}
-      />
+      <LimitField label="Most uses" bind:value={max_uses} />
     </div>
   {/if}
 </Dialog>

@@ -75,7 +75,9 @@
       </Checkbox>
     {/each}
   </div>
-  {#each faults("grant_types") as { tone, text } (text)}<Notice {tone}>{text}</Notice>{/each}
+  {#each faults("grant_types") as { tone, text }, index (index)}<Notice {tone}>
+      {text}
+    </Notice>{/each}
 </div>
 
 <ScopePicker faults={faults("scope")} bind:scope={form.scope} />

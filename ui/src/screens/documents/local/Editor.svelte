@@ -9,7 +9,7 @@
   import { call, type LocalDocument } from "@/api";
   import { Trash2 } from "@/icons";
   import { confirm, live, route, Task, toast } from "@/state";
-  import { Button, FailureNotice, JsonEditor, Loaded, Pane } from "@/widgets";
+  import { Button, FailureNotice, CodeEditor, Loaded, Pane } from "@/widgets";
   import InspectionResult from "../InspectionResult.svelte";
   import { SAMPLE_DOCUMENT } from "../sample";
 
@@ -54,7 +54,7 @@
   {/snippet}
   <div class="stack">
     <FailureNotice failure={saving.failure} />
-    <JsonEditor label="Document JSON" bind:value={() => text, (typed) => drafts.set(id, typed)} />
+    <CodeEditor label="Document JSON" bind:value={() => text, (typed) => drafts.set(id, typed)} />
     {#if !id}
       <p class="small muted">Saving ends any grants and consents that its client_id has now.</p>
     {/if}

@@ -12,7 +12,9 @@
 </script>
 
 <div class="editor">
-  <pre aria-hidden="true"><Highlighted text={`${value}\n`} /></pre>
+  <pre aria-hidden="true">{#each value.split("\n") as text, index (index)}<span class="line"
+        ><Highlighted {text} /></span
+      >{/each}</pre>
   <textarea class="input mono" aria-label={label} spellcheck="false" {placeholder} bind:value
   ></textarea>
 </div>
@@ -20,6 +22,7 @@
 <style>
   .editor {
     display: grid;
+    flex-grow: 1;
     grid-template-columns: minmax(0, 1fr);
     min-height: 200px;
     border-radius: var(--radius);
@@ -29,7 +32,7 @@
   pre,
   textarea {
     grid-area: 1 / 1;
-    padding: var(--s3);
+    padding: var(--s3) var(--s3) var(--s3) 38px;
     line-height: 19px;
     white-space: pre-wrap;
     overflow-wrap: anywhere;
@@ -37,6 +40,23 @@
 
   pre {
     border: 1px solid transparent;
+    counter-reset: line;
+  }
+
+  .line {
+    display: block;
+    min-height: 19px;
+    counter-increment: line;
+
+    &::before {
+      content: counter(line);
+      float: left;
+      width: 26px;
+      margin-left: -36px;
+      color: var(--muted);
+      text-align: right;
+      white-space: nowrap;
+    }
   }
 
   textarea {

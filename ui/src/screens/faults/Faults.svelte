@@ -1,0 +1,54 @@
+<script lang="ts">
+  import { call, type FaultDescription } from "@/api";
+  import { SearchX, ZapOff } from "@/icons";
+  import { attempt, live } from "@/state";
+  import { includes } from "@/text/words";
+  import { Button, Empty, FailureNotice, Loaded, Page, Search, Toolbar } from "@/widgets";
+  import FaultRow from "./FaultRow.svelte";
+  import LimitsDialog from "./LimitsDialog.svelte";
+
+  const catalogue = live("describe_faults");
+  const active = live("list_faults");
+  let search = $state("");
+  let limiting = $state.raw<FaultDescription>();
+
+  const matches = ({ name, effect }: FaultDescription) => includes(`${name} ${effect}`, search);
+  const clear = () => attempt(() => call("clear_faults", { name: null }), "Cleared every fault.");
+</script>
+
+<Toolbar>
+  <Search label="Search faults" bind:value={search} />
+  <p class="muted">Faults end when the server stops.</p>
+  {#snippet actions()}
+    <Button icon={ZapOff} disabled={!active.value?.length} onclick={clear}>Clear all</Button>
+  {/snippet}
+</Toolbar>
+
+<Page>
+  <Loaded from={catalogue}>
+    {#snippet children(faults)}
+      <FailureNotice failure={active.failure} />
+      {#if faults.some(matches)}
+        <ul class="card divided">
+          {#each faults.filter(matches) as fault (fault.name)}
+            <FaultRow
+              {fault}
+              active={active.value?.filter(({ name }) => name === fault.name) ?? []}
+              onlimit={() => (limiting = fault)}
+            />
+          {/each}
+        </ul>
+      {:else}
+        <Empty icon={SearchX} title="No fault matches" text="Search looks at names and effects." />
+      {/if}
+    {/snippet}
+  </Loaded>
+</Page>
+
+{#if limiting}<LimitsDialog fault={limiting} onclose={() => (limiting = undefined)} />{/if}
+
+<style>
+  ul {
+    overflow: hidden;
+  }
+</style>

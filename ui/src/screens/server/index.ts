@@ -1,0 +1,16 @@
+import { Server } from "@/icons";
+import type { Screen } from "../screen";
+import Backups from "./Backups.svelte";
+import Config from "./Config.svelte";
+import Https from "./Https.svelte";
+
+export const server: Screen = {
+  title: "Server",
+  icon: Server,
+  key: "s",
+  views: [
+    { title: "Config file", path: "server", component: Config },
+    { title: "https", path: "server/https", component: Https },
+    { title: "Backups", path: "server/backups", component: Backups },
+  ],
+};
