@@ -20,17 +20,25 @@ export function runCli(args, { env, program = debugProgram("anteroom") } = {}) {
 
 /**
  * Starts a server on a free port. `env` holds settings and `args` more flags for `serve`. Without
- * `data` it gets a scratch data folder, which `stop` removes.
+ * `data` it gets a scratch data folder, which `stop` removes. With `storedPort` no flag fixes the
+ * port, so that an operator can change it.
  */
 export async function startAnteroom({
   env,
   args = [],
   data,
+  storedPort,
   program = debugProgram("anteroom"),
 } = {}) {
   const folder = data ?? (await scratchFolder());
   const settings = { ANTEROOM_SECRETS: "file", ...env };
-  const port = args.includes("--port") ? [] : ["--port", "0"];
+  if (storedPort) {
+    await runCli(["--data", folder, "setting", "set", "ANTEROOM_PORT", "0"], {
+      env: settings,
+      program,
+    });
+  }
+  const port = storedPort || args.includes("--port") ? [] : ["--port", "0"];
   const child = spawn(program, ["--data", folder, "--json", "serve", ...port, ...args], {
     env: environment(settings),
     stdio: ["ignore", "pipe", "pipe"],
