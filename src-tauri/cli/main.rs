@@ -62,7 +62,7 @@ enum AdminCommand {
     Status,
     /// Register and manage clients
     #[command(subcommand)]
-    Client(clients::Command),
+    Client(Box<clients::Command>),
     /// Manage local CIMD documents, which stand in for https URLs
     #[command(subcommand)]
     Document(documents::Document),
