@@ -157,3 +157,24 @@ async fn registrations_that_arrive_together_are_each_counted_grouped_and_audited
     let sizes: Vec<u64> = serde_json::from_value(column(&groups["rows"], "group_size")).unwrap();
     assert_eq!((sizes.len(), sizes.iter().sum()), (3, 90));
 }
+
+#[tokio::test]
+async fn look_alike_registrations_are_listed_as_one_however_they_arrive_and_go() {
+    let server = Anteroom::start().await;
+    let register = |number: usize| {
+        let callback = format!("http://127.0.0.1:{}/callback", 5000 + number);
+        let name = ["Editor", "Editor", "Terminal"][number % 3];
+        server.dcr(json!({"client_name": name, "redirect_uris": [callback]}))
+    };
+    let groups = async || {
+        let query = json!({"query": {"grouped": true, "sort": "name"}});
+        server.operate("list_clients", query).await["rows"].clone()
+    };
+    futures_util::future::join_all((0..60).map(register)).await;
+    let before = groups().await;
+    assert_eq!(column(&before, "group_size"), json!([40, 20]));
+
+    server.change(before[0]["client_id"].as_str().unwrap(), "remove").await;
+    assert_eq!(column(&groups().await, "group_size"), json!([39, 20]));
+    assert_eq!(server.admin.status().await.unwrap().clients.dcr, 59);
+}
