@@ -5,6 +5,7 @@ cd "$(dirname "${BASH_SOURCE[0]}")"
 
 source scripts/prerequisites.sh
 source scripts/test.sh
+source scripts/package.sh
 
 usage() {
   cat <<END
@@ -15,6 +16,7 @@ Usage: ./x TASK
   test [PART]...        Run every check and test, or some of: ${TEST_PARTS[*]}
   fmt                   Format the Rust and the JavaScript
   generate              Rewrite the files that are generated from the Rust code
+  package               Build both programs for release, and a .deb that holds them
   screenshots [FLAG]    Photograph the window for the README; see --help
   bench console [FLAG]  Time the window with 100,000 clients and events; see --help
 END
@@ -77,7 +79,7 @@ task_screenshots() {
 }
 
 case ${1:-help} in
-  run | serve | test | fmt | generate | screenshots | bench) "task_$1" "${@:2}" ;;
+  run | serve | test | fmt | generate | package | screenshots | bench) "task_$1" "${@:2}" ;;
   help | --help | -h) usage ;;
   *) wrong_usage "there is no task '$1'" ;;
 esac

@@ -13,6 +13,7 @@ mod input;
 mod output;
 mod policy;
 mod probe;
+mod reference;
 mod run;
 mod serve;
 mod users;
@@ -22,7 +23,7 @@ use std::process::ExitCode;
 
 use anteroom_server::admin::Admin;
 use anteroom_server::{Options, Result, default_data_folder, environment};
-use clap::{Parser, Subcommand};
+use clap::{CommandFactory, Parser, Subcommand};
 use output::Output;
 
 /// A local OAuth 2.1 and OpenID Connect server for MCP developers, which says why it refuses.
@@ -54,6 +55,10 @@ enum Command {
     Restore { file: PathBuf },
     #[command(flatten)]
     Admin(Box<AdminCommand>),
+    /// Print a script with which a shell completes these commands
+    Completions { shell: clap_complete::Shell },
+    /// Write a man page for each command into a folder
+    Manual { folder: PathBuf },
 }
 
 #[derive(Subcommand)]
@@ -188,6 +193,8 @@ async fn run(Cli { data, json, command }: Cli) -> Result<ExitCode> {
         }
         Command::Serve(serve) => serve.run(data, out).await?,
         Command::Activity(activity) => activity.run(&Target::new(data)?, out).await?,
+        Command::Completions { shell } => reference::completions(Cli::command(), shell),
+        Command::Manual { folder } => reference::manual(Cli::command(), &folder, out)?,
         Command::Restore { file } => backups::restore(&file, &Target::new(data)?, out).await?,
     }
     Ok(ExitCode::SUCCESS)

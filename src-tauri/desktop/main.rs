@@ -16,6 +16,11 @@ use tauri::{AppHandle, Manager, RunEvent, async_runtime};
 
 fn main() -> ExitCode {
     anteroom_server::log_to_stderr();
+    if std::env::args_os().len() > 1 {
+        tracing::warn!(
+            "The window ignores arguments. It reads ANTEROOM_DATA, ANTEROOM_PORT and the other settings from the environment; the command line is the program anteroom."
+        );
+    }
     let problem = match has_display().then(run) {
         Some(Ok(())) => return ExitCode::SUCCESS,
         Some(Err(cause)) => cause.to_string(),

@@ -14,7 +14,7 @@ export async function setScene(server, host) {
 
   await admin("add_user", {
     id: "carol",
-    draft: { name: "Carol Mendes", password: "correct horse" },
+    draft: { name: "Carol", password: "correct horse" },
   });
   await admin("add_initial_token", { label: "Build machines", lifetime: "7d", max_uses: 20 });
 
