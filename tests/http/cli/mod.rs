@@ -75,6 +75,19 @@ async fn what_does_not_exist_is_named_with_status_1_whether_or_not_a_server_runs
 }
 
 #[tokio::test]
+async fn completions_and_man_pages_reach_the_flags_of_subcommands() {
+    let folder = Folder::new().await;
+    for shell in ["bash", "zsh", "fish"] {
+        assert_mentions(folder.text(&format!("completions {shell}")).await, &["redirect-uri"]);
+    }
+    folder.text("manual man").await;
+    let page = std::fs::read_to_string(folder.path("man/anteroom-client-add.1")).unwrap();
+    assert_mentions(page, &[r"redirect\-uri"]);
+    assert_mentions(folder.fails("manual man/anteroom.1").await, &["Cannot write to man/"]);
+    assert!(!folder.path("data").exists());
+}
+
+#[tokio::test]
 async fn an_empty_list_is_an_empty_array() {
     let folder = Folder::new().await;
     for noun in ["client", "document", "snapshot", "grant", "consent", "initial-token"] {
