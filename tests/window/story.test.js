@@ -61,7 +61,7 @@ test("an operator lets a refused client in, and later sees its document change",
     await window.press("Documents");
     await window.openRow("Notes assistant");
     await window.sees(
-      /^redirect_uris\s+Matters for security\s+\+ https:\/\/relay\.example\/cb\s*$/,
+      /^redirect_uris\s+Matters for security\s+\+\s+https:\/\/relay\.example\/cb\s*$/,
       "[aria-label='Changed members']",
     );
     await window.sees(/Version 1\s+Version 2[^]*\+\s+"https:\/\/relay\.example\/cb"/, "table");
