@@ -6,7 +6,7 @@ import { lists, openConsole, shows } from "./console.js";
 
 describe("Audit", () => {
   test("shows who changed what, with its before and after", async (t) => {
-    const { server, operator } = await openConsole(t, "audit");
+    const { server, page, operator } = await openConsole(t, "audit");
     for (const span of ["5m", "9m"]) {
       await server.cli("setting", "set", "OAUTH_ACCESS_TOKEN_TTL", span);
     }
@@ -14,6 +14,8 @@ describe("Audit", () => {
     await operator.open("setting.set");
     await shows(operator.pane.locator("del"), "5m");
     await shows(operator.pane.locator("ins"), "9m");
+    await page.keyboard.press("ArrowDown");
+    await shows(operator.pane, 'After; nothing before "5m"');
   });
 
   test("filters, and exports what the filter leaves", async (t) => {

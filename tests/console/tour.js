@@ -226,4 +226,14 @@ export async function* signInPages({ server, page, scene }) {
   yield "consent page";
   await authorize(scene.refused, { redirect_uri: "http://localhost:3000/oauth/callback" });
   yield "error page";
+
+  await page.context().clearCookies();
+  const exposure = { change: "set", name: "ANTEROOM_EXTRA_HOSTS", value: "tunnel.example" };
+  await server.admin("change_policy", { changes: [exposure] });
+  await authorize(scene.local);
+  await page.getByLabel("User").fill("carol");
+  await page.getByLabel("Password").fill("wrong horse");
+  await page.getByRole("button", { name: "Sign in" }).click();
+  await page.getByRole("alert").waitFor();
+  yield "sign-in page after a wrong password";
 }

@@ -39,6 +39,10 @@
     grid-template-columns: subgrid;
   }
 
+  code {
+    margin-right: var(--s2);
+  }
+
   .finding {
     margin-block: var(--s1);
   }

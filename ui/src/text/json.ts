@@ -1,7 +1,5 @@
 export const pretty = (value: unknown) => JSON.stringify(value, null, 2);
 
-export const prettyOrNothing = (value: unknown) => (value === null ? "" : pretty(value));
-
 /** Indents JSON text, and leaves any other text as it is. */
 export function reindented(text: string): string {
   try {

@@ -89,9 +89,9 @@
     key={(entry) => String(entry.id)}
     columns={[
       { label: "Action", cell: action, width: 136 },
-      { label: "Subject", cell: subject, from: 360 },
+      { label: "Subject", cell: subject, from: 300 },
       { label: "Actor", cell: actor, width: 150, from: 600 },
-      { label: "When", cell: when, width: 60 },
+      { label: "When", cell: when, width: 60, from: 420 },
     ]}
     onopen={(entry) => (open = entry)}
   >
