@@ -85,6 +85,17 @@ async function everyScreen(window, state) {
   }
 }
 
+/** What the scene leaves empty. */
+async function fillTestBench(window, { admin }) {
+  const gateway = { name: "files", url: "http://localhost:3000/mcp", scope: "mcp:read" };
+  await admin("add_gateway", { gateway: { ...gateway, tools: { save: "mcp:write" } } });
+  await admin("back_up");
+  await window.press("Probe");
+  await window.press("Probe the sample server");
+  await window.sees(/refuses\.expired/);
+  await admin("add_fault", { name: "token-slow", limits: { times: 3 } });
+}
+
 async function readmePictures(window) {
   const folder = path.join(repository, "docs/images");
   await chooseTheme(window, "light");
@@ -113,7 +124,9 @@ async function main() {
     const server = await window.server();
     if (flags.all) await everyScreen(window, "empty");
     await setScene(server, host);
-    await (flags.all ? everyScreen(window, "full") : readmePictures(window));
+    if (!flags.all) return await readmePictures(window);
+    await fillTestBench(window, server);
+    await everyScreen(window, "full");
   } finally {
     await Promise.all([desktop.stop(), host.stop()]);
   }
