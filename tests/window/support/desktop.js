@@ -55,6 +55,7 @@ export async function startDesktop({ screen = "1600x1000" } = {}) {
     XDG_RUNTIME_DIR: home,
     PATH: `${home}/bin${path.delimiter}${process.env.PATH}`,
     NO_AT_BRIDGE: "1",
+    GSETTINGS_BACKEND: "memory",
     // There is no GPU here, and WebKit paints much faster without emulating one.
     WEBKIT_DISABLE_COMPOSITING_MODE: "1",
   };
