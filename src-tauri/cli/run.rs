@@ -4,6 +4,7 @@ use std::ffi::OsString;
 use std::io::{self, ErrorKind};
 use std::process::{ExitCode, ExitStatus};
 
+use anteroom_core::settings::{Setting, Source};
 use anteroom_server::admin::Door;
 use anteroom_server::{Options, Result, Server};
 use clap::Args;
@@ -27,7 +28,11 @@ pub struct Run {
 impl Run {
     pub async fn run(mut self) -> Result<ExitCode> {
         self.setup.port.get_or_insert(0);
-        let options = Options { ephemeral: true, auto_approve: true, ..self.setup.options()? };
+        let mut options = Options { ephemeral: true, auto_approve: true, ..self.setup.options()? };
+        // Inside another `run`, the issuer in the environment is the outer server's.
+        if std::env::var_os("ANTEROOM_CONSOLE").is_some() {
+            options.settings.unset(Source::Environment, Setting::Issuer);
+        }
         let server = Server::start(options).await?;
         let addresses = server.addresses();
 

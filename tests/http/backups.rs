@@ -12,6 +12,7 @@ async fn a_running_server_is_taken_back_to_its_backup_and_forward_again() {
     server.local("https://app.example/c.json", USUAL).await;
     folder.text("gateway add notes http://localhost:3000/mcp").await;
     let (signed_in, revoked) = (stays.tokens().await, stays.tokens().await);
+    let ended = removed.client_credentials(USUAL).await.ok();
     let then = folder.text("config export").await;
 
     let made = folder.run("backup copy.db").await;
@@ -36,6 +37,7 @@ async fn a_running_server_is_taken_back_to_its_backup_and_forward_again() {
     assert_eq!(folder.text("config export").await, then);
     assert_mentions(restored["notes"].to_string(), &[&format!("client rotate {}", removed.id)]);
     removed.client_credentials(USUAL).await.ok();
+    assert_eq!(server.whoami(&ended).await.verdict(), "token.revoked");
     assert_eq!(later.client_credentials(USUAL).await.verdict(), "client.unknown");
     assert_eq!(
         folder.json(&format!("client secret {}", stays.id)).await["client_secret"],

@@ -39,3 +39,12 @@ async fn sigterm_reaches_the_command_and_the_server_stays_while_it_winds_up() {
     eventually("it ends", async || running.0.try_wait().unwrap().is_some()).await;
     assert_eq!(running.0.wait().unwrap().code(), Some(5));
 }
+
+#[tokio::test]
+async fn a_run_inside_another_has_an_issuer_of_its_own() {
+    let folder = Folder::new().await.env("CLI", env!("CARGO_BIN_EXE_anteroom"));
+    let script = "printenv ANTEROOM_ISSUER; $CLI run -- printenv ANTEROOM_ISSUER";
+    let printed = folder.text(&format!("run -- sh -c '{script}'")).await;
+    let (outer, inner) = printed.trim().split_once('\n').unwrap();
+    assert_ne!(outer, inner);
+}
