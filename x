@@ -18,6 +18,8 @@ Usage: ./x TASK
   generate              Rewrite the files that are generated from the Rust code
   package               Build both programs for release, and a .deb that holds them
   screenshots [FLAG]    Photograph the window for the README; see --help
+  bench [FLAG]...       Measure the server beside oidc-provider: --seconds N, --rounds N
+  bench soak [FLAG]     Watch memory and disk under a steady load: --minutes N
   bench console [FLAG]  Time the window with 100,000 clients and events; see --help
 END
 }
@@ -60,8 +62,23 @@ task_generate() {
 }
 
 task_bench() {
-  [[ ${1:-} == console ]] || wrong_usage "the only benchmark is: console"
-  shift
+  case ${1:-} in
+    console) bench_console "${@:2}" ;;
+    soak) bench_server soak "${@:2}" ;;
+    "" | --*) bench_server main "$@" ;;
+    *) wrong_usage "there is no benchmark '$1'" ;;
+  esac
+}
+
+# bench_server SCRIPT [FLAG]...
+bench_server() {
+  need_build_tools --omit=dev wrk openssl
+  (cd bench/server && need_npm_packages --omit=dev)
+  cargo build --locked --release --no-default-features --bin anteroom
+  exec node "bench/server/$1.js" "${@:2}"
+}
+
+bench_console() {
   case " $* " in
     *" --help "*) need_npm_packages --include=dev ;;
     *" --debug "*) build_programs "${DESKTOP_PACKAGES[@]}" ;;

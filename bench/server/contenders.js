@@ -1,0 +1,110 @@
+// Starts either server as a process of its own, and watches it from outside.
+
+import { spawn } from "node:child_process";
+import { generateKeyPairSync, randomBytes } from "node:crypto";
+import { once } from "node:events";
+import { readFileSync, writeFileSync } from "node:fs";
+import { createServer, get } from "node:http";
+import path from "node:path";
+import { setTimeout as sleep } from "node:timers/promises";
+
+import { listenOnLoopback } from "../../tests/support/loopback.js";
+import { builtProgram, environment } from "../../tests/support/programs.js";
+
+export const SECRET = randomBytes(32).toString("hex");
+
+const CONFIG = `[[clients]]
+client_id = "bench"
+grant_types = ["client_credentials"]
+client_secret_env = "BENCH_SECRET"
+`;
+
+/** `folder` holds what a contender needs, and is Anteroom's data folder. */
+export const anteroom = {
+  tokenPath: "/token",
+  registrationPath: "/register",
+  prepare: (folder) => writeFileSync(path.join(folder, "anteroom.toml"), CONFIG),
+  command: ({ folder, port, alg, flags = [] }) => ({
+    program: builtProgram("release", "anteroom"),
+    args: ["--data", folder, "serve", "--port", port, ...flags],
+    env: {
+      ANTEROOM_CONFIG: path.join(folder, "anteroom.toml"),
+      ANTEROOM_SECRETS: "file",
+      OAUTH_SIGNING_ALG: alg,
+      OAUTH_DCR_RATE_LIMIT: "0",
+      OAUTH_DCR_MAX_CLIENTS: "10000000",
+    },
+  }),
+};
+
+/** It is given its keys, while Anteroom makes its own at a first start. */
+export const peer = {
+  tokenPath: "/token",
+  registrationPath: "/reg",
+  prepare(folder) {
+    const pairs = [
+      generateKeyPairSync("rsa", { modulusLength: 2048 }),
+      generateKeyPairSync("ec", { namedCurve: "P-256" }),
+    ];
+    const keys = pairs.map(({ privateKey }) => privateKey.export({ format: "jwk" }));
+    writeFileSync(path.join(folder, "keys.json"), JSON.stringify({ keys }));
+  },
+  command: ({ folder, port, alg }) => ({
+    program: path.join(import.meta.dirname, "node_modules/node/bin/node"),
+    args: [path.join(import.meta.dirname, "peer.js"), port, alg, path.join(folder, "keys.json")],
+    env: { NODE_ENV: "production" },
+  }),
+};
+
+async function freePort() {
+  const listener = await listenOnLoopback(createServer());
+  await listener.stop();
+  return String(listener.port);
+}
+
+function answers(url) {
+  return new Promise((resolve) => {
+    const request = get(url, { agent: false }, (response) => {
+      response.resume().on("end", () => resolve(response.statusCode === 200));
+    });
+    request.on("error", () => resolve(false));
+  });
+}
+
+export async function start(contender, { folder, alg = "RS256", flags, settings }) {
+  const port = await freePort();
+  const origin = `http://127.0.0.1:${port}`;
+  const { program, args, env } = contender.command({ folder, port, alg, flags });
+
+  const began = performance.now();
+  const child = spawn(program, args, {
+    env: environment({ ...env, ...settings, BENCH_SECRET: SECRET }),
+    stdio: ["ignore", "ignore", "pipe"],
+  });
+  let log = "";
+  child.stderr.on("data", (text) => (log += text));
+  const terminate = () => child.kill();
+  process.once("exit", terminate);
+  while (!(await answers(`${origin}/.well-known/openid-configuration`))) {
+    if (child.exitCode !== null) throw new Error(`${program} did not start:\n${log}`);
+    await sleep(2);
+  }
+
+  return {
+    ...contender,
+    origin,
+    startMs: performance.now() - began,
+
+    /** `VmRSS` is resident memory now, and `VmHWM` its peak. */
+    megabytes(field) {
+      const status = readFileSync(`/proc/${child.pid}/status`, "utf8");
+      return Number(status.match(new RegExp(`${field}:\\s+(\\d+)`))[1]) / 1024;
+    },
+
+    async stop() {
+      process.off("exit", terminate);
+      terminate();
+      await once(child, "close");
+    },
+  };
+}

@@ -1,0 +1,128 @@
+// Anteroom's release build beside oidc-provider, and beside itself with 100,000 clients.
+
+import { cp, mkdir, mkdtemp } from "node:fs/promises";
+import { cpus } from "node:os";
+import path from "node:path";
+import { setTimeout as sleep } from "node:timers/promises";
+import { parseArgs } from "node:util";
+
+import { startDocumentHost } from "../../tests/support/document-host.js";
+import { removeFolder, targetFolder } from "../../tests/support/programs.js";
+import { anteroom, peer, start } from "./contenders.js";
+import { CONNECTIONS, flowsOf, registrations, tokens } from "./loads.js";
+
+const { values: flags } = parseArgs({
+  options: {
+    seconds: { type: "string", default: "5" },
+    rounds: { type: "string", default: "3" },
+    only: { type: "string" },
+  },
+});
+const [SECONDS, ROUNDS] = [flags.seconds, flags.rounds].map(Number);
+const WARM_UP = 2;
+const STARTS = 11;
+
+// Not the system's temporary folder, which may be in memory.
+const scratch = await mkdtemp(path.join(targetFolder, "bench-"));
+let folders = 0;
+
+/** A new folder, or a copy of `from`. */
+async function folderFor(contender, from) {
+  const folder = path.join(scratch, String(folders++));
+  await (from ? cp(from, folder, { recursive: true }) : mkdir(folder, { mode: 0o700 }));
+  contender.prepare(folder);
+  return folder;
+}
+
+async function using({ contender, from, ...options }, measure) {
+  const folder = await folderFor(contender, from);
+  const server = await start(contender, { folder, ...options });
+  const result = await measure(server);
+  await server.stop();
+  await removeFolder(folder);
+  return result;
+}
+
+/** The median of each figure for each side. Sides take turns, so that drift hits both alike. */
+async function compare(sides, rounds, measure, options) {
+  const results = sides.map(() => []);
+  for (let round = 0; round < rounds; round++) {
+    for (const [index, side] of sides.entries()) {
+      results[index].push(await using({ ...side, ...options }, measure));
+    }
+  }
+  const median = (list) => list.sort((a, b) => a - b)[list.length >> 1];
+  return (figure) => results.map((list) => median(list.map((result) => result[figure])));
+}
+
+const under = (load) => async (server) => {
+  await load(server, WARM_UP);
+  return { ...(await load(server, SECONDS)), peak: server.megabytes("VmHWM") };
+};
+
+function row(title, [one, other]) {
+  const shown = (value) => value.toLocaleString("en", { maximumSignificantDigits: 3 });
+  console.log(`| ${title} | ${shown(one)} | ${shown(other)} | ${(one / other).toFixed(2)}× |`);
+}
+
+function heading(...sides) {
+  console.log(`\n| Measure | ${sides.join(" | ")} | Ratio |\n|---|--:|--:|--:|`);
+}
+
+async function rates(sides, title, load, options) {
+  const figure = await compare(sides, ROUNDS, under(load), options);
+  row(`${title} a second`, figure("rate"));
+  row("… p99 latency, ms", figure("p99"));
+  return figure("peak");
+}
+
+async function againstThePeer() {
+  const sides = [{ contender: anteroom }, { contender: peer }];
+  heading("Anteroom", "oidc-provider");
+  const peaks = [
+    await rates(sides, "ES256 tokens", tokens, { alg: "ES256" }),
+    await rates(sides, "RS256 tokens", tokens),
+    await rates(sides, "Registrations", registrations),
+  ];
+  const starts = await compare(sides, STARTS, (server) => ({ ...server }));
+  row("Start to first answer, new folder, ms", starts("startMs"));
+  const idle = (server) => sleep(2000).then(() => ({ idle: server.megabytes("VmRSS") }));
+  row("Idle memory, MB", (await compare(sides, ROUNDS, idle))("idle"));
+  const highest = (side) => Math.max(...peaks.map((peak) => peak[side]));
+  row("Peak memory under load, MB", [highest(0), highest(1)]);
+}
+
+async function filledWith(clients) {
+  const folder = await folderFor(anteroom);
+  const settings = { OAUTH_DCR_MAX_CLIENTS: String(clients) };
+  const server = await start(anteroom, { folder, settings });
+  // The cap ends the load with refusals.
+  const isFull = async () => {
+    const body = JSON.stringify({ redirect_uris: ["http://127.0.0.1/callback"] });
+    const answer = await fetch(`${server.origin}/register`, { method: "POST", body });
+    return (await answer.json()).reason === "registration.full";
+  };
+  while (!(await isFull())) await registrations(server, 1).catch(() => {});
+  await server.stop();
+  return { contender: anteroom, from: folder };
+}
+
+async function againstItself() {
+  const sides = [await filledWith(100_000), await filledWith(100)];
+  const host = await startDocumentHost();
+  heading("100,000 clients", "100 clients");
+  await rates(sides, "ES256 tokens", tokens, { alg: "ES256" });
+  const flows = flowsOf(host.publish("/client.json"));
+  await rates(sides, "Code flows", flows, { flags: ["--auto-approve"], settings: host.env });
+  row("Start to first answer, ms", (await compare(sides, STARTS, (it) => ({ ...it })))("startMs"));
+  await host.stop();
+}
+
+console.log(`${cpus().length} × ${cpus()[0].model}, shared by server and wrk.`);
+console.log(`${CONNECTIONS} connections; medians of ${ROUNDS} rounds of ${SECONDS} s.`);
+try {
+  if (flags.only !== "size") await againstThePeer();
+  if (flags.only !== "peer") await againstItself();
+} finally {
+  await removeFolder(scratch);
+}
