@@ -4,9 +4,7 @@ use std::time::Duration;
 
 use anteroom_core::explain::Verdict;
 use anteroom_server::admin::Admin;
-use anteroom_server::admin::types::{
-    AuditEntry, AuditQuery, Event, EventQuery, ExportFormat, Outcome,
-};
+use anteroom_server::types::{AuditEntry, AuditQuery, Event, EventQuery, ExportFormat, Outcome};
 use anteroom_server::{ErrorCode, Result};
 use clap::Args;
 use serde_json::Value;
@@ -32,8 +30,9 @@ pub struct Activity {
 
 impl Activity {
     pub async fn run(self, target: &Target, out: Output) -> Result<()> {
-        let mut query =
-            EventQuery { client_id: self.client, limit: Some(self.limit), ..Default::default() };
+        // Even to print none, following has to learn which event is the latest.
+        let (limit, mut is_shown) = (Some(self.limit.max(1)), self.limit > 0);
+        let mut query = EventQuery { client_id: self.client, limit, ..Default::default() };
         loop {
             // Opened for each look, so that following never keeps a server out of its folder.
             let admin = target.open().await?;
@@ -45,7 +44,9 @@ impl Activity {
                 Err(stopping) if self.follow && stopping.code == ErrorCode::Unavailable => {}
                 events => {
                     for event in events? {
-                        out.show(&event, |event| print_event(event, self.verbose));
+                        if is_shown {
+                            out.show(&event, |event| print_event(event, self.verbose));
+                        }
                         query.after = Some(event.id);
                     }
                 }
@@ -53,7 +54,7 @@ impl Activity {
             if !self.follow {
                 return Ok(());
             }
-            query.limit = None;
+            (query.limit, is_shown) = (None, true);
             tokio::time::sleep(pause).await;
         }
     }

@@ -2,7 +2,7 @@
 
 use std::path::Path;
 
-use anteroom_server::admin::{Admin, set_aside_if_damaged};
+use anteroom_server::admin::{Admin, prepare_to_restore};
 use anteroom_server::{Options, Result};
 
 use crate::Target;
@@ -22,7 +22,7 @@ pub async fn back_up(path: Option<&Path>, admin: &Admin, out: Output) -> Result<
 
 pub async fn restore(path: &Path, target: &Target, out: Output) -> Result<()> {
     if let Target::Folder(data) = target
-        && let Some(kept) = set_aside_if_damaged(data, path).await?
+        && let Some(kept) = prepare_to_restore(data, path).await?
     {
         remark(format!("note: The database was damaged. It is kept as {}.", kept.display()));
     }

@@ -6,7 +6,7 @@ use anteroom_core::client::{AuthMethod, ClientStatus, GrantType, Metadata};
 use anteroom_core::text::{items, join};
 use anteroom_server::Result;
 use anteroom_server::admin::Admin;
-use anteroom_server::admin::types::*;
+use anteroom_server::types::*;
 use clap::{Args, Subcommand};
 
 use crate::input;
@@ -111,9 +111,9 @@ pub struct ListChanges {
     add_scope: Vec<String>,
     #[arg(long, value_name = "S")]
     remove_scope: Vec<String>,
-    #[arg(long, value_name = "G")]
+    #[arg(long, value_name = "G", value_delimiter = ',')]
     add_grant: Vec<GrantType>,
-    #[arg(long, value_name = "G")]
+    #[arg(long, value_name = "G", value_delimiter = ',')]
     remove_grant: Vec<GrantType>,
 }
 

@@ -4,7 +4,7 @@ use std::path::PathBuf;
 
 use anteroom_server::Result;
 use anteroom_server::admin::Admin;
-use anteroom_server::admin::types::{ConfigFile, ConfigReport};
+use anteroom_server::types::{ConfigFile, ConfigReport};
 use clap::Subcommand;
 
 use crate::output::{self, Output, line, remark};

@@ -5,7 +5,7 @@ use std::process::ExitCode;
 
 use anteroom_core::cimd::diff::MemberChange;
 use anteroom_server::admin::Admin;
-use anteroom_server::admin::types::{Inspection, SnapshotDiff, Subject};
+use anteroom_server::types::{Inspection, SnapshotDiff, Subject};
 use anteroom_server::{ErrorCode, Result};
 use clap::Subcommand;
 

@@ -2,7 +2,7 @@
 
 use anteroom_server::Result;
 use anteroom_server::admin::Admin;
-use anteroom_server::admin::types::{ActiveFault, Fault, FaultDescription, FaultLimits};
+use anteroom_server::types::{ActiveFault, Fault, FaultDescription, FaultLimits};
 use clap::Subcommand;
 use clap::builder::{PossibleValue, PossibleValuesParser, TypedValueParser};
 

@@ -3,7 +3,7 @@
 use anteroom_core::scope::Scopes;
 use anteroom_core::text::{items, join};
 use anteroom_server::admin::Admin;
-use anteroom_server::admin::types::{Gateway, GatewayRow};
+use anteroom_server::types::{Gateway, GatewayRow};
 use anteroom_server::{ErrorCode, Result};
 use clap::{Args, Subcommand};
 

@@ -6,7 +6,7 @@ use std::process::ExitCode;
 use anteroom_core::text::join;
 use anteroom_server::Result;
 use anteroom_server::admin::Admin;
-use anteroom_server::admin::types::GrantQuery;
+use anteroom_server::types::GrantQuery;
 use clap::{Args, Subcommand};
 
 use crate::clients::words;

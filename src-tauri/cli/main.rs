@@ -16,13 +16,14 @@ mod probe;
 mod reference;
 mod run;
 mod serve;
+mod status;
 mod users;
 
 use std::path::PathBuf;
 use std::process::ExitCode;
 
 use anteroom_server::admin::Admin;
-use anteroom_server::{Options, Result, default_data_folder, environment};
+use anteroom_server::{Options, Result, default_data_folder, environment, path_in};
 use clap::{CommandFactory, Parser, Subcommand};
 use output::Output;
 
@@ -33,8 +34,8 @@ use output::Output;
 #[derive(Parser)]
 #[command(name = "anteroom", version)]
 struct Cli {
-    /// The data folder [default: the platform's app-data folder, which the window shares]
-    #[arg(long, global = true, env = "ANTEROOM_DATA", value_name = "DIR")]
+    /// The data folder [default: ANTEROOM_DATA, or the platform's app-data folder, which the window shares]
+    #[arg(long, global = true, value_name = "DIR")]
     data: Option<PathBuf>,
     /// Print JSON
     #[arg(long, global = true)]
@@ -164,7 +165,7 @@ impl AdminCommand {
             Self::Fault(command) => command.run(admin, out).await?,
             Self::Config(command) => command.run(admin, out).await?,
             Self::Backup { path } => backups::back_up(path.as_deref(), admin, out).await?,
-            Self::Status => serve::status(admin, out).await?,
+            Self::Status => status::show(admin, out).await?,
             Self::Client(command) => command.run(admin, out).await?,
             Self::Document(command) => command.run(admin, out).await?,
             Self::Host(command) => command.run(admin, out).await?,
@@ -182,7 +183,7 @@ impl AdminCommand {
 }
 
 async fn run(Cli { data, json, command }: Cli) -> Result<ExitCode> {
-    let out = Output { json };
+    let (data, out) = (data.or_else(|| path_in("ANTEROOM_DATA")), Output { json });
     match command {
         Command::Run(run) => return run.run().await,
         Command::Admin(command) => {

@@ -63,21 +63,11 @@ pub fn warnings(checks: &Checks) {
 }
 
 pub fn checks(checks: &Checks) {
-    checks.iter().flat_map(check_lines).for_each(line);
+    checks.iter().flat_map(Check::lines).for_each(line);
 }
 
 pub fn checks_of(checks: &Checks, verdict: Verdict) -> impl Iterator<Item = String> {
-    checks.iter().filter(move |check| check.verdict == verdict).flat_map(check_lines)
-}
-
-fn check_lines(check: &Check) -> Vec<String> {
-    let details = check.explanation.iter().flat_map(|explanation| explanation.details());
-    let details =
-        details.map(|(label, value)| format!("          {:<9} {value}", format!("{label}:")));
-    [format!("{:<7} {}: {}", check.verdict, check.name, check.summary)]
-        .into_iter()
-        .chain(details)
-        .collect()
+    checks.iter().filter(move |check| check.verdict == verdict).flat_map(Check::lines)
 }
 
 /// In the user's time zone, to the second.

@@ -5,7 +5,7 @@ use anteroom_core::settings::{Setting, Source};
 use anteroom_core::text::join;
 use anteroom_server::Result;
 use anteroom_server::admin::Admin;
-use anteroom_server::admin::types::{PolicyChange, SettingRow};
+use anteroom_server::types::{PolicyChange, SettingRow};
 use clap::Subcommand;
 
 use crate::output::{Output, line, remark};
@@ -21,7 +21,12 @@ async fn change(change: PolicyChange, admin: &Admin) -> Result<()> {
             .into_iter()
             .filter(|(_, what)| !what.is_empty())
         {
-            remark(format!("note: {} will {verb} {}.", impact.name, what.join(", ")));
+            remark(format!(
+                "note: {} ({}) will {verb} {}.",
+                impact.name,
+                impact.kind,
+                what.join(", ")
+            ));
         }
     }
     Ok(())

@@ -6,7 +6,7 @@ use std::process::ExitCode;
 use anteroom_core::explain::Verdict;
 use anteroom_server::Result;
 use anteroom_server::admin::Admin;
-use anteroom_server::admin::types::KnownClient;
+use anteroom_server::types::KnownClient;
 use clap::Args;
 
 use crate::output::{self, Output, line};

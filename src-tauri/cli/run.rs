@@ -5,7 +5,7 @@ use std::io::{self, ErrorKind};
 use std::process::{ExitCode, ExitStatus};
 
 use anteroom_core::settings::{Setting, Source};
-use anteroom_server::admin::Door;
+use anteroom_server::types::Door;
 use anteroom_server::{Options, Result, Server};
 use clap::Args;
 use tokio::process::Command;

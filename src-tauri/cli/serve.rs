@@ -1,11 +1,13 @@
-//! `serve` and `status`.
+//! `serve`.
 
 use std::path::{Path, PathBuf};
 
 use anteroom_core::settings::{Layers, Setting, Source, env_file};
-use anteroom_server::admin::types::{ConfigFile, Status};
-use anteroom_server::admin::{Admin, Door};
-use anteroom_server::{Options, Result, Server, default_data_folder, environment, stop_requested};
+use anteroom_server::types::ConfigFile;
+use anteroom_server::types::Door;
+use anteroom_server::{
+    Options, Result, Server, default_data_folder, environment, path_in, stop_requested,
+};
 use clap::Args;
 
 use crate::output::{self, Output, facts, remark};
@@ -23,8 +25,8 @@ pub struct Setup {
     /// The address by which clients know the server [default: http://localhost and the port]
     #[arg(long, value_name = "URL")]
     issuer: Option<String>,
-    /// Declare settings, scopes, users, clients, local documents and gateways in a TOML file
-    #[arg(long, env = "ANTEROOM_CONFIG", value_name = "FILE")]
+    /// Declare settings, scopes, users, clients, local documents and gateways in a TOML file [default: ANTEROOM_CONFIG]
+    #[arg(long, value_name = "FILE")]
     config: Option<PathBuf>,
     /// Read settings from a file of NAME=value lines; the real environment beats it
     #[arg(long, value_name = "FILE")]
@@ -57,7 +59,8 @@ impl Setup {
         for (setting, value) in flags {
             value.into_iter().for_each(|value| settings.set(Source::Flag, setting, value));
         }
-        let config = self.config.as_deref().map(ConfigFile::read).transpose()?;
+        let config = self.config.or_else(|| path_in("ANTEROOM_CONFIG"));
+        let config = config.as_deref().map(ConfigFile::read).transpose()?;
         Ok(Options { settings, config, assets: Some(assets::get), ..Options::default() })
     }
 }
@@ -85,7 +88,7 @@ impl Serve {
         let server =
             Server::start(Options { data, ephemeral, auto_approve, ..setup.options()? }).await?;
         let status = server.admin(Door::Cli).status().await?;
-        notes(&status).for_each(remark);
+        crate::status::notes(&status).for_each(remark);
         out.show(&server.addresses(), |addresses| {
             output::line("Anteroom is running. Ctrl-C stops it.");
             facts([
@@ -102,19 +105,6 @@ impl Serve {
         server.stop().await;
         Ok(())
     }
-}
-
-/// What awaits attention, and how to trust the local CA.
-fn notes(status: &Status) -> impl Iterator<Item = String> {
-    let trust = status.local_authority.iter().flat_map(|authority| {
-        let steps =
-            authority.trust.iter().map(|step| format!("  {:<9} {}", step.program, step.command));
-        let file = &authority.file;
-        [format!("note: Clients have to trust the local CA, {file}. Anteroom installs it nowhere:")]
-            .into_iter()
-            .chain(steps)
-    });
-    status.attention.iter().map(|attention| format!("note: {}", attention.message)).chain(trust)
 }
 
 fn add_env_file(path: &Path, settings: &mut Layers) -> Result<()> {
@@ -134,34 +124,5 @@ fn add_env_file(path: &Path, settings: &mut Layers) -> Result<()> {
     {
         settings.set(Source::Environment, setting, value);
     }
-    Ok(())
-}
-
-pub async fn status(admin: &Admin, out: Output) -> Result<()> {
-    out.show(&admin.status().await?, |status| {
-        let clients = &status.clients;
-        facts([
-            (
-                "Server",
-                status.started_at.map_or("not running".into(), |at| {
-                    format!("running since {}", output::time(at))
-                }),
-            ),
-            ("Issuer", status.issuer.clone()),
-            ("MCP server", status.mcp.clone()),
-            ("Listening", status.listening.join(", ")),
-            ("Exposed", status.exposure.clone().unwrap_or_default()),
-            ("Data", status.data_folder.clone().unwrap_or("in memory".into())),
-            ("Secrets", status.secrets.to_string()),
-            (
-                "Clients",
-                format!(
-                    "{} user-defined, {} DCR, {} CIMD",
-                    clients.user_defined, clients.dcr, clients.cimd
-                ),
-            ),
-        ]);
-        notes(status).for_each(output::line);
-    });
     Ok(())
 }

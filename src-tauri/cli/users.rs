@@ -2,7 +2,7 @@
 
 use anteroom_server::Result;
 use anteroom_server::admin::Admin;
-use anteroom_server::admin::types::{User, UserDraft};
+use anteroom_server::types::{User, UserDraft};
 use clap::{Args, Subcommand};
 
 use crate::input;

@@ -48,7 +48,7 @@ fn npm(arguments: &[&str]) -> Outcome {
     let program = if cfg!(windows) { "npm.cmd" } else { "npm" };
     // Cargo reads a build script's standard output as instructions.
     let status = Command::new(program).args(arguments).stdout(std::io::stderr()).status().map_err(|cause| {
-        format!("Building the console needs Node.js 20.19 or later with npm, and npm cannot be run: {cause}.")
+        format!("Building the console needs Node.js 20.19, or 22.13 or later, with npm, and npm cannot be run: {cause}.")
     })?;
     match status.success() {
         true => Ok(()),

@@ -1,11 +1,12 @@
 //! The server inside the window. The console starts it, so that it can show why a start failed.
 
-use std::path::PathBuf;
-
 use anteroom_core::settings::{Setting, Source};
-use anteroom_server::admin::types::{ConfigFile, Topic};
-use anteroom_server::admin::{Admin, Door};
-use anteroom_server::{ErrorCode, Options, Result, Server, default_data_folder, environment};
+use anteroom_server::admin::Admin;
+use anteroom_server::types::Door;
+use anteroom_server::types::{ConfigFile, Topic};
+use anteroom_server::{
+    ErrorCode, Options, Result, Server, default_data_folder, environment, path_in,
+};
 use tauri::{AppHandle, Emitter, async_runtime};
 use tokio::sync::Mutex;
 use tokio::sync::broadcast::Receiver;
@@ -29,10 +30,8 @@ impl Host {
         if let Some(port) = port {
             settings.set(Source::Flag, Setting::Port, port.to_string());
         }
-        let named =
-            |name| std::env::var_os(name).filter(|path| !path.is_empty()).map(PathBuf::from);
-        let data = Some(named("ANTEROOM_DATA").map_or_else(default_data_folder, Ok)?);
-        let config = named("ANTEROOM_CONFIG").as_deref().map(ConfigFile::read).transpose()?;
+        let data = Some(path_in("ANTEROOM_DATA").map_or_else(default_data_folder, Ok)?);
+        let config = path_in("ANTEROOM_CONFIG").as_deref().map(ConfigFile::read).transpose()?;
 
         let server =
             Server::start(Options { data, settings, config, ..Options::default() }).await?;

@@ -106,3 +106,13 @@ async fn an_ephemeral_server_points_to_the_config_export() {
     let server = Anteroom::start().await;
     assert_mentions(server.refused("back_up", json!({"path": null})).await, &["config export"]);
 }
+
+#[tokio::test]
+async fn a_restore_that_fails_makes_no_key_for_a_lost_database() {
+    let folder = Folder::new().await;
+    folder.text("key list").await;
+    fs::remove_file(folder.path("data/anteroom.db")).unwrap();
+    let before = folder.data_files();
+    assert_mentions(folder.fails("restore typo.db").await, &["Nothing was changed"]);
+    assert_eq!(folder.data_files(), before);
+}

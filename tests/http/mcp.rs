@@ -103,3 +103,12 @@ async fn under_another_loopback_name_the_resource_is_the_url_that_was_called() {
     let tokens = server.dcr(USUAL).await.sign_in(json!({"resource": resource})).await;
     by_address.whoami(&tokens).await.ok();
 }
+
+#[tokio::test]
+async fn a_message_that_is_not_json_gets_the_parse_error_of_its_own_bytes() {
+    let server = Anteroom::start().await;
+    let caller = server.bearing(&server.dcr(USUAL).await.tokens().await["access_token"]);
+    let reply = caller.send(caller.request("POST", "/mcp").body(r#"{"id":1,}"#)).await;
+    assert_eq!((reply.status, &reply.json["error"]["code"]), (400, &json!(-32700)));
+    assert_mentions(reply.text, &["trailing comma"]);
+}

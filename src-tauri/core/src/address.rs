@@ -3,7 +3,7 @@
 use std::net::{IpAddr, Ipv4Addr, Ipv6Addr};
 
 use ipnet::{Ipv4Net, Ipv6Net};
-use url::Host;
+use url::{Host, Url};
 
 use crate::explain::{Reason, Refusal, Remedy, Step};
 use crate::settings::{Setting, Settings};
@@ -92,6 +92,14 @@ fn embedded(ip: Ipv6Addr) -> Option<Ipv4Addr> {
 pub fn is_localhost(name: &str) -> bool {
     let name = name.trim_end_matches('.').to_ascii_lowercase();
     name == "localhost" || name.ends_with(".localhost")
+}
+
+pub fn is_loopback_name(host: &str) -> bool {
+    Host::parse(host).is_ok_and(|host| is_loopback(&host))
+}
+
+pub fn is_loopback_url(url: &Url) -> bool {
+    url.host().is_some_and(|host| is_loopback(&host))
 }
 
 pub fn is_loopback(host: &Host<impl AsRef<str>>) -> bool {

@@ -6,8 +6,8 @@ use serde::{Deserialize, Serialize};
 use ts_rs::TS;
 use url::Url;
 
-use crate::limits;
 use crate::scope::Scopes;
+use crate::{limits, text};
 
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize, TS)]
 pub struct Gateway {
@@ -56,9 +56,7 @@ impl Gateway {
 
 fn name(given: &str) -> Result<String, String> {
     let name = given.trim().to_ascii_lowercase();
-    let is_permitted = |c: char| c.is_ascii_alphanumeric() || "-_.".contains(c);
-    let begins_well = name.starts_with(|c: char| c.is_ascii_alphanumeric());
-    if begins_well && name.len() <= 64 && name.chars().all(is_permitted) {
+    if text::is_identifier(&name, "-_.", 64) {
         return Ok(name);
     }
     Err(format!(

@@ -2,8 +2,6 @@
 
 use std::net::IpAddr;
 
-use url::Host;
-
 use crate::issuer::Issuer;
 use crate::resource::Resource;
 use crate::scope::Catalogue;
@@ -38,7 +36,7 @@ impl Policy {
     /// Any other name may be a web page's own, pointed at this machine (DNS rebinding).
     pub fn accepts_host(&self, host: &str) -> bool {
         host.eq_ignore_ascii_case(self.issuer.host())
-            || Host::parse(host).is_ok_and(|host| address::is_loopback(&host))
+            || address::is_loopback_name(host)
             || self.settings.extra_hosts.names(host)
     }
 }

@@ -78,7 +78,7 @@ pub fn key(uri: &str) -> String {
 
 /// Any program on the user's machine can listen on loopback or claim an app scheme.
 pub fn is_claimable(url: &Url) -> bool {
-    url.scheme() != "https" || url.host().is_some_and(|host| address::is_loopback(&host))
+    url.scheme() != "https" || address::is_loopback_url(url)
 }
 
 /// Where a redirect leads, for people. Host names show in punycode.

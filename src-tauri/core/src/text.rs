@@ -76,6 +76,13 @@ pub fn items(list: &str) -> impl Iterator<Item = &str> {
     list.split(|c: char| c == ',' || c.is_whitespace()).filter(|item| !item.is_empty())
 }
 
+/// ASCII letters, digits and `others`, beginning with a letter or digit.
+pub fn is_identifier(text: &str, others: &str, longest: usize) -> bool {
+    text.starts_with(|c: char| c.is_ascii_alphanumeric())
+        && text.len() <= longest
+        && text.chars().all(|c| c.is_ascii_alphanumeric() || others.contains(c))
+}
+
 /// Quotes a word for a POSIX shell, since suggested commands carry what a stranger sent.
 pub fn shell_word(word: &str) -> String {
     let is_plain = |c: char| c.is_ascii_alphanumeric() || "-_./:@%+=,".contains(c);

@@ -15,7 +15,7 @@ use crate::dcr::Registrar;
 use crate::faults::Faults;
 use crate::folder::Folder;
 use crate::http::Listener;
-use crate::keys::Keys;
+use crate::keys::{Keys, NewKey};
 use crate::mcp::{Notes, UnmetChallenges, Upstreams};
 use crate::oauth::SignIns;
 use crate::secrets::Vault;
@@ -50,6 +50,8 @@ pub(crate) struct App {
     pub changing: Mutex<()>,
     /// `None` when the CLI has opened the folder by itself.
     pub running: Mutex<Option<Running>>,
+    /// Making it takes longer than all else in a first start, so it is begun before all else.
+    pub first_rsa_key: parking_lot::Mutex<Option<NewKey>>,
     policy: RwLock<Arc<Policy>>,
     keys: RwLock<Option<Arc<Keys>>>,
     folder: parking_lot::Mutex<Option<Folder>>,
@@ -94,6 +96,7 @@ impl App {
             changing: Mutex::default(),
             running: Mutex::default(),
             policy: RwLock::new(Arc::new(Policy::new(settings, catalogue, port))),
+            first_rsa_key: parking_lot::Mutex::default(),
             keys: RwLock::default(),
             folder: parking_lot::Mutex::new(folder),
             clock,

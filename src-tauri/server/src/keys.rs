@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use anteroom_core::request::assertion::Jwt;
+use anteroom_core::jwt::Jwt;
 use anteroom_core::settings::SigningAlg;
 use anteroom_core::time::Timestamp;
 use aws_lc_rs::encoding::AsDer;
@@ -16,11 +16,12 @@ use jsonwebtoken::jwk::{Jwk, ThumbprintHash};
 use jsonwebtoken::{Algorithm, DecodingKey};
 use serde::Serialize;
 use serde_json::{Value, json};
+use tokio::task::JoinHandle;
 
-use crate::admin::types::SigningKey;
 use crate::app::App;
 use crate::secrets::Secret;
 use crate::store::{Actor, Author, KeyRecord};
+use crate::types::SigningKey;
 use crate::{Error, ErrorCode, Result};
 
 pub(crate) const REFRESH_KEY_ENTRY: &str = "refresh-key";
@@ -110,6 +111,15 @@ impl PrivateKey {
     }
 }
 
+/// A private key that is being made on another thread.
+pub(crate) struct NewKey(JoinHandle<Result<Secret>>);
+
+impl NewKey {
+    pub fn begin(alg: SigningAlg) -> Self {
+        Self(tokio::task::spawn_blocking(move || PrivateKey::generate(alg)))
+    }
+}
+
 impl Keys {
     /// Keys are made only for a database that names none. One that is named and cannot be read is
     /// an error: replacing it would silently end every token.
@@ -140,8 +150,9 @@ impl Keys {
     pub async fn replace(app: &App, author: Author) -> Result<()> {
         let mut records = Vec::new();
         for &alg in SigningAlg::ALL {
-            let secret = tokio::task::spawn_blocking(move || PrivateKey::generate(alg));
-            let secret = secret.await.map_err(Error::internal)??;
+            let begun = app.first_rsa_key.lock().take_if(|_| alg == SigningAlg::Rs256);
+            let NewKey(making) = begun.unwrap_or_else(|| NewKey::begin(alg));
+            let secret = making.await.map_err(Error::internal)??;
             let mut jwk = PrivateKey::parse(alg, &secret)?.public_jwk();
             let parsed: Jwk = serde_json::from_value(jwk.clone()).map_err(Error::internal)?;
             let kid = parsed.thumbprint(ThumbprintHash::SHA256).map_err(Error::internal)?;

@@ -25,12 +25,13 @@ mod text_file;
 mod throttle;
 mod tls;
 mod tokens;
+pub mod types;
 
 pub use clock::Clock;
 pub use error::{Error, ErrorCode, Result};
 pub use folder::default_data_folder;
 pub use http::routes;
-pub use process::{environment, log_to_stderr, stop_requested};
+pub use process::{environment, log_to_stderr, path_in, stop_requested};
 pub use server::{Addresses, Options, Server};
 pub use text_file::{read_text, unreadable};
 

@@ -1,9 +1,12 @@
 //! What both programs need of their process: its environment, its log and its signals.
 
 use std::io::{self, IsTerminal};
+use std::path::PathBuf;
 
 use anteroom_core::settings::{Layers, Setting, Source};
-use tracing_subscriber::EnvFilter;
+use tracing::Level;
+use tracing_subscriber::filter::Targets;
+use tracing_subscriber::prelude::*;
 
 use crate::{Error, Result};
 
@@ -18,11 +21,19 @@ pub fn environment() -> Layers {
     layers
 }
 
+/// The path in a variable. An empty one counts as unset.
+pub fn path_in(variable: &str) -> Option<PathBuf> {
+    std::env::var_os(variable).filter(|path| !path.is_empty()).map(PathBuf::from)
+}
+
 /// Only Anteroom's own messages: a library's may quote a request, and so a secret.
 pub fn log_to_stderr() {
     let log =
         tracing_subscriber::fmt().with_writer(io::stderr).with_ansi(io::stderr().is_terminal());
-    log.with_target(false).with_env_filter(EnvFilter::new("off,anteroom=info")).init();
+    log.with_target(false)
+        .finish()
+        .with(Targets::new().with_target("anteroom", Level::INFO))
+        .init();
 }
 
 /// Ends at Ctrl-C or SIGTERM. They are caught from this call on, not from the first poll.

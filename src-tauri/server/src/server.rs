@@ -6,19 +6,20 @@ use std::sync::Arc;
 use std::time::Duration;
 
 use anteroom_core::policy::Policy;
-use anteroom_core::settings::Layers;
+use anteroom_core::settings::{Layers, SigningAlg};
 use serde::Serialize;
 use tokio::sync::broadcast;
 use tokio_util::sync::{CancellationToken, DropGuard};
 use tokio_util::task::TaskTracker;
 
-use crate::admin::types::{ConfigFile, Topic};
-use crate::admin::{self, Admin, Assets, Door};
+use crate::admin::{self, Admin, Assets};
 use crate::app::{App, Running};
 use crate::folder::Folder;
 use crate::http::{self, Listener, Sockets};
+use crate::keys::NewKey;
 use crate::secrets::Secret;
-use crate::{Clock, ErrorCode, Result, activity, collector, setup, tls};
+use crate::types::{ConfigFile, Door, Topic};
+use crate::{Clock, ErrorCode, Result, activity, collector, setup, store, tls};
 
 #[derive(Clone, Default)]
 pub struct Options {
@@ -74,7 +75,11 @@ impl Server {
             }
         };
         let assets = options.assets;
+        let has_database = |path: &PathBuf| path.join(store::FILE).exists();
+        let is_new = options.ephemeral || !options.data.as_ref().is_some_and(has_database);
+        let first_rsa_key = is_new.then(|| NewKey::begin(SigningAlg::Rs256));
         let app = App::open(options, folder).await?;
+        *app.first_rsa_key.lock() = first_rsa_key;
         let started = Self::serve(app.clone(), config, assets).await;
         if started.is_err() {
             app.close().await;
@@ -93,9 +98,7 @@ impl Server {
         app.set_policy(Policy::new(settings, catalogue, sockets.port()));
         app.keys().await?;
         app.vault.sweep(&app.store).await?;
-        let mut tx = app.store.write().await?;
-        let tls = tls::acceptor(&app, &mut tx, &app.policy().settings).await?;
-        tx.commit().await?;
+        let tls = tls::acceptor(&app, &app.policy().settings).await?;
         if let Some(file) = config {
             let report = Admin::in_process(app.clone(), Door::Config).apply_config(file).await?;
             report.notes.iter().for_each(|note| tracing::warn!("{note}"));

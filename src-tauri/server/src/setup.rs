@@ -6,12 +6,12 @@ use anteroom_core::scope::{ScopeEntry, Tier};
 use anteroom_core::settings::{SecretsChoice, Setting, Settings};
 use anteroom_core::time::Timestamp;
 
-use crate::admin::types::{SecretsPlace, User};
 use crate::app::App;
 use crate::keys::REFRESH_KEY_ENTRY;
 use crate::secrets::{Secret, Vault, random_id};
 use crate::store::{self, Actor, Author, Store, UserRecord};
-use crate::{Error, ErrorCode, Result, cimd, mcp, tls};
+use crate::types::{SecretsPlace, User};
+use crate::{Error, ErrorCode, Result, mcp, tls};
 
 /// Otherwise a lost database would pass for a new folder, whose keys would replace the old ones.
 pub(crate) fn check_not_lost(folder: &Path) -> Result<()> {
@@ -75,7 +75,7 @@ pub(crate) async fn open_folder(
 }
 
 pub(crate) fn check_settings(app: &App, settings: &Settings) -> Result<()> {
-    cimd::extra_roots(settings)?;
+    tls::extra_roots(settings)?;
     tls::own_certificate(settings)?;
 
     let exposure =

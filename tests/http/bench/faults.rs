@@ -1,4 +1,4 @@
-use anteroom_server::admin::types::Fault;
+use anteroom_server::types::Fault;
 
 use crate::kit::*;
 

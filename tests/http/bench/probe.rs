@@ -1,4 +1,4 @@
-use anteroom_server::admin::types::KnownClient;
+use anteroom_server::types::KnownClient;
 use axum::Router;
 use axum::http::StatusCode;
 use axum::routing::any;

@@ -1,7 +1,9 @@
 //! Where a fetch may go. Loopback stands for every special-use class here; the rules crate's tests
 //! have the others.
 
-use crate::kit::dns::{Answer, loopback};
+use anteroom_server::Options;
+
+use crate::kit::dns::{Answer, Dns, loopback};
 use crate::kit::*;
 
 async fn verdict(server: &Driver, url: &str) -> String {
@@ -139,4 +141,21 @@ async fn a_proxy_in_the_environment_is_not_used() {
     server.app(&host.publish(USUAL)).tokens().await;
     folder.text("status").await;
     assert_eq!((host.connections(), proxy.connections()), (1, 0));
+}
+
+#[tokio::test]
+async fn a_name_is_found_although_it_has_an_underscore_and_another_server_denies_it() {
+    let (server, ignorant) = (Anteroom::start().await, Dns::start().await);
+    let servers = format!("{} {}", ignorant.address, server.dns.address);
+    server.dns.script("my_app.test", [loopback(&[1])]);
+    let other = Anteroom::launch(
+        Options { ephemeral: true, ..Options::default() },
+        &[("OAUTH_CIMD_DNS_SERVERS", &servers)],
+    )
+    .await;
+    // Which server is asked first is random. The address is found, and then refused as loopback.
+    for _ in 0..10 {
+        let reply = other.app("https://my_app.test/client.json").begin(USUAL).await;
+        assert_mentions(reply.shown(), &["127.0.0.1"]);
+    }
 }

@@ -52,3 +52,17 @@ async fn audit_prints_an_object_a_line_oldest_first() {
         folder.text("audit --csv").await.starts_with("id,at,actor,action,subject,before,after\r\n")
     );
 }
+
+#[tokio::test]
+async fn following_with_a_limit_of_0_prints_only_what_is_new() {
+    let folder = Folder::new().await.env("ANTEROOM_CONFIG", "");
+    let server = folder.serve("").await;
+    server.app("old").begin(USUAL).await;
+    let _following = folder.spawn("activity --follow --limit 0 --json", "followed");
+    eventually("one is printed", async || {
+        server.app("new").begin(USUAL).await;
+        !folder.read("followed").is_empty()
+    })
+    .await;
+    assert!(!folder.read("followed").contains(r#""client_id":"old""#));
+}

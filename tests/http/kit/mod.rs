@@ -32,7 +32,7 @@ pub use serde_json::{Value, json};
 pub use server::{Anteroom, Kind};
 pub use signer::Signer;
 
-use anteroom_core::request::assertion::Jwt;
+use anteroom_core::jwt::Jwt;
 
 /// Nothing laid over the defaults.
 pub const USUAL: Value = Value::Null;

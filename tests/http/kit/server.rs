@@ -3,7 +3,7 @@
 use std::ops::Deref;
 
 use anteroom_core::settings::Source;
-use anteroom_server::admin::Door;
+use anteroom_server::types::Door;
 use anteroom_server::{Options, Server};
 use serde_json::Value;
 use tempfile::TempDir;

@@ -141,9 +141,7 @@ fn auth_method(table: &mut Table) -> Option<AuthMethod> {
 
 /// No colon, so that it is never taken for a URL and survives HTTP Basic.
 fn client_id(id: &str) -> Result<String, &'static str> {
-    let is_permitted = |c: char| c.is_ascii_alphanumeric() || "-_.".contains(c);
-    let begins_well = id.starts_with(|c: char| c.is_ascii_alphanumeric());
-    match begins_well && id.len() <= 128 && id.chars().all(is_permitted) {
+    match crate::text::is_identifier(id, "-_.", 128) {
         true => Ok(id.into()),
         false => Err(
             "expected 1 to 128 letters, digits and - _ ., beginning with a letter or digit. A client whose id is a URL belongs under [[documents]]",

@@ -24,6 +24,17 @@ pub struct Check {
     pub explanation: Option<Explanation>,
 }
 
+impl Check {
+    /// As the terminal and bug reports show it.
+    pub fn lines(&self) -> Vec<String> {
+        let details = self.explanation.iter().flat_map(Explanation::details);
+        let details =
+            details.map(|(label, value)| format!("          {:<9} {value}", format!("{label}:")));
+        let heading = format!("{:<7} {}: {}", self.verdict, self.name, self.summary);
+        [heading].into_iter().chain(details).collect()
+    }
+}
+
 /// The checks of one request or document, in the order they ran.
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize, TS)]
 pub struct Checks(Vec<Check>);

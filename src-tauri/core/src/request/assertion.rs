@@ -2,59 +2,18 @@
 
 use std::time::Duration;
 
-use base64::prelude::{BASE64_URL_SAFE_NO_PAD, Engine};
-use serde_json::Value;
-
 use super::Params;
 use crate::explain::{Reason, Refusal};
+use crate::jwt::Jwt;
 use crate::policy::Policy;
 use crate::time::Timestamp;
 
-const TYPE: &str = "urn:ietf:params:oauth:client-assertion-type:jwt-bearer";
+pub const TYPE: &str = "urn:ietf:params:oauth:client-assertion-type:jwt-bearer";
 pub const ALGORITHMS: [&str; 10] =
     ["RS256", "RS384", "RS512", "PS256", "PS384", "PS512", "ES256", "ES384", "EdDSA", "Ed25519"];
 const CLOCK_SKEW: Duration = Duration::from_mins(1);
 /// Bounds how long a used assertion has to be remembered.
 const LONGEST_LIFE: Duration = Duration::from_hours(24);
-
-/// A compact JWT, taken apart and not yet trusted.
-pub struct Jwt {
-    pub header: Value,
-    pub claims: Value,
-    pub signed: String,
-    pub signature: String,
-}
-
-impl Jwt {
-    pub fn parse(compact: &str) -> Option<Self> {
-        let object = |part| {
-            let bytes = BASE64_URL_SAFE_NO_PAD.decode(part).ok()?;
-            serde_json::from_slice(&bytes).ok().filter(Value::is_object)
-        };
-        let (signed, signature) = compact.rsplit_once('.')?;
-        let (header, claims) = signed.split_once('.')?;
-        Some(Self {
-            header: object(header)?,
-            claims: object(claims)?,
-            signed: signed.into(),
-            signature: signature.into(),
-        })
-    }
-
-    pub fn alg(&self) -> &str {
-        self.header["alg"].as_str().unwrap_or("none")
-    }
-
-    pub fn kid(&self) -> Option<&str> {
-        self.header["kid"].as_str()
-    }
-
-    /// The `typ` header in lower case, without its optional `application/`.
-    pub fn typ(&self) -> Option<String> {
-        let typ = self.header["typ"].as_str()?.to_ascii_lowercase();
-        Some(typ.trim_start_matches("application/").into())
-    }
-}
 
 pub struct Assertion(pub Jwt);
 

@@ -91,7 +91,7 @@ settings! {
         CimdAllowConfidential = "OAUTH_CIMD_ALLOW_CONFIDENTIAL", cimd_allow_confidential: bool = "false",
         "A document may offer private_key_jwt alone, and any document that offers it must use it.";
         CimdAllowedHosts = "OAUTH_CIMD_ALLOWED_HOSTS", cimd_allowed_hosts: HostList = "" or "any",
-        "The only hosts that may be clients. *.example.com stands for every name below example.com.";
+        "The only hosts that may be clients; if empty, any. *.example.com stands for every name below example.com.";
         CimdBlockedHosts = "OAUTH_CIMD_BLOCKED_HOSTS", cimd_blocked_hosts: HostList = "" or "none",
         "Hosts that may not be clients, nor may the names below them.";
     }

@@ -6,7 +6,7 @@ use std::time::Duration;
 
 use anteroom_core::time::Timestamp;
 
-use crate::admin::types::{Endpoint, Event, Flow, Outcome};
+use crate::types::{Endpoint, Event, Flow, Outcome};
 
 const OPEN_FLOWS: usize = 4096;
 const EVENTS_PER_FLOW: u32 = 200;

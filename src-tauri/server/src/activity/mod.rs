@@ -8,7 +8,7 @@ pub(crate) mod report;
 use std::collections::BTreeSet;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicU64, Ordering};
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
 use anteroom_core::client::Client;
 use anteroom_core::explain::{Checks, Reason, Verdict};
@@ -23,20 +23,21 @@ use tokio::sync::{mpsc, oneshot};
 use tokio_util::sync::CancellationToken;
 
 use crate::Result;
-use crate::admin::types::{ClientKind, Endpoint, Event, Outcome};
 use crate::app::App;
 use crate::http::Call;
+use crate::types::{ClientKind, Endpoint, Event, Outcome};
 
 const KEPT_EVENTS: i64 = 100_000;
 /// An event uses up one more id for each so many bytes, which bounds the size of what is kept.
 const BYTES_PER_ID: usize = 8 * 1024;
-const QUEUE: usize = 2048;
+const QUEUE: usize = 1024;
 /// The last places in the queue are for refusals, which are what an operator comes to see.
-const RESERVED_FOR_REFUSALS: usize = 512;
+const RESERVED_FOR_REFUSALS: usize = 256;
 const BATCH: usize = 256;
-/// The writer's pause for each event, so that requests and not their records get the processor. It
-/// allows 2,500 a second at most; beyond that the queue fills, and accepted requests are left out.
-const PAUSE: Duration = Duration::from_micros(400);
+/// The writer keeps to 1,000 events a second, after a burst of 5,000, so that requests and not their
+/// records get the processor. Beyond that the queue fills, and accepted requests are left out.
+const PACE: Duration = Duration::from_millis(1);
+const BURST: Duration = Duration::from_secs(5);
 
 /// What an endpoint found out, beside its response.
 #[derive(Default)]
@@ -173,6 +174,7 @@ pub(crate) async fn writer(
     app.activity.queue.get_or_init(|| sender);
 
     Ok(async move {
+        let mut due = Instant::now();
         loop {
             let mut batch = Vec::new();
             match stop.run_until_cancelled(queue.recv_many(&mut batch, BATCH)).await {
@@ -209,7 +211,11 @@ pub(crate) async fn writer(
             }
             flows.forget_oldest();
             flushes.into_iter().for_each(|done| done.send(()).unwrap_or_default());
-            stop.run_until_cancelled(tokio::time::sleep(PAUSE * events.len() as u32)).await;
+            due = due.max(Instant::now()) + PACE * events.len() as u32;
+            let ahead = due.saturating_duration_since(Instant::now() + BURST);
+            if !ahead.is_zero() {
+                stop.run_until_cancelled(tokio::time::sleep(ahead)).await;
+            }
         }
     })
 }
@@ -219,9 +225,10 @@ async fn write(app: &App, events: &[(Event, String)], flows: &Flows) -> Result<(
     let mut tx = app.store.write().await?;
     tx.add_events(events).await?;
     let touched: BTreeSet<_> = events.iter().map(|(event, _)| event.flow_id).collect();
-    for open in touched.into_iter().filter_map(|id| flows.get(id)) {
-        tx.save_flow(&open.flow, open.last_event, &open.reasons).await?;
-    }
+    let touched = touched.into_iter().filter_map(|id| flows.get(id));
+    let rows: Vec<_> =
+        touched.map(|open| (&open.flow, open.last_event, &open.reasons[..])).collect();
+    tx.save_flows(&rows).await?;
     tx.remove_events_through(last.id - KEPT_EVENTS).await?;
     tx.commit().await
 }

@@ -5,8 +5,8 @@ use axum::http::{HeaderMap, StatusCode};
 use serde_json::{Map, Value};
 use url::{Url, form_urlencoded};
 
-use crate::admin::types::{RequestRecord, ResponseRecord};
 use crate::http::Call;
+use crate::types::{RequestRecord, ResponseRecord};
 
 const REDACTED: &str = "[redacted]";
 const BODY_BYTES: usize = 8 * 1024;

@@ -4,7 +4,7 @@ use anteroom_core::explain::Check;
 use anteroom_core::text::visible;
 use serde_json::Value;
 
-use crate::admin::types::{Event, Flow};
+use crate::types::{Event, Flow};
 
 pub(crate) fn markdown(flow: &Flow, events: &[Event], issuer: &str) -> String {
     let facts = [
@@ -33,7 +33,7 @@ pub(crate) fn markdown(flow: &Flow, events: &[Event], issuer: &str) -> String {
             &response.body,
         ));
         lines.push(String::new());
-        lines.extend(event.checks.iter().flat_map(check));
+        lines.extend(event.checks.iter().flat_map(Check::lines));
         report +=
             &format!("\n### {number}. {}: {}\n\n{}", event.endpoint, event.outcome, block(lines));
     }
@@ -55,13 +55,4 @@ fn message(first_line: String, headers: &[(String, String)], body: &Value) -> Ve
         lines.extend(format!("{body:#}").lines().map(str::to_owned));
     }
     lines
-}
-
-fn check(check: &Check) -> Vec<String> {
-    let details = check.explanation.iter().flat_map(|explanation| explanation.details());
-    let details = details.map(|(name, value)| format!("        {name}: {value}"));
-    [format!("{:<7} {}: {}", check.verdict, check.name, check.summary)]
-        .into_iter()
-        .chain(details)
-        .collect()
 }

@@ -3,11 +3,11 @@
 use anteroom_core::text;
 use serde_json::{Value, json};
 
-use super::types::*;
 use super::{Operator, not_found};
 use crate::Result;
 use crate::activity::report;
 use crate::store::Db;
+use crate::types::*;
 
 impl Operator {
     /// The store, with every request so far in it.

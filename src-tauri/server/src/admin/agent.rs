@@ -4,6 +4,7 @@
 use std::net::{Ipv4Addr, SocketAddr};
 
 use anteroom_core::explain::{Checks, Reason, Refusal};
+use anteroom_core::request::assertion;
 use anteroom_core::request::pkce::CodeChallenge;
 use anteroom_core::scope::Scopes;
 use axum::body::Body;
@@ -15,11 +16,11 @@ use tower::ServiceExt;
 use url::{Position, Url};
 
 use super::Operator;
-use super::types::*;
 use crate::keys::PrivateKey;
 use crate::mcp::why_unreachable;
 use crate::secrets::{Secret, random_id};
 use crate::store::Session;
+use crate::types::*;
 use crate::{Error, Result, http, oauth};
 
 const LARGEST_REPLY: usize = 8 * 1024 * 1024;
@@ -133,7 +134,7 @@ impl<'a> Agent<'a> {
         recent.rfind(|event| event.request.headers.iter().any(|(_, value)| *value == self.name))
     }
 
-    pub async fn last_checks(&self) -> Checks {
+    async fn last_checks(&self) -> Checks {
         self.last_event().await.map(|event| event.checks).unwrap_or_default()
     }
 
@@ -206,8 +207,7 @@ impl<'a> Agent<'a> {
             Proof::Post(secret) => form["client_secret"] = json!(secret),
             Proof::Assertion(key) => {
                 form["client_assertion"] = json!(self.assertion(client_id, key)?);
-                form["client_assertion_type"] =
-                    json!("urn:ietf:params:oauth:client-assertion-type:jwt-bearer");
+                form["client_assertion_type"] = json!(assertion::TYPE);
             }
         }
         let reply = self.expect(request.form(&form), StatusCode::OK).await?;

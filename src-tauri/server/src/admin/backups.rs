@@ -10,10 +10,10 @@ use anteroom_core::settings::{Layers, Setting, Source};
 use anteroom_core::time::Timestamp;
 
 use super::Operator;
-use super::types::*;
 use crate::folder::{Folder, backups_in, storage_error};
 use crate::secrets::{Vault, random_id};
 use crate::store::{self, Backup};
+use crate::types::*;
 use crate::{ErrorCode, Result};
 
 fn describe(path: &Path) -> io::Result<BackupFile> {
@@ -27,14 +27,14 @@ fn describe(path: &Path) -> io::Result<BackupFile> {
     })
 }
 
-/// Moves a damaged database out of the way, so that the folder opens and `backup` can be restored
-/// into it. Returns where it went. A sound database, or one in use, is left alone.
-pub async fn set_aside_if_damaged(data: &Path, backup: &Path) -> Result<Option<PathBuf>> {
+/// Checks `backup` before the folder is opened for it, and moves a damaged database out of the way.
+/// Returns where that went. A folder in use is left to its server.
+pub async fn prepare_to_restore(data: &Path, backup: &Path) -> Result<Option<PathBuf>> {
     let Ok(_held) = Folder::claim(data) else { return Ok(None) };
+    Backup::open(backup, data).await?.close().await;
     if !store::is_damaged(&data.join(store::FILE)).await {
         return Ok(None);
     }
-    Backup::open(backup, data).await?;
     let name = format!("damaged-{}", &random_id()[..8]);
     let backups = backups_in(data)?;
     for suffix in ["-wal", "-shm", ""] {
@@ -106,16 +106,16 @@ impl Operator {
     }
 
     async fn restore_from(&self, backup: &Backup, path: &str) -> Result<Restoration> {
-        let plan = self.plan_beneath_locks(self.policy_of(backup).await?).await?;
+        let mut plan = self.plan_beneath_locks(self.policy_of(backup).await?).await?;
         let mut notes = self.preview(&plan).await?.risks;
         let undo = self.dated(&backups_in(self.data_folder()?)?, "before-restore");
         let undo = self.new_backup(&undo).await?.file;
         notes.extend(self.recover_secrets(backup).await?.iter().map(|id| {
             format!("The secret that {id} had then works again, but is no longer here to be shown. For one that is: anteroom client rotate {id}")
         }));
-        notes.push("Signing keys and sign-ins are this data folder's own, and were not restored. Sign-ins of clients that are still here go on.".into());
+        notes.push("Clients and initial access tokens that were disabled or removed since work again. Signing keys and sign-ins are this data folder's own, and were not restored. Sign-ins of clients that are still here go on.".into());
 
-        let mut tx = self.app.store.write().await?;
+        let mut tx = self.write_for(&mut plan).await?;
         tx.restore(backup).await?;
         tx.audit(self.author(), "backup.restore", path, &undo.path, path).await?;
         self.enact(plan, tx).await?;

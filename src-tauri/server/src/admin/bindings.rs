@@ -5,7 +5,7 @@ use std::collections::{BTreeMap, HashSet};
 
 use ts_rs::{Config, TS, TypeVisitor};
 
-use super::types::*;
+use crate::types::*;
 
 struct Declarations {
     config: Config,

@@ -7,9 +7,9 @@ use serde_json::Value;
 
 use super::Operator;
 use super::clients::{find, saved};
-use super::types::*;
 use crate::secrets::random_id;
 use crate::store::{Author, ClientRecord, Tx};
+use crate::types::*;
 use crate::{ErrorCode, Result};
 
 /// False if the client is in that state already.

@@ -9,11 +9,11 @@ use anteroom_core::scope;
 use base64::prelude::{BASE64_STANDARD, Engine};
 use serde_json::json;
 
-use super::types::*;
 use super::{Operator, not_found, span};
 use crate::registry::SECRET_PREFIX;
 use crate::secrets::{Secret, random_id};
 use crate::store::{ClientRecord, Db};
+use crate::types::*;
 use crate::{Error, ErrorCode, Result};
 
 pub(super) async fn find(db: &mut Db, id: &str) -> Result<ClientRecord> {

@@ -8,10 +8,10 @@ use anteroom_core::limits::{BODY_BYTES, DOCUMENT_BYTES};
 use anteroom_core::policy::Policy;
 use serde_json::{Value, json};
 
-use super::types::*;
 use super::{Operator, not_found};
 use crate::secrets::random_id;
 use crate::store::{ClientRecord, Sighting, Tx};
+use crate::types::*;
 use crate::{Error, ErrorCode, Result};
 
 impl Inspection {

@@ -2,10 +2,11 @@
 
 use std::time::Duration;
 
+use anteroom_core::cimd::ClientIdUrl;
 use anteroom_core::time::show_span;
 
-use super::types::*;
 use super::{Operator, clients, span};
+use crate::types::*;
 use crate::{ErrorCode, Result};
 
 const USUAL_DELAY: Duration = Duration::from_secs(5);
@@ -13,7 +14,7 @@ const LONGEST_DELAY: Duration = Duration::from_mins(10);
 
 impl Operator {
     pub async fn describe_faults(&self) -> Result<Vec<FaultDescription>> {
-        Ok(Fault::ALL.iter().map(|fault| fault.describe()).collect())
+        Ok(Fault::ALL.iter().map(|&fault| fault.into()).collect())
     }
 
     pub async fn list_faults(&self) -> Result<Vec<ActiveFault>> {
@@ -36,7 +37,7 @@ impl Operator {
                 ));
             }
             // A CIMD client need not have been seen yet.
-            Some(id) if !id.contains("://") => {
+            Some(id) if !ClientIdUrl::is_meant(id) => {
                 clients::find(&mut self.app.store.read().await?, id).await?;
             }
             _ => {}
@@ -53,7 +54,7 @@ impl Operator {
         };
 
         let fault = ActiveFault {
-            description: name.describe(),
+            description: name.into(),
             client_id,
             remaining: times,
             struck: 0,

@@ -3,8 +3,8 @@
 use anteroom_core::policy::Policy;
 use anteroom_core::scope;
 
-use super::types::*;
 use super::{Operator, not_found};
+use crate::types::*;
 use crate::{ErrorCode, Result};
 
 pub(super) fn row(gateway: Gateway, policy: &Policy) -> GatewayRow {

@@ -9,9 +9,9 @@ use anteroom_core::scope::{self, Scopes, Tier};
 use anteroom_core::settings::{DcrMode, Setting};
 
 use super::Operator;
-use super::policy::Plan;
-use super::types::*;
+use super::plan::Plan;
 use crate::Result;
+use crate::types::*;
 
 impl Operator {
     /// The client as `policy` would find it. For a CIMD client that means judging its latest
@@ -51,8 +51,9 @@ impl Operator {
         abilities.extend(allowed.permissions().to_vec());
         // Where the scope itself stays, its tier still decides whether it comes unasked.
         let is_own = |scope: &&str| client.kind == ClientKind::UserDefined && allowed.has(scope);
-        abilities
-            .extend(unasked.iter().filter(is_own).map(|scope| format!("{scope} without asking")));
+        abilities.extend(
+            unasked.iter().filter(is_own).map(|scope| format!("{scope} as a default scope")),
+        );
         Ok(abilities)
     }
 
@@ -126,6 +127,9 @@ fn risks(Plan { old, new, .. }: &Plan) -> Vec<String> {
     if !opened.is_empty() {
         risks
             .push(format!("Clients that no operator registered will be able to ask for {opened}."));
+    }
+    if new.settings.cimd_allowed_hosts.is_empty() && !old.settings.cimd_allowed_hosts.is_empty() {
+        risks.push("With no allowed host listed, any host may be a CIMD client.".into());
     }
     if let Some(cause) = new.settings.exposure().filter(|_| old.settings.exposure().is_none()) {
         risks.push(format!(

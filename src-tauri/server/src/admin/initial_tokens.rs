@@ -2,9 +2,9 @@
 
 use anteroom_core::{limits, text};
 
-use super::types::*;
 use super::{Operator, not_found, span};
 use crate::secrets::{Secret, random_id};
+use crate::types::*;
 use crate::{ErrorCode, Result};
 
 impl Operator {

@@ -6,6 +6,7 @@ use std::convert::Infallible;
 use std::sync::Arc;
 
 use anteroom_core::address;
+use anteroom_core::request::credentials::under_scheme;
 use axum::Router;
 use axum::body::Bytes;
 use axum::extract::{Path, Request, State};
@@ -19,11 +20,11 @@ use futures_util::{StreamExt, stream};
 use tokio::sync::broadcast::error::RecvError;
 use tokio_util::sync::CancellationToken;
 
-use super::types::Topic;
 use super::{Admin, Door};
 use crate::app::App;
 use crate::http::{host_name, reply};
 use crate::secrets::Hash;
+use crate::types::Topic;
 use crate::{Error, ErrorCode, Result};
 
 pub(super) const DOOR_HEADER: &str = "anteroom-door";
@@ -80,8 +81,7 @@ fn header<'a>(headers: &'a HeaderMap, name: &str) -> Option<&'a str> {
 
 async fn demand_own_origin(request: Request, next: Next) -> Response {
     let host = header(request.headers(), "host").unwrap_or_default();
-    let is_loopback = host_name(host)
-        .is_some_and(|name| url::Host::parse(&name).is_ok_and(|name| address::is_loopback(&name)));
+    let is_loopback = host_name(host).is_some_and(|name| address::is_loopback_name(&name));
     let is_own = header(request.headers(), "origin")
         .is_none_or(|origin| origin.strip_prefix("http://") == Some(host));
     if is_loopback && is_own {
@@ -97,8 +97,7 @@ async fn demand_token(
     request: Request,
     next: Next,
 ) -> Result<Response> {
-    let sent =
-        header(request.headers(), "authorization").and_then(|value| value.strip_prefix("Bearer "));
+    let sent = under_scheme("Bearer", header(request.headers(), "authorization"));
     if !sent.is_some_and(|token| console.token.matches(token)) {
         return Err(ErrorCode::Unauthorized.with(
             "The admin token is missing or wrong. It changes at each start: use the console address that the server printed.",

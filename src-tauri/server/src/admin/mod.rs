@@ -15,6 +15,7 @@ mod impact;
 mod initial_tokens;
 mod listener;
 mod operations;
+mod plan;
 mod policy;
 mod probe;
 mod remedy;
@@ -22,36 +23,24 @@ mod remote;
 mod status;
 mod tokens;
 mod trial;
-pub mod types;
 mod users;
 
 use std::sync::Arc;
 use std::time::Duration;
 
-pub use backups::set_aside_if_damaged;
+pub use backups::prepare_to_restore;
 pub use listener::Assets;
 pub(crate) use listener::router;
 use remote::Remote;
 use serde::Deserialize;
 use serde_json::{Value, json};
-use types::*;
 
 use crate::app::App;
 use crate::cimd::Context;
 use crate::folder::Folder;
 use crate::store::{Actor, Author};
+use crate::types::*;
 use crate::{Error, ErrorCode, Options, Result};
-
-anteroom_core::words! {
-    /// The way by which an operator came, as the audit log names it.
-    Door {
-        Window = "window",
-        Browser = "browser",
-        Cli = "cli",
-        /// The file that the server was started with.
-        Config = "config",
-    }
-}
 
 #[derive(Clone)]
 pub struct Admin(Reach);

@@ -8,9 +8,9 @@ use serde_json::{Value, json};
 
 use super::Operator;
 use super::clients::{edited, find};
-use super::types::*;
 use crate::Result;
 use crate::store::{ClientRecord, Db};
+use crate::types::*;
 
 fn policy_change(step: &Step) -> Option<PolicyChange> {
     Some(match step.clone() {
@@ -92,8 +92,8 @@ impl Operator {
 
     pub async fn apply_remedy(&self, remedy: Remedy) -> Result<()> {
         let _changing = self.app.changing.lock().await;
-        let plan = self.plan(remedy.steps.iter().filter_map(policy_change).collect()).await?;
-        let mut tx = self.app.store.write().await?;
+        let mut plan = self.plan(remedy.steps.iter().filter_map(policy_change).collect()).await?;
+        let mut tx = self.write_for(&mut plan).await?;
         for step in &remedy.steps {
             if let Some(ClientChange { mut record, after, action }) =
                 client_change(&mut tx, step, &plan.new).await?

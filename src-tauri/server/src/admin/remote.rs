@@ -1,5 +1,7 @@
 //! Calls the admin listener of a server in another process.
 
+use std::error::Error as _;
+
 use anteroom_core::address;
 use serde::de::DeserializeOwned;
 use serde_json::Value;
@@ -25,9 +27,7 @@ fn loopback_client() -> Result<reqwest::Client> {
 
 impl Remote {
     pub fn new(console_url: &str) -> Result<Self> {
-        let url = Url::parse(console_url.trim())
-            .ok()
-            .filter(|url| url.host().is_some_and(|host| address::is_loopback(&host)));
+        let url = Url::parse(console_url.trim()).ok().filter(address::is_loopback_url);
         let token =
             url.as_ref().and_then(|url| url.fragment()?.strip_prefix("token=")).map(str::to_owned);
         let (url, token) = url.zip(token).ok_or_else(|| {
@@ -42,7 +42,7 @@ impl Remote {
 
     pub async fn call<T: DeserializeOwned>(&self, operation: &str, arguments: Value) -> Result<T> {
         let unreachable = |cause: reqwest::Error| {
-            let fault = if cause.is_decode() {
+            let fault = if cause.source().is_some_and(|it| it.is::<serde_json::Error>()) {
                 "answers in a way that this version cannot read"
             } else {
                 "does not answer"

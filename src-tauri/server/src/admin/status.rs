@@ -6,7 +6,7 @@ use anteroom_core::text;
 use anteroom_core::time::Timestamp;
 
 use super::Operator;
-use super::types::*;
+use crate::types::*;
 use crate::{Result, tls};
 
 const BUCKETS: u32 = 60;

@@ -1,11 +1,10 @@
 //! Grants, consents, test tokens and signing keys.
 
 use anteroom_core::explain::{Reason, Refusal};
-use anteroom_core::request::assertion::Jwt;
+use anteroom_core::jwt::Jwt;
 use anteroom_core::scope::{Decision, Scopes, Tier};
 use serde_json::json;
 
-use super::types::*;
 use super::{Operator, not_found};
 use crate::Result;
 use crate::keys::{Keys, REFRESH_KEY_ENTRY};
@@ -13,6 +12,7 @@ use crate::secrets::random_id;
 use crate::store::Grant;
 use crate::tokens::access::{self, Claims, Subject};
 use crate::tokens::refresh::{RefreshToken, Standing};
+use crate::types::*;
 
 fn audited(grant: &Grant) -> serde_json::Value {
     json!({ "id": grant.id, "user": grant.user_id, "scope": grant.scopes.granted, "resources": grant.resources })

@@ -9,8 +9,8 @@ use serde_json::json;
 
 use super::Operator;
 use super::agent::{Agent, Applicant, Proof};
-use super::types::*;
 use crate::mcp::READ;
+use crate::types::*;
 use crate::{Error, Result};
 
 const REDIRECT_URI: &str = "http://127.0.0.1/callback";

@@ -3,10 +3,10 @@
 use anteroom_core::time::Timestamp;
 use anteroom_core::{limits, text};
 
-use super::types::*;
 use super::{Operator, not_found};
 use crate::secrets::password;
 use crate::store::{Db, UserRecord};
+use crate::types::*;
 use crate::{ErrorCode, Result};
 
 const SHORTEST_PASSWORD: usize = 8;
@@ -17,11 +17,7 @@ pub(super) async fn find(db: &mut Db, id: &str) -> Result<UserRecord> {
 
 pub(super) fn blank(id: &str, now: Timestamp) -> Result<UserRecord> {
     let id = id.trim().to_lowercase();
-    let is_permitted = |c: char| c.is_ascii_alphanumeric() || "._-@".contains(c);
-    if !(1..=64).contains(&id.len())
-        || !id.chars().all(is_permitted)
-        || !id.starts_with(|c: char| c.is_ascii_alphanumeric())
-    {
+    if !text::is_identifier(&id, "._-@", 64) {
         return Err(ErrorCode::Invalid.with(format!(
                 "'{id}' cannot be a user id. Use 1 to 64 letters, digits and . _ - @, beginning with a letter or digit."
             )));

@@ -9,9 +9,13 @@ use anteroom_core::address;
 use anteroom_core::cimd::response::RETRY;
 use anteroom_core::explain::{Reason, Refusal};
 use anteroom_core::policy::Policy;
-use hickory_resolver::TokioResolver;
-use hickory_resolver::config::{LookupIpStrategy, NameServerConfig, ResolverConfig};
+use hickory_resolver::config::{LookupIpStrategy, NameServerConfig, ResolverConfig, ResolverOpts};
+use hickory_resolver::net::NetError;
 use hickory_resolver::net::runtime::TokioRuntimeProvider;
+use hickory_resolver::proto::op::Query;
+use hickory_resolver::proto::rr::{self, RecordType};
+use hickory_resolver::system_conf::read_system_conf;
+use hickory_resolver::{Hosts, TokioResolver};
 use reqwest::dns::{Addrs, Name, Resolve, Resolving};
 
 #[derive(Clone)]
@@ -47,31 +51,9 @@ impl JudgingResolver {
         addresses.iter().try_for_each(permit).map(|()| addresses)
     }
 
-    /// A resolver for each look-up: it keeps no answers, and follows changes of network.
     async fn look_up(&self, host: &str) -> Result<Vec<IpAddr>, Refusal> {
-        let lookup = async {
-            let mut builder = match self.policy.settings.cimd_dns_servers.as_slice() {
-                [] => TokioResolver::builder_tokio()?,
-                servers => {
-                    let config = ResolverConfig::from_name_servers(
-                        servers.iter().map(name_server).collect(),
-                    );
-                    TokioResolver::builder_with_config(config, TokioRuntimeProvider::default())
-                }
-            };
-            let options = builder.options_mut();
-            options.ip_strategy = LookupIpStrategy::Ipv4AndIpv6;
-            options.timeout = Duration::from_secs(3);
-            // A dotted name is whole: a search domain must not turn it into a neighbour's.
-            let name = if host.contains('.') {
-                format!("{}.", host.trim_end_matches('.'))
-            } else {
-                host.into()
-            };
-            builder.build()?.lookup_ip(name).await
-        };
-        match lookup.await {
-            Ok(answer) => Ok(answer.iter().collect()),
+        match look_up(host, &self.policy.settings.cimd_dns_servers).await {
+            Ok(addresses) => Ok(addresses),
             Err(cause) if cause.is_no_records_found() => Err(Reason::FetchNoSuchHost
                 .because(format!("The host {host} has no address."))
                 .sent(host)
@@ -82,6 +64,42 @@ impl JudgingResolver {
                 .private()),
         }
     }
+}
+
+/// A resolver for each look-up: it keeps no answers, and follows changes of network.
+async fn look_up(host: &str, servers: &[SocketAddr]) -> Result<Vec<IpAddr>, NetError> {
+    // Parsed as ASCII, since hickory's usual way refuses the underscores of containers' names.
+    let mut name = rr::Name::from_ascii(host)?;
+    // A dotted name is whole: a search domain must not turn it into a neighbour's.
+    name.set_fqdn(host.contains('.'));
+    let listed = in_hosts_file(&name);
+    if !listed.is_empty() {
+        return Ok(listed);
+    }
+
+    let (mut config, mut options) = match servers {
+        [] => read_system_conf()?,
+        _ => (
+            ResolverConfig::from_name_servers(servers.iter().map(name_server).collect()),
+            ResolverOpts::default(),
+        ),
+    };
+    // A VPN's server knows names that the others deny, so all are asked and none has the last word.
+    config.name_servers.iter_mut().for_each(|server| server.trust_negative_responses = false);
+    options.num_concurrent_reqs = config.name_servers.len();
+    // Both families are waited for, and some servers never answer for one. A try resends by itself.
+    (options.timeout, options.attempts) = (Duration::from_secs(3), 0);
+    options.ip_strategy = LookupIpStrategy::Ipv4AndIpv6;
+    let builder = TokioResolver::builder_with_config(config, TokioRuntimeProvider::default());
+    Ok(builder.with_options(options).build()?.lookup_ip(name).await?.iter().collect())
+}
+
+/// hickory would take one family from the file, and ask DNS for the other.
+fn in_hosts_file(name: &rr::Name) -> Vec<IpAddr> {
+    let hosts = Hosts::from_system().unwrap_or_default();
+    let listed = |kind| hosts.lookup_static_host(&Query::query(name.clone(), kind));
+    let found: Vec<_> = [RecordType::A, RecordType::AAAA].into_iter().filter_map(listed).collect();
+    found.iter().flat_map(|it| it.answers()).filter_map(|record| record.data.ip_addr()).collect()
 }
 
 fn name_server(address: &SocketAddr) -> NameServerConfig {

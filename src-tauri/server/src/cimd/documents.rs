@@ -13,8 +13,8 @@ use serde_json::Value;
 use super::fetcher::Fetched;
 use super::{Context, Lane};
 use crate::Result;
-use crate::admin::types::Topic;
 use crate::store::{ClientRecord, Sighting, Tx};
+use crate::types::Topic;
 
 /// Beyond this, the oldest CIMD clients that never got a token make room.
 const LISTED_CLIENTS: u64 = 5000;

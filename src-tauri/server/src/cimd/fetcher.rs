@@ -10,18 +10,17 @@ use anteroom_core::cimd::lifetime::Lifetime;
 use anteroom_core::cimd::response::{self, Headers, RETRY};
 use anteroom_core::explain::{Reason, Refusal};
 use anteroom_core::policy::Policy;
-use anteroom_core::settings::{Setting, Settings};
 use anteroom_core::text;
 use anteroom_core::time::Timestamp;
+use reqwest::Client;
 use reqwest::header::{ACCEPT, ACCEPT_ENCODING};
-use reqwest::{Certificate, Client, ClientBuilder};
 use tokio::sync::Mutex;
 use url::{Host, Url};
 
 use super::Context;
 use super::dns::JudgingResolver;
 use super::lanes::{Lane, Lanes};
-use crate::{Error, ErrorCode, Result};
+use crate::{Error, Result, tls};
 
 const TIMEOUT: Duration = Duration::from_secs(10);
 const KEPT_HEADERS: usize = 50;
@@ -111,11 +110,7 @@ impl Context {
                 at,
             }))
         };
-        tokio::time::timeout(TIMEOUT, fetch).await.unwrap_or_else(|_| {
-            let description =
-                format!("Fetching {url} took more than {} seconds.", TIMEOUT.as_secs());
-            Err(Reason::FetchTimeout.because(description).retry_after(RETRY).private())
-        })
+        tokio::time::timeout(TIMEOUT, fetch).await.unwrap_or_else(|_| Err(too_slow(url)))
     }
 
     /// Whether a cached response could be fetched now, by this caller.
@@ -167,6 +162,9 @@ impl Context {
         if let Some(refusal) = causes.iter().find_map(|cause| cause.downcast_ref::<Refusal>()) {
             return refusal.clone();
         }
+        if error.is_timeout() {
+            return too_slow(url);
+        }
         let host = url.host_str().unwrap_or_default();
         let refusal = match causes.iter().find_map(|cause| cause.downcast_ref::<rustls::Error>()) {
             Some(tls) => Reason::FetchTls.because(format!("TLS with {host} failed: {tls}.")),
@@ -212,41 +210,24 @@ fn kept_headers(all: &reqwest::header::HeaderMap) -> Headers {
 }
 
 fn build(policy: Arc<Policy>, exposed: bool) -> Result<Client> {
-    let resolver = JudgingResolver { policy: policy.clone(), exposed };
-    with_roots(&policy.settings, || {
-        Client::builder()
-            .user_agent(concat!("Anteroom/", env!("CARGO_PKG_VERSION")))
-            .dns_resolver(resolver.clone())
-            .redirect(reqwest::redirect::Policy::none())
-            .pool_max_idle_per_host(0)
-            .no_proxy()
-            .no_gzip()
-            .no_brotli()
-            .no_deflate()
-            .no_zstd()
-    })
+    Client::builder()
+        .user_agent(concat!("Anteroom/", env!("CARGO_PKG_VERSION")))
+        .tls_certs_only(tls::roots(&policy.settings)?)
+        .dns_resolver(JudgingResolver { policy, exposed })
+        // It is shared out among a host's addresses, so that a dead one does not use it all.
+        .connect_timeout(TIMEOUT)
+        .redirect(reqwest::redirect::Policy::none())
+        .pool_max_idle_per_host(0)
+        .no_proxy()
+        .no_gzip()
+        .no_brotli()
+        .no_deflate()
+        .no_zstd()
+        .build()
+        .map_err(Error::internal)
 }
 
-/// A client that trusts the extra CA beside the system's roots, of which a bare container has none.
-pub(crate) fn with_roots(
-    settings: &Settings,
-    builder: impl Fn() -> ClientBuilder,
-) -> Result<Client> {
-    let roots = extra_roots(settings)?;
-    let client = builder().tls_certs_merge(roots.clone()).build();
-    client.or_else(|_| builder().tls_certs_only(roots).build()).map_err(Error::internal)
-}
-
-pub(crate) fn extra_roots(settings: &Settings) -> Result<Vec<Certificate>> {
-    let Some(path) = &settings.cimd_extra_ca else { return Ok(Vec::new()) };
-    let read = || {
-        let pem = text::decode_file(&std::fs::read(path).map_err(|cause| cause.to_string())?)?;
-        let roots =
-            Certificate::from_pem_bundle(pem.as_bytes()).ok().filter(|roots| !roots.is_empty());
-        roots.ok_or_else(|| "it holds no PEM certificate".to_owned())
-    };
-    read().map_err(|problem| {
-        ErrorCode::BadSetting
-            .with(format!("{} cannot be '{path}': {problem}.", Setting::CimdExtraCa))
-    })
+fn too_slow(url: &Url) -> Refusal {
+    let description = format!("Fetching {url} took more than {} seconds.", TIMEOUT.as_secs());
+    Reason::FetchTimeout.because(description).retry_after(RETRY).private()
 }

@@ -5,8 +5,8 @@ use std::time::Duration;
 use anteroom_core::client::Client;
 use anteroom_core::explain::{Checks, OAuthError, Reason, Refusal};
 use anteroom_core::json;
+use anteroom_core::jwt::Jwt;
 use anteroom_core::limits::KEY_SET_BYTES;
-use anteroom_core::request::assertion::Jwt;
 use serde_json::Value;
 use url::Url;
 

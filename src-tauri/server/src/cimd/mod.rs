@@ -16,7 +16,6 @@ use anteroom_core::settings::Settings;
 use anteroom_core::time::Timestamp;
 use cache::Cache;
 use fetcher::Fetcher;
-pub(crate) use fetcher::{extra_roots, with_roots};
 pub(crate) use lanes::Lane;
 pub(crate) use logos::Logo;
 

@@ -8,10 +8,10 @@ use anteroom_core::settings::{DcrMode, Setting};
 use anteroom_core::time::Timestamp;
 use governor::Quota;
 
-use crate::admin::types::InitialToken;
 use crate::http::Call;
 use crate::secrets::Hash;
 use crate::store::{Actor, Author, Db, Tx};
+use crate::types::InitialToken;
 
 /// Long enough for someone to finish the sign-in that they registered for.
 const TOO_YOUNG_TO_EVICT: Duration = Duration::from_mins(15);

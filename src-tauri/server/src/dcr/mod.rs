@@ -17,7 +17,7 @@ use serde_json::{Value, json};
 use crate::activity::{Trace, redacted};
 use crate::http::{Answer, Call, reply};
 use crate::registry::SECRET_PREFIX;
-use crate::secrets::{Secret, random_id};
+use crate::secrets::{Secret, ordered_id};
 use crate::store::ClientRecord;
 
 pub(crate) async fn register(call: &Call, trace: &mut Trace) -> Answer {
@@ -30,7 +30,8 @@ pub(crate) async fn register(call: &Call, trace: &mut Trace) -> Answer {
     let secret =
         metadata.token_endpoint_auth_method.uses_secret().then(|| Secret::generate(SECRET_PREFIX));
     let access_token = Secret::generate("anteroom_registration_");
-    let mut client = Client::new(format!("dcr_{}", random_id()), ClientKind::Dcr, metadata);
+    let mut client =
+        Client::new(format!("dcr_{}", ordered_id(call.now)), ClientKind::Dcr, metadata);
     if call.policy.settings.dcr_mode == DcrMode::Review {
         client.status = ClientStatus::Pending;
     }

@@ -9,9 +9,9 @@ use url::Url;
 
 use super::{Fault, take};
 use crate::activity::Trace;
-use crate::admin::types::{ActiveFault, Endpoint};
 use crate::http::{Answer, Call};
 use crate::secrets::random_id;
+use crate::types::{ActiveFault, Endpoint};
 
 const BROKEN_OFF: &str = r#"{"token_type":"Bearer","access_token":"#;
 /// RFC 2606 keeps `.example` from ever being anyone's.

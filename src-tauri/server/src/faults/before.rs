@@ -3,6 +3,7 @@
 use std::sync::Arc;
 use std::time::Duration;
 
+use anteroom_core::cimd::ClientIdUrl;
 use anteroom_core::explain::{OAuthError, Reason};
 use anteroom_core::request::credentials::Credentials;
 use anteroom_core::scope::Scopes;
@@ -11,10 +12,10 @@ use axum::http::Method;
 
 use super::{Fault, take};
 use crate::activity::Trace;
-use crate::admin::types::Endpoint;
 use crate::http::{Answer, Call};
 use crate::mcp::{self, Challenge};
 use crate::oauth;
+use crate::types::Endpoint;
 
 const SHORT_LIFE: Duration = Duration::from_secs(10);
 const RETRY_AFTER: Duration = Duration::from_secs(1);
@@ -67,7 +68,7 @@ fn for_client(endpoint: Endpoint, call: &mut Call, trace: &mut Trace) -> Option<
 
     let is_token = endpoint == Endpoint::Token;
     let is_refresh = is_token && params.all("grant_type") == ["refresh_token"];
-    let is_url = client_id.is_some_and(|id| id.contains("://"));
+    let is_url = client_id.is_some_and(ClientIdUrl::is_meant);
     for (fault, applies, error) in [
         (Fault::Token503, is_token, OAuthError::TemporarilyUnavailable),
         (Fault::NoCimd, is_url, OAuthError::InvalidClient),

@@ -3,15 +3,14 @@
 
 mod after;
 mod before;
-mod catalogue;
 
 use anteroom_core::explain::{Reason, Refusal};
-pub use catalogue::Fault;
+use anteroom_core::fault::Fault;
 use parking_lot::Mutex;
 
 use crate::activity::Trace;
-use crate::admin::types::{ActiveFault, Endpoint, Topic};
 use crate::http::{Answer, Call, Handler};
+use crate::types::{ActiveFault, Endpoint, Topic};
 
 /// The faults that are switched on. They are kept in memory alone.
 #[derive(Default)]

@@ -34,10 +34,7 @@ impl Origins {
             origin == call.policy.issuer.as_str()
                 || origin.split_once("://").is_some_and(|(_, host)| host == call.host())
         };
-        let is_loopback = || {
-            Url::parse(&origin)
-                .is_ok_and(|url| url.host().is_some_and(|host| address::is_loopback(&host)))
-        };
+        let is_loopback = || Url::parse(&origin).is_ok_and(|url| address::is_loopback_url(&url));
         let expected = match self {
             Self::Own if !is_own() => "the server's own origin",
             Self::Loopback if !is_own() && !is_loopback() => {

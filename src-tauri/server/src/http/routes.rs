@@ -8,7 +8,7 @@ use super::cors::Origins;
 use super::reply::{self, Refusals};
 use super::{Answer, Call, Handler};
 use crate::activity::Trace;
-use crate::admin::types::Endpoint;
+use crate::types::Endpoint;
 use crate::{dcr, mcp, oauth};
 
 pub(super) struct Route {

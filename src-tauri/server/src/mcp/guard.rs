@@ -52,9 +52,8 @@ impl UnmetChallenges {
 fn called_origin(call: &Call) -> String {
     let issuer = &call.policy.issuer;
     let is_direct = host_name(call.host()).is_some_and(|host| {
-        let is_loopback = url::Host::parse(&host).is_ok_and(|host| address::is_loopback(&host));
         // Under a public issuer, a loopback Host may be a tunnel's rewriting.
-        host != issuer.host() && (!is_loopback || issuer.is_loopback())
+        host != issuer.host() && (!address::is_loopback_name(&host) || issuer.is_loopback())
     });
     if is_direct && !call.forwarded {
         format!("{}://{}", call.policy.settings.scheme(), call.host())

@@ -2,14 +2,17 @@
 
 use std::sync::LazyLock;
 
+use anteroom_core::explain::Reason;
 use anteroom_core::mcp::called_tools;
 use anteroom_core::scope::Scopes;
-use serde_json::Value;
+use axum::http::{Method, StatusCode};
+use axum::response::Response;
+use serde_json::{Value, json};
 
 use super::guard::{Guard, note_outcome};
 use super::{READ, tools};
 use crate::activity::Trace;
-use crate::http::{Answer, Call};
+use crate::http::{Answer, Call, reply};
 
 static GUARD: LazyLock<Guard> = LazyLock::new(|| Guard {
     path: "/mcp".into(),
@@ -28,7 +31,10 @@ pub(crate) async fn serve(call: &Call, trace: &mut Trace) -> Answer {
         Ok(claims) => claims,
         Err(challenge) => return challenge.answer(call, trace),
     };
-    let message: Option<Value> = serde_json::from_slice(&call.body).ok();
+    let message: Option<Value> = match serde_json::from_slice(&call.body) {
+        Err(cause) if call.head.method == Method::POST => return Ok(parse_error(cause, trace)),
+        parsed => parsed.ok(),
+    };
     let called = message.as_ref().map(called_tools).unwrap_or_default();
     if let Err(challenge) = GUARD.authorize(call, &claims, &called, &mut trace.checks) {
         return challenge.answer(call, trace);
@@ -36,4 +42,11 @@ pub(crate) async fn serve(call: &Call, trace: &mut Trace) -> Answer {
     let response = tools::serve(call, claims, message.as_ref()).await;
     note_outcome(call, message.as_ref(), response.status(), trace);
     Ok(response)
+}
+
+/// JSON-RPC 2.0 §5.1. rmcp is never given bytes that the scope check could not read.
+fn parse_error(cause: serde_json::Error, trace: &mut Trace) -> Response {
+    trace.checks.fail(Reason::McpRejected.because(format!("The message is not JSON: {cause}.")));
+    let error = json!({ "code": -32700, "message": format!("Parse error: {cause}") });
+    reply::json(StatusCode::BAD_REQUEST, json!({ "jsonrpc": "2.0", "id": null, "error": error }))
 }

@@ -7,7 +7,7 @@ use anteroom_core::settings::Settings;
 use parking_lot::Mutex;
 use reqwest::Client;
 
-use crate::{Result, cimd};
+use crate::{Error, Result, tls};
 
 const CONNECT_TIMEOUT: Duration = Duration::from_secs(10);
 /// Under the 5 seconds after which Node and uvicorn close an idle connection, so that no request is
@@ -24,13 +24,14 @@ impl Upstreams {
         if let Some((_, client)) = kept.as_ref().filter(|(ca, _)| *ca == settings.cimd_extra_ca) {
             return Ok(client.clone());
         }
-        let client = cimd::with_roots(settings, || {
-            Client::builder()
-                .redirect(reqwest::redirect::Policy::none())
-                .connect_timeout(CONNECT_TIMEOUT)
-                .pool_idle_timeout(IDLE_TIMEOUT)
-                .no_proxy()
-        })?;
+        let client = Client::builder()
+            .tls_certs_only(tls::roots(settings)?)
+            .redirect(reqwest::redirect::Policy::none())
+            .connect_timeout(CONNECT_TIMEOUT)
+            .pool_idle_timeout(IDLE_TIMEOUT)
+            .no_proxy()
+            .build()
+            .map_err(Error::internal)?;
         *kept = Some((settings.cimd_extra_ca.clone(), client.clone()));
         Ok(client)
     }

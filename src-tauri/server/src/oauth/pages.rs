@@ -16,8 +16,8 @@ use axum::response::{Html, IntoResponse, Response};
 use super::sign_in::Pending;
 use crate::Error;
 use crate::activity::Trace;
-use crate::admin::types::User;
 use crate::http::{Answer, Call, reply};
+use crate::types::User;
 
 /// No `form-action`: Chromium applies it to the redirect that follows a form, and would block
 /// loopback and app-scheme callbacks.

@@ -1,5 +1,6 @@
 //! The OS keychain, through `keyring`'s store for each platform.
 
+use std::collections::HashMap;
 use std::time::Duration;
 
 #[cfg(target_os = "macos")]
@@ -51,10 +52,15 @@ async fn with_entry<T: Send + 'static>(
 ) -> Result<T> {
     let outcome = on_own_thread(move || {
         let store = Store::new().map_err(|cause| unusable("is not running. Start it", cause))?;
-        store.build(SERVICE, &name, None).and_then(operation).map_err(|cause| match cause {
-            keyring_core::Error::NoStorageAccess(_) => unusable("is locked. Unlock it", cause),
-            _ => unusable("cannot be used. Unlock or restart it", cause),
-        })
+        // By default Windows takes an entry along to the user's other machines.
+        let here_only = HashMap::from([("persistence", "Local")]);
+        store
+            .build(SERVICE, &name, cfg!(windows).then_some(&here_only))
+            .and_then(operation)
+            .map_err(|cause| match cause {
+                keyring_core::Error::NoStorageAccess(_) => unusable("is locked. Unlock it", cause),
+                _ => unusable("cannot be used. Unlock or restart it", cause),
+            })
     });
     outcome.await.unwrap_or_else(|| {
         Err(ErrorCode::Keychain.with(

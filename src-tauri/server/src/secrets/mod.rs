@@ -5,5 +5,5 @@ pub(crate) mod password;
 mod token;
 mod vault;
 
-pub(crate) use token::{Hash, Secret, random_id};
+pub(crate) use token::{Hash, Secret, ordered_id, random_id};
 pub(crate) use vault::Vault;

@@ -1,5 +1,6 @@
 use std::fmt;
 
+use anteroom_core::time::Timestamp;
 use aws_lc_rs::constant_time::verify_slices_are_equal;
 use aws_lc_rs::digest::{SHA256, digest};
 use base64::prelude::{BASE64_URL_SAFE_NO_PAD, Engine};
@@ -7,6 +8,11 @@ use base64::prelude::{BASE64_URL_SAFE_NO_PAD, Engine};
 /// Lower-case hexadecimal, so that an id survives a double click, a URL and a command line.
 pub(crate) fn random_id() -> String {
     hex(&random::<12>())
+}
+
+/// As long as a [`random_id`], and in order of time, so that an index of them grows at its end.
+pub(crate) fn ordered_id(now: Timestamp) -> String {
+    format!("{:012x}{}", now.millis(), hex(&random::<6>()))
 }
 
 fn hex(bytes: &[u8]) -> String {

@@ -6,9 +6,9 @@ use anteroom_core::settings::SecretsChoice;
 use tokio::sync::Mutex;
 
 use super::{Secret, keychain, random_id};
-use crate::admin::types::SecretsPlace;
 use crate::folder::{replace_private, storage_error};
 use crate::store::Store;
+use crate::types::SecretsPlace;
 use crate::{Error, ErrorCode, Result};
 
 type Entries = BTreeMap<String, String>;

@@ -2,10 +2,12 @@ use anteroom_core::time::Timestamp;
 use sqlx::types::Json;
 use sqlx::{query, query_as};
 
-use super::sql::{Listing, Sql, and, and_search, read_all, read_one, search_text};
+use super::sql::{
+    Listing, Sql, and, and_search, on_conflict_update, read_all, read_one, search_text,
+};
 use super::{Db, Tx};
 use crate::Result;
-use crate::admin::types::{Event, EventQuery, Flow, FlowQuery, Outcome, Page, Topic};
+use crate::types::{Event, EventQuery, Flow, FlowQuery, Outcome, Page, Topic};
 
 impl Db {
     /// The greatest event id and the greatest flow id.
@@ -77,29 +79,25 @@ impl Tx {
         Ok(())
     }
 
-    pub async fn save_flow(
-        &mut self,
-        flow: &Flow,
-        last_event: i64,
-        reasons: &[&str],
-    ) -> Result<()> {
-        let named = [&flow.client_name, &flow.client_id, &flow.user]
-            .into_iter()
-            .flatten()
-            .map(String::as_str);
-        query(
-            "INSERT INTO flows VALUES ($1, $2, $3, $4, $5, $6, $7) ON CONFLICT (id) DO UPDATE SET
-             last_event = $2, client_id = $3, client_kind = $4, refused = $5, search_text = $6, flow = $7",
-        )
-        .bind(flow.id)
-        .bind(last_event)
-        .bind(&flow.client_id)
-        .bind(flow.client_kind.map(|kind| kind.as_str()))
-        .bind(flow.refusals > 0)
-        .bind(search_text(named.chain([flow.summary.as_str()]).chain(reasons.iter().copied())))
-        .bind(Json(flow))
-        .execute(self.conn())
-        .await?;
+    /// Each with its last event, and the reasons for which it was refused.
+    pub async fn save_flows(&mut self, flows: &[(&Flow, i64, &[&str])]) -> Result<()> {
+        let mut sql = Sql::new("INSERT INTO flows ");
+        sql.push_values(flows, |mut row, &(flow, last_event, reasons)| {
+            let named = [&flow.client_name, &flow.client_id, &flow.user].into_iter().flatten();
+            let words = named.chain([&flow.summary]).map(String::as_str);
+            row.push_bind(flow.id)
+                .push_bind(last_event)
+                .push_bind(&flow.client_id)
+                .push_bind(flow.client_kind.map(|kind| kind.as_str()))
+                .push_bind(flow.refusals > 0)
+                .push_bind(search_text(words.chain(reasons.iter().copied())))
+                .push_bind(Json(flow));
+        });
+        on_conflict_update(
+            &mut sql,
+            &["last_event", "client_id", "client_kind", "refused", "search_text", "flow"],
+        );
+        sql.build().persistent(false).execute(self.conn()).await?;
         Ok(())
     }
 

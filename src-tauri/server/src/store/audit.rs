@@ -9,8 +9,7 @@ use sqlx::types::Json;
 use super::sql::{Columns, Listing, Sql, and, and_search, search_text};
 use super::{Db, Tx};
 use crate::Result;
-use crate::admin::Door;
-use crate::admin::types::{AuditEntry, AuditQuery, Page, Topic};
+use crate::types::{AuditEntry, AuditQuery, Door, Page, Topic};
 
 #[derive(Debug, Clone, Copy)]
 pub(crate) enum Actor {

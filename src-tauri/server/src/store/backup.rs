@@ -11,9 +11,9 @@ use sqlx::{
 use tempfile::NamedTempFile;
 
 use super::{Connection, Db, Stale, Store, Tx, migration};
-use crate::admin::types::Topic;
 use crate::folder::storage_error;
 use crate::secrets::Hash;
+use crate::types::Topic;
 use crate::{ErrorCode, Result};
 
 /// Grants and consents refer to these, so a row that stays is updated and never deleted.
@@ -79,11 +79,18 @@ impl Backup {
         let pool =
             SqlitePoolOptions::new().max_connections(1).connect_lazy_with(options(file.path()));
         let backup = Self { pool, file };
-        match migration::ALL.run(&backup.pool).await {
-            Err(MigrateError::VersionMissing(_)) => Err(unfit("a newer Anteroom wrote it")),
-            Ok(()) if backup.read().await?.meta("folder_id").await?.is_some() => Ok(backup),
-            _ => Err(foreign()),
-        }
+        let error = match migration::ALL.run(&backup.pool).await {
+            Err(MigrateError::VersionMissing(_)) => unfit("a newer Anteroom wrote it"),
+            Ok(()) if backup.read().await?.meta("folder_id").await?.is_some() => return Ok(backup),
+            _ => foreign(),
+        };
+        backup.close().await;
+        Err(error)
+    }
+
+    /// Windows deletes no file that is open.
+    pub async fn close(self) {
+        self.pool.close().await;
     }
 
     pub async fn read(&self) -> Result<Db> {
@@ -112,7 +119,7 @@ impl Store {
     /// Follows [`Tx::restore`], however its transaction ended.
     pub async fn let_go_of(&self, backup: Backup) {
         let _it_may_never_have_been_attached = query("DETACH backup").execute(&self.writer).await;
-        backup.pool.close().await;
+        backup.close().await;
     }
 }
 

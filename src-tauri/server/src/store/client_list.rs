@@ -6,7 +6,7 @@ use super::clients::record;
 use super::sql::{Columns, Listing, Sql, and, and_search, read_all};
 use super::{ClientRecord, Db};
 use crate::Result;
-use crate::admin::types::{ClientQuery, ClientRow, ClientSort, Page, Selection, SelectionPreview};
+use crate::types::{ClientQuery, ClientRow, ClientSort, Page, Selection, SelectionPreview};
 
 fn filter(sql: &mut Sql, query: &ClientQuery) {
     // The `+` keeps SQLite on the index that gives the order, which holds `kind` as well.

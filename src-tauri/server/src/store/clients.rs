@@ -7,11 +7,11 @@ use serde_json::Value;
 use sqlx::types::Json;
 use sqlx::{query, query_as};
 
-use super::sql::{Columns, Sql, read_all, read_one, search_text};
+use super::sql::{Columns, Sql, on_conflict_update, read_all, read_one, search_text};
 use super::{Author, Db, Tx};
 use crate::Result;
-use crate::admin::types::{ClientCounts, ClientRow, Topic};
 use crate::secrets::{Hash, random_id};
+use crate::types::{ClientCounts, ClientRow, Topic};
 
 #[rustfmt::skip]
 const CHANGING_COLUMNS: [&str; 15] = [
@@ -227,8 +227,7 @@ impl Tx {
                 .push_bind(Json(&client.metadata))
                 .push_bind(Json(&record.declared));
         });
-        let updates = CHANGING_COLUMNS.map(|column| format!("{column} = excluded.{column}"));
-        sql.push(" ON CONFLICT (id) DO UPDATE SET ").push(updates.join(", "));
+        on_conflict_update(&mut sql, &CHANGING_COLUMNS);
         sql.build().execute(self.touch(Topic::Clients)).await?;
         Ok(())
     }

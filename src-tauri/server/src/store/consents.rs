@@ -7,8 +7,8 @@ use sqlx::{query, query_scalar};
 use super::sql::{Columns, Listing, Sql, and, read_one};
 use super::{Db, Tx};
 use crate::Result;
-use crate::admin::types::{Consent, GrantQuery, Page, Topic};
 use crate::secrets::random_id;
+use crate::types::{Consent, GrantQuery, Page, Topic};
 
 fn consent(row: Columns) -> sqlx::Result<Consent> {
     let client_id: String = row.get("client_id")?;
@@ -63,7 +63,7 @@ impl Db {
         };
         let filter = |sql: &mut Sql| {
             and(sql, "client_id = ", query.client_id.as_deref());
-            and(sql, "user_id = ", query.user.as_deref());
+            and(sql, "user_id = ", query.user.as_deref().map(str::to_lowercase));
         };
         self.page(listing, filter, consent).await
     }

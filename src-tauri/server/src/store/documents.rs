@@ -13,8 +13,8 @@ use sqlx::{query, query_as, query_scalar};
 use super::sql::{Columns, read_all, read_one};
 use super::{Author, Db, Tx};
 use crate::Result;
-use crate::admin::types::{DocumentRow, LocalDocument, Snapshot, Topic};
 use crate::secrets::Hash;
+use crate::types::{DocumentRow, LocalDocument, Snapshot, Topic};
 
 const SNAPSHOTS_PER_URL: u32 = 20;
 const SNAPSHOTS: u32 = 5000;
@@ -187,13 +187,13 @@ impl Tx {
         Ok(update.execute(self.touch(Topic::Documents)).await?.rows_affected() > 0)
     }
 
-    /// `None` removes the document.
     pub async fn remove_snapshots(&mut self, url: &str) -> Result<()> {
         let delete = query("DELETE FROM snapshots WHERE url = $1").bind(url);
         delete.execute(self.touch(Topic::Documents)).await?;
         Ok(())
     }
 
+    /// `None` removes the document.
     pub async fn store_local_document(
         &mut self,
         author: Author,

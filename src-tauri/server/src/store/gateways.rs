@@ -5,7 +5,7 @@ use sqlx::types::Json;
 use super::sql::{Columns, read_all, read_one};
 use super::{Author, Db, Tx};
 use crate::Result;
-use crate::admin::types::Topic;
+use crate::types::Topic;
 
 fn gateway(row: Columns) -> sqlx::Result<Gateway> {
     Ok(Gateway {

@@ -12,8 +12,8 @@ use sqlx::{query, query_scalar};
 use super::sql::{Columns, Listing, Sql, and, read_one};
 use super::{Db, Tx};
 use crate::Result;
-use crate::admin::types::{ClientKind, GrantQuery, GrantRow, Page, Topic};
 use crate::secrets::Hash;
+use crate::types::{ClientKind, GrantQuery, GrantRow, Page, Topic};
 
 /// Expired grants and codes stay this long, so that a late request is told "expired" rather than
 /// "unknown".
@@ -117,7 +117,7 @@ impl Db {
         let filter = |sql: &mut Sql| {
             and(sql, "grants.last_used_at IS NOT NULL AND expires_at > ", Some(now.millis()));
             and(sql, "client_id = ", query.client_id.as_deref());
-            and(sql, "user_id = ", query.user.as_deref());
+            and(sql, "user_id = ", query.user.as_deref().map(str::to_lowercase));
         };
         self.page(listing, filter, grant_row).await
     }

@@ -3,8 +3,8 @@ use sqlx::query;
 use super::sql::{Columns, read_all, read_one};
 use super::{Author, Db, Tx};
 use crate::Result;
-use crate::admin::types::{InitialToken, Topic};
 use crate::secrets::Hash;
+use crate::types::{InitialToken, Topic};
 
 fn token(row: Columns) -> sqlx::Result<InitialToken> {
     Ok(InitialToken {

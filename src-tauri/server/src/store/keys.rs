@@ -9,7 +9,7 @@ use sqlx::{query, query_scalar};
 use super::sql::read_all;
 use super::{Db, Tx};
 use crate::Result;
-use crate::admin::types::{SigningKey, Topic};
+use crate::types::{SigningKey, Topic};
 
 pub(crate) struct KeyRecord {
     pub key: SigningKey,

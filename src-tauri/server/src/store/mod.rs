@@ -35,8 +35,8 @@ use sqlx::{ConnectOptions, Sqlite, SqliteConnection, SqlitePool, Transaction};
 use tokio::sync::{Mutex, broadcast};
 pub(crate) use users::{Session, UserRecord};
 
-use crate::admin::types::Topic;
 use crate::folder::{open_private, storage_error};
+use crate::types::Topic;
 use crate::{Error, ErrorCode, Result};
 
 pub(crate) const FILE: &str = "anteroom.db";
@@ -64,6 +64,10 @@ impl Store {
                     .journal_mode(SqliteJournalMode::Wal)
                     .synchronous(SqliteSynchronous::Full)
                     .statement_cache_capacity(200)
+                    // Otherwise each statement of many rows writes a journal of its own to disk.
+                    .pragma("temp_store", "memory")
+                    // A page that changes often is then copied out of the log less often.
+                    .pragma("wal_autocheckpoint", "4000")
                     .disable_statement_logging();
                 let writer = pool(1).connect_with(options.clone()).await?;
                 (writer, pool(4).connect_lazy_with(options.pragma("query_only", "on")), None)

@@ -7,7 +7,7 @@ use sqlx::{query, query_as, query_scalar};
 use super::sql::read_all;
 use super::{Author, Db, Tx};
 use crate::Result;
-use crate::admin::types::Topic;
+use crate::types::Topic;
 
 impl Db {
     pub async fn meta(&mut self, name: &str) -> Result<Option<String>> {

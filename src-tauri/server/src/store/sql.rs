@@ -1,7 +1,9 @@
 //! What the queries share: reading typed columns, filtering and paging.
 
+use std::fmt::Display;
 use std::str::FromStr;
 
+use anteroom_core::text;
 use anteroom_core::time::Timestamp;
 use serde::de::DeserializeOwned;
 use sqlx::sqlite::SqliteRow;
@@ -10,7 +12,7 @@ use sqlx::{QueryBuilder, Row, Sqlite};
 
 use super::Db;
 use crate::Result;
-use crate::admin::types::Page;
+use crate::types::Page;
 
 pub(super) type Sql = QueryBuilder<Sqlite>;
 
@@ -60,6 +62,12 @@ where
     if let Some(value) = value {
         sql.push(" AND ").push(condition).push_bind(value);
     }
+}
+
+/// Ends an INSERT, so that a row whose id is taken gets these columns instead.
+pub(super) fn on_conflict_update(sql: &mut Sql, columns: &[impl Display]) {
+    let updates = columns.iter().map(|column| format!("{column} = excluded.{column}"));
+    sql.push(" ON CONFLICT (id) DO UPDATE SET ").push(text::join(updates, ", "));
 }
 
 /// The text that a row is found by.

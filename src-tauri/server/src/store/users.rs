@@ -4,8 +4,8 @@ use sqlx::{query, query_scalar};
 use super::sql::{Columns, read_all, read_one};
 use super::{Author, Db, Tx};
 use crate::Result;
-use crate::admin::types::{Topic, User};
 use crate::secrets::Hash;
+use crate::types::{Topic, User};
 
 #[derive(Clone)]
 pub(crate) struct UserRecord {

@@ -17,7 +17,7 @@ use tempfile::TempDir;
 
 use crate::app::App;
 use crate::folder::{replace_private, storage_error};
-use crate::store::{Actor, Tx};
+use crate::store::Actor;
 use crate::{Error, ErrorCode, Result};
 
 const KEY_ENTRY: &str = "tls-authority-key";
@@ -50,11 +50,11 @@ impl AuthorityFile {
 /// A new certificate for the server's local names, and its key.
 pub(super) async fn issue(
     app: &App,
-    tx: &mut Tx,
     settings: &Settings,
 ) -> Result<(CertificateDer<'static>, PrivateKeyDer<'static>)> {
-    let (pem, authority_key) = match tx.meta(CERTIFICATE).await? {
-        None => create(app, tx).await?,
+    let stored = app.store.read().await?.meta(CERTIFICATE).await?;
+    let (pem, authority_key) = match stored {
+        None => create(app).await?,
         Some(pem) => {
             let damaged = |_| ErrorCode::Keychain.with("The local CA's stored key is damaged.");
             (pem, KeyPair::from_pem(app.vault.get(KEY_ENTRY).await?.expose()).map_err(damaged)?)
@@ -79,13 +79,14 @@ pub(super) async fn issue(
     sign().map_err(Error::internal)
 }
 
-async fn create(app: &App, tx: &mut Tx) -> Result<(String, KeyPair)> {
+async fn create(app: &App) -> Result<(String, KeyPair)> {
     let key = KeyPair::generate().map_err(Error::internal)?;
     let pem = authority(app).self_signed(&key).map_err(Error::internal)?.pem();
     app.vault.put(KEY_ENTRY, Some(&key.serialize_pem().into())).await?;
+    let mut tx = app.store.write().await?;
     tx.set_meta(CERTIFICATE, &pem).await?;
     tx.audit(app.author(Actor::Server("setup")), "key.create", "local CA", (), name(app)).await?;
-    Ok((pem, key))
+    tx.commit().await.map(|()| (pem, key))
 }
 
 /// It tells the CAs of several data folders apart in a trust store.

@@ -1,6 +1,7 @@
-//! https on the OAuth port, with a certificate from the local CA or the operator's own.
+//! TLS: the OAuth port's certificate, from the local CA or the operator, and the roots for calling out.
 
 mod authority;
+mod roots;
 mod trust;
 
 use std::sync::Arc;
@@ -8,6 +9,7 @@ use std::sync::Arc;
 use anteroom_core::settings::{Setting, Settings};
 use anteroom_core::text;
 pub(crate) use authority::AuthorityFile;
+pub(crate) use roots::{extra_roots, roots};
 use rustls::ServerConfig;
 use rustls::pki_types::pem::PemObject;
 use rustls::pki_types::{CertificateDer, PrivateKeyDer};
@@ -15,18 +17,13 @@ use tokio_rustls::TlsAcceptor;
 pub(crate) use trust::describe;
 
 use crate::app::App;
-use crate::store::Tx;
 use crate::{Error, ErrorCode, Result};
 
-/// `None` for plain http. The first time that the local CA is needed, it is made as part of `tx`.
-pub(crate) async fn acceptor(
-    app: &App,
-    tx: &mut Tx,
-    settings: &Settings,
-) -> Result<Option<TlsAcceptor>> {
+/// `None` for plain http. The first time that the local CA is needed, it is made.
+pub(crate) async fn acceptor(app: &App, settings: &Settings) -> Result<Option<TlsAcceptor>> {
     match own_certificate(settings)? {
         None if settings.tls => {
-            let (certificate, key) = authority::issue(app, tx, settings).await?;
+            let (certificate, key) = authority::issue(app, settings).await?;
             accepting(vec![certificate], key).map(Some).map_err(Error::internal)
         }
         own => Ok(own),

@@ -3,8 +3,8 @@
 use anteroom_core::text::shell_word;
 
 use super::authority;
-use crate::admin::types::{LocalAuthority, TrustStep};
 use crate::app::App;
+use crate::types::{LocalAuthority, TrustStep};
 
 /// `None` unless the server is presenting a certificate from the local CA.
 pub(crate) fn describe(app: &App) -> Option<LocalAuthority> {

@@ -2,8 +2,8 @@
 
 use anteroom_core::client::Client;
 use anteroom_core::explain::{Checks, Reason, Refusal};
+use anteroom_core::jwt::Jwt;
 use anteroom_core::policy::Policy;
-use anteroom_core::request::assertion::Jwt;
 use anteroom_core::resource::Resource;
 use anteroom_core::scope::Scopes;
 use anteroom_core::time::{Timestamp, show_span};

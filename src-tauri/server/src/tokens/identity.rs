@@ -6,9 +6,9 @@ use serde_json::{Value, json};
 
 use super::access::Claims;
 use crate::Result;
-use crate::admin::types::User;
 use crate::keys::Keys;
 use crate::store::Grant;
+use crate::types::User;
 
 /// Every OpenID client can verify this, and assumes it unless it registered another.
 pub(crate) const ALG: SigningAlg = SigningAlg::Rs256;

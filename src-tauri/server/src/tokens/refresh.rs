@@ -109,7 +109,7 @@ impl<'a> RefreshToken<'a> {
         if self.generation == chain.generation {
             return Ok(Standing::Current);
         }
-        // A token ahead of its chain was issued after the backup that this database came from.
+        // A token is ahead of its chain if an older copy was put in the place of the database.
         let behind = chain
             .generation
             .checked_sub(self.generation)

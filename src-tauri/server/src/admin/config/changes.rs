@@ -7,11 +7,11 @@ use serde_json::{Value, json};
 
 use crate::admin::clients::{NewSecret, edited};
 use crate::admin::documents::StandIn;
-use crate::admin::types::*;
 use crate::admin::{Operator, gateways, users};
 use crate::registry::SECRET_PREFIX;
 use crate::secrets::{Secret, password, random_id};
 use crate::store::{ClientRecord, Tx, UserRecord};
+use crate::types::*;
 use crate::{ErrorCode, Result};
 
 /// Only its SHA-256 is checked against, which protects a long secret and not a short one.

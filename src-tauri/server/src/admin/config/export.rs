@@ -4,7 +4,7 @@ use anteroom_core::scope::Tier;
 use anteroom_core::settings::{Setting, Source};
 
 use crate::admin::Operator;
-use crate::admin::types::*;
+use crate::types::*;
 use crate::{Error, Result};
 
 const PREFACE: &str = "\

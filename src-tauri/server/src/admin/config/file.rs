@@ -6,7 +6,7 @@ use anteroom_core::config::{Config, Document, Entry, Mistake};
 use anteroom_core::settings::{Layers, Source};
 use anteroom_core::text;
 
-use crate::admin::types::ConfigFile;
+use crate::types::ConfigFile;
 use crate::{Error, ErrorCode, Result, read_text};
 
 impl ConfigFile {

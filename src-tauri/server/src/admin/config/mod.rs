@@ -9,9 +9,9 @@ use anteroom_core::config::{Config, Entry, Mistake, Place, repeats};
 use anteroom_core::explain::Verdict;
 use changes::Change;
 
-use super::policy::Plan;
-use super::types::*;
+use super::plan::Plan;
 use super::{Door, Operator};
+use crate::types::*;
 use crate::{Error, ErrorCode, Result};
 
 struct Changes {
@@ -32,7 +32,7 @@ impl Operator {
         for change in &mut changes.records {
             self.stage(change).await?;
         }
-        let mut tx = self.app.store.write().await?;
+        let mut tx = self.write_for(&mut changes.policy).await?;
         for change in changes.records {
             self.make(change, &mut tx).await?;
         }

@@ -1,7 +1,7 @@
 //! Tokens that the server has to refuse. Each is one that it took, with one thing wrong.
 
 use anteroom_core::explain::{Reason, Verdict};
-use anteroom_core::request::assertion::Jwt;
+use anteroom_core::jwt::Jwt;
 use base64::prelude::{BASE64_URL_SAFE_NO_PAD as BASE64URL, Engine};
 use reqwest::StatusCode;
 use serde_json::{Value, json};

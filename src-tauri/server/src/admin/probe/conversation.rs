@@ -42,6 +42,7 @@ impl Reply {
     /// Its status, and whatever it says of the cause.
     pub(super) fn gist(&self) -> String {
         let cause = self.challenge().and_then(|mut it| it.remove("error_description"));
+        let cause = cause.or_else(|| self.json()["error_description"].as_str().map(str::to_owned));
         let cause = cause.unwrap_or_else(|| text::label(&self.text));
         text::clip(format!("{} {cause}", self.status).trim(), 300)
     }

@@ -1,9 +1,10 @@
 //! How the server sends a client to sign in: its 401, and its metadata (RFC 9728).
 
+use anteroom_core::address::is_loopback_url;
 use anteroom_core::explain::{Reason, Refusal};
 use anteroom_core::resource::Resource;
 use anteroom_core::scope::{self, OFFLINE_ACCESS, Scopes};
-use anteroom_core::{address, text};
+use anteroom_core::text;
 use reqwest::header::WWW_AUTHENTICATE;
 use reqwest::{Method, StatusCode};
 use serde_json::Value;
@@ -203,8 +204,7 @@ fn strings(list: &Value) -> Vec<String> {
 }
 
 fn is_same_server(one: &Url, other: &Url) -> bool {
-    let is_loopback = |url: &Url| url.host().is_some_and(|host| address::is_loopback(&host));
     let port = Url::port_or_known_default;
     one.origin() == other.origin()
-        || is_loopback(one) && is_loopback(other) && port(one) == port(other)
+        || is_loopback_url(one) && is_loopback_url(other) && port(one) == port(other)
 }

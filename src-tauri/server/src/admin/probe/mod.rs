@@ -19,7 +19,7 @@ use url::Url;
 
 use super::Operator;
 use super::agent::Agent;
-use super::types::*;
+use crate::types::*;
 use crate::{ErrorCode, Result};
 
 struct Probe<'a> {

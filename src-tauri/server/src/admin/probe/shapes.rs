@@ -2,7 +2,7 @@
 
 use serde_json::{Value, json};
 
-use crate::admin::types::{ClientKind, KnownClient};
+use crate::types::{ClientKind, KnownClient};
 
 pub(super) struct Shape {
     pub kind: ClientKind,

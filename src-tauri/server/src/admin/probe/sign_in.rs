@@ -11,9 +11,9 @@ use super::conversation::Reception;
 use super::shapes::Shape;
 use crate::admin::Operator;
 use crate::admin::agent::{Applicant, Proof};
-use crate::admin::types::*;
 use crate::keys::PrivateKey;
 use crate::secrets::random_id;
+use crate::types::*;
 use crate::{Error, ErrorCode, Result};
 
 #[derive(Default)]
@@ -154,7 +154,12 @@ impl Probe<'_> {
             reply.status,
             resource = self.resource
         );
-        Err(Setback::Server(Reason::ProbeTokenRefused.because(finding).sent(reply.gist())))
+        let finding = Reason::ProbeTokenRefused.because(finding).sent(reply.gist());
+        Err(Setback::Server(match reply.status {
+            StatusCode::UNAUTHORIZED | StatusCode::FORBIDDEN => finding,
+            _ => finding
+                .fix("The cause may not be the token: see what the server sent, and its log."),
+        }))
     }
 
     /// Why the client was granted less than the server asked for, if it was.

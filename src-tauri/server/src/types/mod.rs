@@ -50,3 +50,14 @@ anteroom_core::words! {
         Backups = "backups",
     }
 }
+
+anteroom_core::words! {
+    /// The way by which an operator came, as the audit log names it.
+    Door {
+        Window = "window",
+        Browser = "browser",
+        Cli = "cli",
+        /// The file that the server was started with.
+        Config = "config",
+    }
+}

@@ -1,11 +1,10 @@
 //! The test bench: gateways, faults and the probe.
 
 use anteroom_core::explain::Checks;
+pub use anteroom_core::fault::Fault;
 pub use anteroom_core::gateway::Gateway;
 use serde::{Deserialize, Serialize};
 use ts_rs::TS;
-
-pub use crate::faults::Fault;
 
 #[derive(Debug, Clone, Serialize, Deserialize, TS)]
 pub struct GatewayRow {
@@ -25,6 +24,17 @@ pub struct FaultDescription {
     pub correct_client: String,
     /// Whether it can be limited to one client.
     pub can_single_out: bool,
+}
+
+impl From<Fault> for FaultDescription {
+    fn from(name: Fault) -> Self {
+        Self {
+            name,
+            effect: name.effect().into(),
+            correct_client: name.correct_client().into(),
+            can_single_out: name.can_single_out(),
+        }
+    }
 }
 
 #[derive(Debug, Clone, Default, Serialize, Deserialize, TS)]

@@ -1,10 +1,8 @@
 //! Every fault, with what it does and what a correct client does about it.
 
-use crate::admin::types::FaultDescription;
-
 macro_rules! faults {
     ($($name:ident = $word:literal, $effect:literal, $correct_client:literal;)+) => {
-        anteroom_core::words! { Fault { $($name = $word,)+ } }
+        crate::words! { Fault { $($name = $word,)+ } }
 
         impl Fault {
             pub const fn effect(self) -> &'static str {
@@ -80,14 +78,5 @@ impl Fault {
                 | Self::NoResourceMetadata
                 | Self::NoMetadataPointer
         )
-    }
-
-    pub(crate) fn describe(self) -> FaultDescription {
-        FaultDescription {
-            name: self,
-            effect: self.effect().into(),
-            correct_client: self.correct_client().into(),
-            can_single_out: self.can_single_out(),
-        }
     }
 }

@@ -1,0 +1,49 @@
+//! `status`.
+
+use anteroom_server::Result;
+use anteroom_server::admin::Admin;
+use anteroom_server::types::Status;
+
+use crate::output::{self, Output, facts};
+
+/// What awaits attention, and how to trust the local CA.
+pub fn notes(status: &Status) -> impl Iterator<Item = String> {
+    let trust = status.local_authority.iter().flat_map(|authority| {
+        let steps =
+            authority.trust.iter().map(|step| format!("  {:<9} {}", step.program, step.command));
+        let file = &authority.file;
+        [format!("note: Clients have to trust the local CA, {file}. Anteroom installs it nowhere:")]
+            .into_iter()
+            .chain(steps)
+    });
+    status.attention.iter().map(|attention| format!("note: {}", attention.message)).chain(trust)
+}
+
+pub async fn show(admin: &Admin, out: Output) -> Result<()> {
+    out.show(&admin.status().await?, |status| {
+        let clients = &status.clients;
+        facts([
+            (
+                "Server",
+                status.started_at.map_or("not running".into(), |at| {
+                    format!("running since {}", output::time(at))
+                }),
+            ),
+            ("Issuer", status.issuer.clone()),
+            ("MCP server", status.mcp.clone()),
+            ("Listening", status.listening.join(", ")),
+            ("Exposed", status.exposure.clone().unwrap_or_default()),
+            ("Data", status.data_folder.clone().unwrap_or("in memory".into())),
+            ("Secrets", status.secrets.to_string()),
+            (
+                "Clients",
+                format!(
+                    "{} user-defined, {} DCR, {} CIMD",
+                    clients.user_defined, clients.dcr, clients.cimd
+                ),
+            ),
+        ]);
+        notes(status).for_each(output::line);
+    });
+    Ok(())
+}

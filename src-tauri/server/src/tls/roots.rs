@@ -1,0 +1,37 @@
+//! Whom Anteroom trusts when it is the client.
+
+use anteroom_core::settings::{Setting, Settings};
+use anteroom_core::text;
+use reqwest::Certificate;
+use rustls::RootCertStore;
+use rustls::pki_types::CertificateDer;
+use rustls::pki_types::pem::PemObject;
+
+use crate::{ErrorCode, Result};
+
+/// The system's roots, of which a bare container has none, and the extra CA. They are handed to
+/// rustls, since the verifiers of Windows and macOS fetch URLs that a certificate names.
+pub(crate) fn roots(settings: &Settings) -> Result<Vec<Certificate>> {
+    let system = rustls_native_certs::load_native_certs().certs;
+    Ok(system.into_iter().filter_map(as_root).chain(extra_roots(settings)?).collect())
+}
+
+pub(crate) fn extra_roots(settings: &Settings) -> Result<Vec<Certificate>> {
+    let Some(path) = &settings.cimd_extra_ca else { return Ok(Vec::new()) };
+    let read = || {
+        let pem = text::decode_file(&std::fs::read(path).map_err(|cause| cause.to_string())?)?;
+        let roots: Option<Vec<_>> =
+            CertificateDer::pem_slice_iter(pem.as_bytes()).map(|der| as_root(der.ok()?)).collect();
+        roots.filter(|roots| !roots.is_empty()).ok_or("it holds no PEM certificate".to_owned())
+    };
+    read().map_err(|problem| {
+        ErrorCode::BadSetting
+            .with(format!("{} cannot be '{path}': {problem}.", Setting::CimdExtraCa))
+    })
+}
+
+/// One root that rustls cannot read would make it refuse them all.
+fn as_root(der: CertificateDer) -> Option<Certificate> {
+    RootCertStore::empty().add(der.clone()).ok()?;
+    Certificate::from_der(&der).ok()
+}
