@@ -56,7 +56,7 @@ export async function startDesktop({ screen = "1600x1000" } = {}) {
     PATH: `${home}/bin${path.delimiter}${process.env.PATH}`,
     NO_AT_BRIDGE: "1",
     GSETTINGS_BACKEND: "memory",
-    // There is no GPU here, and WebKit paints much faster without emulating one.
+    // There is no GPU here. This way WebKit paints on the thread that the benchmark times.
     WEBKIT_DISABLE_COMPOSITING_MODE: "1",
   };
   const children = [];
