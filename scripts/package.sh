@@ -24,5 +24,6 @@ task_package() {
 
   # tauri.conf.json names this folder.
   stage_shared_files "${CARGO_TARGET_DIR:-target}/release/anteroom" target/package/share
-  npx tauri bundle --bundles deb --no-binary-patching
+  # Without the feature named, the bundler takes the command line for the app.
+  npx tauri bundle --bundles deb --features desktop --no-binary-patching
 }

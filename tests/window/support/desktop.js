@@ -103,6 +103,8 @@ export async function startDesktop({ screen = "1600x1000" } = {}) {
   const bus = ["--config-file", await configureBus(home), "--nofork", "--print-address"];
   env.DBUS_SESSION_BUS_ADDRESS = await start("dbus-daemon", bus).firstLine();
   await eventually(() => run("xdotool", "get_desktop"));
+  // The first key ever pressed changes the keyboard's map, and Openbox misses keys while it adapts.
+  await run("xdotool", "key", "shift");
 
   return {
     home,
