@@ -37,7 +37,7 @@ function loads.flows(client_id)
   end
   response = function(status, headers)
     -- A redirect without a code is followed by a request that fails, and so is counted.
-    code = status == 303 and (headers["location"]:match("code=(%x+)") or "none") or nil
+    code = status == 303 and (headers["location"]:match("code=([%w_-]+)") or "none") or nil
   end
 end
 

@@ -38,6 +38,8 @@ const BATCH: usize = 256;
 /// records get the processor. Beyond that the queue fills, and accepted requests are left out.
 const PACE: Duration = Duration::from_millis(1);
 const BURST: Duration = Duration::from_secs(5);
+/// How long an event waits for others to share its commit, which holds up every other write.
+const LINGER: Duration = Duration::from_millis(50);
 
 /// What an endpoint found out, beside its response.
 #[derive(Default)]
@@ -176,15 +178,9 @@ pub(crate) async fn writer(
     Ok(async move {
         let mut due = Instant::now();
         loop {
-            let mut batch = Vec::new();
-            match stop.run_until_cancelled(queue.recv_many(&mut batch, BATCH)).await {
-                Some(1..) => {}
-                _ => {
-                    queue.close();
-                    if queue.recv_many(&mut batch, BATCH).await == 0 {
-                        return;
-                    }
-                }
+            let batch = next_batch(&mut queue, &stop).await;
+            if batch.is_empty() {
+                return;
             }
             let (mut events, mut flushes) = (Vec::new(), Vec::new());
             for message in batch {
@@ -218,6 +214,25 @@ pub(crate) async fn writer(
             }
         }
     })
+}
+
+/// Empty only once the writer is stopped and nothing is left.
+async fn next_batch(queue: &mut mpsc::Receiver<Message>, stop: &CancellationToken) -> Vec<Message> {
+    let mut batch = Vec::new();
+    if stop.run_until_cancelled(queue.recv_many(&mut batch, BATCH)).await.is_none() {
+        queue.close();
+        queue.recv_many(&mut batch, BATCH).await;
+    }
+    let fill = async {
+        while batch.len() < BATCH && !batch.iter().any(|it| matches!(it, Message::Flush(_))) {
+            let room = BATCH - batch.len();
+            if queue.recv_many(&mut batch, room).await == 0 {
+                break;
+            }
+        }
+    };
+    let _or_it_goes_as_it_is = tokio::time::timeout(LINGER, fill).await;
+    batch
 }
 
 async fn write(app: &App, events: &[(Event, String)], flows: &Flows) -> Result<()> {

@@ -29,6 +29,7 @@ pub(crate) fn set_retry_after(response: &mut Response, refusal: &Refusal) {
 pub(crate) fn json(status: StatusCode, body: impl Serialize) -> Response {
     let headers =
         [(CACHE_CONTROL, "no-store"), (PRAGMA, "no-cache"), (X_CONTENT_TYPE_OPTIONS, "nosniff")];
+    let headers = headers.map(|(name, value)| (name, HeaderValue::from_static(value)));
     (status, headers, axum::Json(body)).into_response()
 }
 

@@ -16,7 +16,8 @@ pub(crate) fn ordered_id(now: Timestamp) -> String {
 }
 
 fn hex(bytes: &[u8]) -> String {
-    bytes.iter().map(|byte| format!("{byte:02x}")).collect()
+    let nibbles = bytes.iter().flat_map(|byte| [byte >> 4, byte & 0xF]);
+    nibbles.flat_map(|nibble| char::from_digit(nibble.into(), 16)).collect()
 }
 
 #[expect(clippy::expect_used, reason = "AWS-LC aborts rather than report a failure here")]
