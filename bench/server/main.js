@@ -1,5 +1,6 @@
 // Anteroom's release build beside oidc-provider, and beside itself with 100,000 clients.
 
+import { execFileSync } from "node:child_process";
 import { cp, mkdir, mkdtemp } from "node:fs/promises";
 import { cpus } from "node:os";
 import path from "node:path";
@@ -19,7 +20,8 @@ const { values: flags } = parseArgs({
   },
 });
 const [SECONDS, ROUNDS] = [flags.seconds, flags.rounds].map(Number);
-const WARM_UP = 2;
+// Seconds, in which the peer's hot code is compiled.
+const WARM_UP = 5;
 const STARTS = 11;
 
 // Not the system's temporary folder, which may be in memory.
@@ -31,6 +33,8 @@ async function folderFor(contender, from) {
   const folder = path.join(scratch, String(folders++));
   await (from ? cp(from, folder, { recursive: true }) : mkdir(folder, { mode: 0o700 }));
   contender.prepare(folder);
+  // Otherwise the server's first commit waits until the copy is on disk.
+  execFileSync("sync");
   return folder;
 }
 
