@@ -22,7 +22,7 @@ const { values: flags } = parseArgs({
 const [SECONDS, ROUNDS] = [flags.seconds, flags.rounds].map(Number);
 // Seconds, in which the peer's hot code is compiled.
 const WARM_UP = 5;
-const STARTS = 11;
+const STARTS = 21;
 
 // Not the system's temporary folder, which may be in memory.
 const scratch = await mkdtemp(path.join(targetFolder, "bench-"));

@@ -9,7 +9,7 @@ use anteroom_core::scope::{ScopeEntry, Tier};
 use anteroom_core::settings::{Layers, Setting, Source};
 use anteroom_core::time::Timestamp;
 
-use super::Operator;
+use super::{Operator, impact};
 use crate::folder::{Folder, backups_in, storage_error};
 use crate::secrets::{Vault, random_id};
 use crate::store::{self, Backup};
@@ -107,7 +107,7 @@ impl Operator {
 
     async fn restore_from(&self, backup: &Backup, path: &str) -> Result<Restoration> {
         let mut plan = self.plan_beneath_locks(self.policy_of(backup).await?).await?;
-        let mut notes = self.preview(&plan).await?.risks;
+        let mut notes = impact::risks(&plan);
         let undo = self.dated(&backups_in(self.data_folder()?)?, "before-restore");
         let undo = self.new_backup(&undo).await?.file;
         notes.extend(self.recover_secrets(backup).await?.iter().map(|id| {

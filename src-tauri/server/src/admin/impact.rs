@@ -108,7 +108,7 @@ impl Operator {
     }
 }
 
-fn risks(Plan { old, new, .. }: &Plan) -> Vec<String> {
+pub(super) fn risks(Plan { old, new, .. }: &Plan) -> Vec<String> {
     let is_turned_on =
         |setting| old.settings.text(setting) == "false" && new.settings.text(setting) == "true";
     let switches = Setting::ALL
@@ -139,7 +139,7 @@ fn risks(Plan { old, new, .. }: &Plan) -> Vec<String> {
     risks
 }
 
-fn notes(plan: &Plan) -> Vec<String> {
+pub(super) fn notes(plan: &Plan) -> Vec<String> {
     let Plan { old, new, .. } = plan;
     let mut notes: Vec<_> = plan.overridden().collect();
     if plan.moves_listener() {

@@ -1,17 +1,20 @@
 //! Stores new registrations. Those that arrive during one commit share the next, so that each is on
 //! disk before its 201 without a sync of its own.
 
+use std::mem;
+use std::sync::Arc;
+
 use anteroom_core::explain::{Reason, Refusal};
 use parking_lot::Mutex;
 use tokio::sync::oneshot;
 
 use super::admission::Terms;
-use crate::Error;
 use crate::app::App;
-use crate::store::{Author, ClientRecord};
+use crate::store::{Author, ClientRecord, Tx};
+use crate::{Error, Result};
 
-/// Each size is a prepared statement of its own.
-const BATCH: usize = 32;
+/// Each number of rows is a prepared statement of its own.
+const ROWS_PER_STATEMENT: usize = 32;
 
 pub(super) struct Application {
     pub record: ClientRecord,
@@ -24,39 +27,36 @@ type Verdict = Result<(), Refusal>;
 #[derive(Default)]
 pub(crate) struct Registrar {
     waiting: Mutex<Vec<(Application, oneshot::Sender<Verdict>)>>,
-    /// Whoever holds it writes for all who wait.
-    pen: tokio::sync::Mutex<()>,
 }
 
 impl Registrar {
-    pub(super) async fn enter(&self, app: &App, application: Application) -> Verdict {
-        let (tell, mut verdict) = oneshot::channel();
-        self.waiting.lock().push((application, tell));
-        loop {
-            tokio::select! {
-                biased;
-                told = &mut verdict => return told.map_err(Error::internal)?,
-                _pen = self.pen.lock() => self.write_batch(app).await,
-            }
-        }
-    }
-
-    async fn write_batch(&self, app: &App) {
-        let (applications, tells): (Vec<_>, Vec<_>) = {
+    pub(super) async fn enter(&self, app: &Arc<App>, application: Application) -> Verdict {
+        let (tell, verdict) = oneshot::channel();
+        let is_first = {
             let mut waiting = self.waiting.lock();
-            let taken = waiting.len().min(BATCH);
-            waiting.drain(..taken).unzip()
+            waiting.push((application, tell));
+            waiting.len() == 1
         };
-        let verdicts = store(app, &applications).await;
-        let verdicts = verdicts.unwrap_or_else(|failure| vec![Err(failure); tells.len()]);
-        for (tell, verdict) in tells.into_iter().zip(verdicts) {
-            let _its_task_may_be_gone = tell.send(verdict);
+        if is_first {
+            tokio::spawn(write_for_all_who_wait(app.clone()));
         }
+        verdict.await.map_err(Error::internal)?
     }
 }
 
-async fn store(app: &App, applications: &[Application]) -> Result<Vec<Verdict>, Refusal> {
-    let mut tx = app.store.write().await?;
+async fn write_for_all_who_wait(app: Arc<App>) {
+    // The group stays open until it is its turn to write.
+    let tx = app.store.write().await;
+    let group = mem::take(&mut *app.registrar.waiting.lock());
+    let (applications, tells): (Vec<_>, Vec<_>) = group.into_iter().unzip();
+    let verdicts = async { store(tx?, &applications).await }.await;
+    let verdicts = verdicts.unwrap_or_else(|failure| vec![Err(failure); tells.len()]);
+    for (tell, verdict) in tells.into_iter().zip(verdicts) {
+        let _its_task_may_be_gone = tell.send(verdict);
+    }
+}
+
+async fn store(mut tx: Tx, applications: &[Application]) -> Result<Vec<Verdict>, Refusal> {
     let mut registered = tx.client_counts().await?.dcr;
     let (mut admitted, mut verdicts) = (Vec::new(), Vec::new());
     for Application { record, author, terms } in applications {
@@ -68,7 +68,9 @@ async fn store(app: &App, applications: &[Application]) -> Result<Vec<Verdict>, 
         }
         verdicts.push(verdict);
     }
-    tx.add_clients("client.register", &admitted).await?;
+    for rows in admitted.chunks(ROWS_PER_STATEMENT) {
+        tx.add_clients("client.register", rows).await?;
+    }
     tx.commit().await?;
     Ok(verdicts)
 }

@@ -10,7 +10,7 @@ use anteroom_core::explain::Verdict;
 use changes::Change;
 
 use super::plan::Plan;
-use super::{Door, Operator};
+use super::{Door, Operator, impact};
 use crate::types::*;
 use crate::{Error, ErrorCode, Result};
 
@@ -20,15 +20,25 @@ struct Changes {
     warnings: Vec<String>,
 }
 
+impl Changes {
+    fn report(&self) -> ConfigReport {
+        let Self { policy, records, warnings } = self;
+        let mut edits = policy.edits();
+        edits.extend(records.iter().map(Change::edit));
+        let notes = [impact::risks(policy), impact::notes(policy), warnings.clone()].concat();
+        ConfigReport { edits, notes }
+    }
+}
+
 impl Operator {
     pub async fn check_config(&self, file: ConfigFile) -> Result<ConfigReport> {
-        self.report(&self.changes(&file).await?).await
+        Ok(self.changes(&file).await?.report())
     }
 
     pub async fn apply_config(&self, file: ConfigFile) -> Result<ConfigReport> {
         let _changing = self.app.changing.lock().await;
         let mut changes = self.changes(&file).await?;
-        let report = self.report(&changes).await?;
+        let report = changes.report();
         for change in &mut changes.records {
             self.stage(change).await?;
         }
@@ -98,13 +108,6 @@ impl Operator {
             }
         }
         Err(error)
-    }
-
-    async fn report(&self, changes: &Changes) -> Result<ConfigReport> {
-        let PolicyPreview { risks, notes, .. } = self.preview(&changes.policy).await?;
-        let mut edits = changes.policy.edits();
-        edits.extend(changes.records.iter().map(Change::edit));
-        Ok(ConfigReport { edits, notes: [risks, notes, changes.warnings.clone()].concat() })
     }
 }
 
