@@ -19,7 +19,7 @@ task_package() {
   (($# == 0)) || wrong_usage "package takes no flags"
   [[ $OSTYPE == linux* ]] || die "This makes a .deb, on Linux." "For other systems, see docs/install.md."
   need_workspace_tools
-  say "Building. The first release build takes a quarter of an hour on two cores"
+  say "Building. On two cores, allow half an hour for the first release build"
   cargo build --locked --release
 
   # tauri.conf.json names this folder.

@@ -1,7 +1,5 @@
 //! Searching, paging and selecting clients.
 
-use sqlx::query_scalar;
-
 use super::clients::record;
 use super::sql::{Columns, Listing, Sql, and, and_search, read_all};
 use super::{ClientRecord, Db};
@@ -37,6 +35,11 @@ fn row(columns: Columns) -> sqlx::Result<ClientRow> {
     record(columns).map(|record| record.row())
 }
 
+fn group_row(columns: Columns) -> sqlx::Result<ClientRow> {
+    let group_size = columns.get("group_size")?;
+    Ok(ClientRow { group_size, ..row(columns)? })
+}
+
 fn listing(query: &ClientQuery) -> Listing {
     let order = match (query.sort.unwrap_or_default(), query.descending.unwrap_or(false)) {
         (ClientSort::Created, false) => "created_at, id",
@@ -60,13 +63,12 @@ impl Db {
             and(sql, "leads_group = ", grouped.then_some(true));
             filter(sql, query);
         };
-        let mut page = self.page(listing(query), conditions, row).await?;
-        for row in page.rows.iter_mut().filter(|_| grouped) {
-            let size =
-                query_scalar("SELECT COUNT(*) FROM clients WHERE lookalike = $1").bind(&row.group);
-            row.group_size = size.fetch_one(self.conn()).await?;
+        if !grouped {
+            return self.page(listing(query), conditions, row).await;
         }
-        Ok(page)
+        let columns = "*, (SELECT COUNT(*) FROM clients AS alike
+                           WHERE alike.lookalike = clients.lookalike) AS group_size";
+        self.page(Listing { columns, ..listing(query) }, conditions, group_row).await
     }
 
     pub async fn selected_clients(&mut self, selection: &Selection) -> Result<Vec<ClientRecord>> {
