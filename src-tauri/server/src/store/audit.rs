@@ -39,7 +39,9 @@ pub(crate) struct Author {
 impl Db {
     pub async fn audit_log(&mut self, query: &AuditQuery) -> Result<Page<AuditEntry>> {
         let (offset, limit) = (query.offset, query.limit);
-        let listing = Listing { columns: "*", from: "audit", order: "id DESC", offset, limit };
+        // For this order SQLite would walk the table, whose rows are far wider than the index's.
+        let from = if query.subject.is_some() { "audit" } else { "audit INDEXED BY audit_by_text" };
+        let listing = Listing { columns: "*", from, order: "id DESC", offset, limit };
         let filter = |sql: &mut Sql| {
             and(sql, "subject = ", query.subject.as_deref());
             and(sql, "by_operator = ", query.by_operator);
