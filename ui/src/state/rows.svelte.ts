@@ -14,7 +14,7 @@ export interface Rows<Row> {
   refresh(): void;
 }
 
-const PAGE = 50;
+const PAGE = 20;
 
 type Paged = { [O in Reading]: Result<O> extends Page<unknown> ? O : never }[Reading];
 type Query<O extends Paged> = Args<O>["query"];
