@@ -4,6 +4,7 @@ use std::path::PathBuf;
 
 use anteroom_core::client::{AuthMethod, ClientStatus, GrantType, Metadata};
 use anteroom_core::text::{items, join};
+use anteroom_core::{json, limits};
 use anteroom_server::Result;
 use anteroom_server::admin::Admin;
 use anteroom_server::types::*;
@@ -128,8 +129,9 @@ fn given<T>(list: Vec<T>) -> Option<Vec<T>> {
 impl Fields {
     fn draft(self, client_name: Option<String>) -> Result<Draft> {
         let read = |path: PathBuf| {
-            serde_json::from_str(&input::text(&path)?)
-                .map_err(|cause| input::unreadable(&path, cause))
+            let text = input::text(&path)?;
+            json::strict(text.as_bytes(), limits::JSON_DEPTH)
+                .map_err(|cause| input::unreadable(&path, json::explain(text.as_bytes(), &cause)))
         };
         let has_keys = self.jwks.is_some() || self.jwks_uri.is_some();
         let implied = self

@@ -5,6 +5,7 @@
 mod commands;
 mod downloads;
 mod host;
+mod origin;
 mod preferences;
 mod window;
 

@@ -3,6 +3,7 @@
 use tauri::webview::NewWindowResponse;
 use tauri::{AppHandle, Manager, Url, WebviewUrl, WebviewWindowBuilder, WindowEvent};
 
+use crate::origin::is_console;
 use crate::preferences::{Placement, Preferences};
 
 const LABEL: &str = "main";
@@ -18,7 +19,7 @@ pub fn open(app: &AppHandle) -> tauri::Result<()> {
         .maximized(placement.maximized)
         .theme(preferences.theme().native())
         .on_navigation(|url| {
-            let stays = is_console(url);
+            let stays = is_console(url, cfg!(windows));
             if !stays {
                 open_in_browser(url);
             }
@@ -50,11 +51,6 @@ pub fn bring_forward(app: &AppHandle) {
     if let Err(cause) = window.unminimize().and_then(|()| window.set_focus()) {
         tracing::warn!("The window could not be brought forward: {cause}");
     }
-}
-
-fn is_console(url: &Url) -> bool {
-    let origin = if cfg!(windows) { ("http", "tauri.localhost") } else { ("tauri", "localhost") };
-    (url.scheme(), url.host_str().unwrap_or_default()) == origin
 }
 
 /// Clients choose these addresses, so no other scheme may start a program.

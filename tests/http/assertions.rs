@@ -179,3 +179,18 @@ async fn a_client_that_offers_no_assertion_may_send_none() {
     let app = server.cimd(json!({"jwks": signer.jwks()})).signing(&signer);
     assert_eq!(app.sign_in(USUAL).await.verdict(), "authentication.wrong_method");
 }
+
+#[tokio::test]
+async fn keys_that_are_out_of_reach_for_a_while_are_a_503_behind_a_tunnel_too() {
+    let (server, signer) = (Anteroom::fetching().await, Arc::new(Signer::es256()));
+    server.dns.script("down.test", [dns::Answer::ServerFailure]);
+    let failing = server.host.serve("/jwks", Response::json(&USUAL).status(502));
+    for jwks_uri in [&failing, "https://down.test/jwks"] {
+        let keys = json!({"token_endpoint_auth_method": "private_key_jwt", "jwks_uri": jwks_uri});
+        let app = machine(&server, keys).await.signing(&signer);
+        for caller in [server.clone(), server.tunnelled()] {
+            let reply = app.at(&caller).client_credentials(USUAL).await;
+            assert_eq!((reply.status, &reply["error"]), (503, "temporarily_unavailable"));
+        }
+    }
+}

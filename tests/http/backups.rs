@@ -116,3 +116,19 @@ async fn a_restore_that_fails_makes_no_key_for_a_lost_database() {
     assert_mentions(folder.fails("restore typo.db").await, &["Nothing was changed"]);
     assert_eq!(folder.data_files(), before);
 }
+
+#[tokio::test]
+async fn a_restore_keeps_a_grant_that_began_after_its_client_was_enabled_again() {
+    let folder = Folder::new().await;
+    let server = folder.serve("").await;
+    let app = server.user_defined(USUAL).await;
+    let ended = app.tokens().await;
+    folder.text("backup copy.db").await;
+    server.change(&app.id, "disable").await;
+    server.change(&app.id, "enable").await;
+    let tokens = app.tokens().await;
+
+    folder.text("restore copy.db").await;
+    app.refresh(&tokens, USUAL).await.ok();
+    assert_eq!(app.refresh(&ended, USUAL).await.verdict(), "refresh_token.unknown");
+}

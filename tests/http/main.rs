@@ -14,6 +14,7 @@ mod discovery;
 mod formats;
 mod kit;
 mod mcp;
+mod ordinary;
 mod policy;
 mod real_clients;
 mod settings;

@@ -1,6 +1,8 @@
 use base64::prelude::{BASE64_URL_SAFE_NO_PAD, Engine};
 use serde_json::Value;
 
+use crate::{json, limits};
+
 /// A compact JWT, taken apart and not yet trusted.
 pub struct Jwt {
     pub header: Value,
@@ -13,7 +15,7 @@ impl Jwt {
     pub fn parse(compact: &str) -> Option<Self> {
         let object = |part| {
             let bytes = BASE64_URL_SAFE_NO_PAD.decode(part).ok()?;
-            serde_json::from_slice(&bytes).ok().filter(Value::is_object)
+            json::strict(&bytes, limits::JSON_DEPTH).ok().filter(Value::is_object)
         };
         let (signed, signature) = compact.rsplit_once('.')?;
         let (header, claims) = signed.split_once('.')?;

@@ -18,7 +18,14 @@ pub const SCOPES: usize = 500;
 pub const SCOPE_BYTES: usize = 256;
 pub const RESOURCES: usize = 10;
 pub const JSON_DEPTH: usize = 32;
+/// What the server keeps of a registration, as it writes it.
+pub const METADATA_BYTES: usize = 16 * 1024;
+/// The resources, scopes and nonce of one grant, so that its tokens fit in a body when they come back.
+pub const CLAIMS_BYTES: usize = 32 * 1024;
 /// Through a gateway, from a caller whose token this server signed. The official SDKs take as much.
 pub const MCP_BODY_BYTES: usize = 4 * 1024 * 1024;
 /// A tool's arguments can nest deeper than any metadata.
 pub const MCP_JSON_DEPTH: usize = 100;
+
+/// In an MCP request's messages and their `params`. What is inside a tool's arguments does not count.
+pub const MCP_OUTLINE_VALUES: usize = 10_000;

@@ -1,10 +1,14 @@
 //! Which tools an MCP request calls. Its scopes are judged by this, so the server behind a gateway
 //! must not be able to read the same bytes as another call.
 
+use std::fmt::Display;
+
 use serde_json::Value;
 
 use crate::explain::{Reason, Refusal};
-use crate::{json, limits};
+use crate::{json, limits, text};
+
+const CALL: &str = "tools/call";
 
 /// The oldest revision of MCP allows several messages in one request.
 fn messages(body: &Value) -> &[Value] {
@@ -12,36 +16,70 @@ fn messages(body: &Value) -> &[Value] {
 }
 
 pub fn called_tools(body: &Value) -> Vec<String> {
-    let calls = messages(body).iter().filter(|message| message["method"] == "tools/call");
+    let calls = messages(body).iter().filter(|message| message["method"] == CALL);
     calls.filter_map(|call| call["params"]["name"].as_str()).map(str::to_owned).collect()
+}
+
+fn ambiguous(why: impl Display) -> Refusal {
+    Reason::McpAmbiguous.because(format!("The message {why}."))
 }
 
 /// The body, if every JSON parser and every server finds the same calls in it.
 pub fn unambiguous(bytes: &[u8]) -> Result<Value, Refusal> {
-    let refuse = |why: &str| Reason::McpAmbiguous.because(format!("The message {why}."));
-    let body = json::strict(bytes, limits::MCP_JSON_DEPTH)
-        .map_err(|error| refuse(&format!("cannot be read: {error}")))?;
-    for message in messages(&body) {
-        let method = &message["method"];
-        let is_call = method.as_str().is_some_and(|name| is_alike(name.trim(), "tools/call"));
-        let misspelled = |object: &Value, name: &str| {
-            let mut members = object.as_object().into_iter().flatten();
-            members.any(|(member, _)| member != name && is_alike(member, name))
-        };
-        if !message.is_object() || !(method.is_string() || method.is_null()) {
-            return Err(refuse("is not a JSON-RPC message"));
+    outline(bytes)?;
+    json::strict(bytes, limits::MCP_JSON_DEPTH)
+        .map_err(|error| ambiguous(format!("cannot be read: {error}")))
+}
+
+/// As [`unambiguous`], but only down to the members of `params`. Parsed whole, a large message
+/// would take many times its size.
+pub fn outline(bytes: &[u8]) -> Result<Value, Refusal> {
+    let is_batch = bytes.trim_ascii_start().starts_with(b"[");
+    let body = json::outline(bytes, 2 + usize::from(is_batch), limits::MCP_OUTLINE_VALUES)
+        .map_err(|error| ambiguous(format!("cannot be read: {}", json::explain(bytes, &error))))?;
+    messages(&body).iter().try_for_each(check_message)?;
+    Ok(body)
+}
+
+fn check_message(message: &Value) -> Result<(), Refusal> {
+    let (method, params) = (&message["method"], &message["params"]);
+    if !message.is_object() || !(method.is_string() || method.is_null()) {
+        return Err(ambiguous("is not a JSON-RPC message"));
+    }
+    check_members(message, &["method", "params"])?;
+
+    let method = method.as_str().unwrap_or_default();
+    if method.contains(text::is_deceptive) || method != CALL && is_alike(method.trim(), CALL) {
+        return Err(ambiguous("spells its method in a way that servers read differently"));
+    }
+    if method != CALL {
+        return Ok(());
+    }
+    check_members(params, &["name"])?;
+    match params["name"].as_str() {
+        None => Err(ambiguous("calls a tool whose name is not a string")),
+        // A parser in C ends the name at a NUL.
+        Some(name) if name.contains(text::is_deceptive) => {
+            Err(ambiguous("calls a tool whose name has a control character"))
         }
-        if misspelled(message, "method")
-            || misspelled(message, "params")
-            || is_call && (method != "tools/call" || misspelled(&message["params"], "name"))
-        {
-            return Err(refuse("spells method, params, name or tools/call in another way"));
-        }
-        if is_call && !message["params"]["name"].is_string() {
-            return Err(refuse("calls a tool whose name is not a string"));
+        Some(_) => Ok(()),
+    }
+}
+
+/// Parsers obey names such as `__proto__`, `$ref` and serde_json's own, and some match names
+/// whatever their case and underscores. So only plain names pass, and none like a `decisive` one.
+fn check_members(object: &Value, decisive: &[&str]) -> Result<(), Refusal> {
+    for (name, _) in object.as_object().into_iter().flatten() {
+        let is_plain = text::is_identifier(name.strip_prefix('_').unwrap_or(name), "_-./", 200);
+        let resembles =
+            |other: &&str| name != other && is_alike(&name.replace(['_', '-'], ""), other);
+        if !is_plain || decisive.iter().any(resembles) {
+            return Err(ambiguous(format!(
+                "has a member named {name}, which parsers read differently"
+            )));
         }
     }
-    Ok(body)
+    Ok(())
 }
 
 /// Equal for a reader that folds case, as Go's JSON parser does: to it even `ſ` is an `s`.
@@ -75,6 +113,15 @@ mod tests {
             r#"[[{"method":"tools/call","params":{"name":"drop"}}]]"#,
             r#"{"method":"ping"} {"method":"tools/call","params":{"name":"drop"}}"#,
             r#"{"method":"tools/call","params":{"name":"drop","x":NaN}}"#,
+            r#"{"$serde_json::private::RawValue":"{\"method\":\"tools/call\"}"}"#,
+            r#"[{"\u0024serde_json::private::RawValue":"{\"method\":\"tools/call\"}"}]"#,
+            r#"{"method":"tools/call","params":{"$serde_json::private::RawValue":"{}","name":"a"}}"#,
+            r#"{"__proto__":{"method":"tools/call","params":{"name":"drop"}}}"#,
+            r#"{"method":"tools/call","params":{"$ref":"1","name":"read"}}"#,
+            r#"{"method":"ping","me_thod":"tools/call","params":{"name":"drop"}}"#,
+            r#"{"method\u0000":"tools/call","params":{"name":"drop"}}"#,
+            r#"{"method":"tools/call\u0000","params":{"name":"drop"}}"#,
+            r#"{"method":"tools/call","params":{"name":"drop\u0000"}}"#,
         ] {
             assert_eq!(
                 unambiguous(body.as_bytes()).unwrap_err().reason,

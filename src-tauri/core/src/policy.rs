@@ -1,6 +1,8 @@
 //! What operators decided, as one value that a request reads from start to end.
 
-use std::net::IpAddr;
+use std::net::{IpAddr, Ipv4Addr, Ipv6Addr};
+
+use url::Url;
 
 use crate::issuer::Issuer;
 use crate::resource::Resource;
@@ -33,6 +35,30 @@ impl Policy {
         self.settings.default_resource.clone().unwrap_or_else(|| self.mcp())
     }
 
+    /// Whether `host` and `port` lead to this very server. A caller writes its own Host header, and
+    /// may name another server on this machine there.
+    pub fn is_own_address(&self, host: &str, port: Option<u16>) -> bool {
+        let usual_port = if self.settings.scheme() == "https" { 443 } else { 80 };
+        let is_loopback = address::is_loopback_name(host);
+        // A container's port may be published under another number, which the issuer then has.
+        let published = Url::parse(self.issuer.as_str())
+            .ok()
+            .and_then(|url| url.port())
+            .filter(|_| self.issuer.is_loopback());
+        let is_own_port = [Some(self.port), published].contains(&Some(port.unwrap_or(usual_port)))
+            || port.is_none() && !is_loopback;
+
+        let listening = &self.settings.listen;
+        let is_listened_on = match host.trim_matches(['[', ']']).parse::<IpAddr>() {
+            Ok(ip) if is_loopback && listening.is_empty() => {
+                ip == Ipv4Addr::LOCALHOST || ip == Ipv6Addr::LOCALHOST
+            }
+            Ok(ip) if is_loopback => listening.iter().any(|own| *own == ip || own.is_unspecified()),
+            _ => address::is_localhost(host) || self.settings.extra_hosts.names(host),
+        };
+        is_own_port && is_listened_on
+    }
+
     /// Any other name may be a web page's own, pointed at this machine (DNS rebinding).
     pub fn accepts_host(&self, host: &str) -> bool {
         host.eq_ignore_ascii_case(self.issuer.host())
@@ -47,7 +73,7 @@ pub fn caller_address(peer: IpAddr, forwarded_for: &str, trusted: &HostList) -> 
     let mut caller = peer.to_canonical();
     for hop in forwarded_for.rsplit(',').map(str::trim) {
         let with_port = || hop.parse::<std::net::SocketAddr>().map(|socket| socket.ip());
-        match hop.parse::<IpAddr>().or_else(|_| with_port()) {
+        match hop.trim_matches(['[', ']']).parse::<IpAddr>().or_else(|_| with_port()) {
             Ok(address) if trusted.contains(caller) => caller = address.to_canonical(),
             _ => break,
         }

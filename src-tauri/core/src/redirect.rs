@@ -1,5 +1,7 @@
 //! Which redirect URIs may be registered, and when a request's matches one.
 
+use std::net::{Ipv4Addr, Ipv6Addr};
+
 use url::{Host, Position, Url};
 
 use crate::client::{Client, ClientKind};
@@ -15,9 +17,6 @@ const NOT_AN_APP: &[&str] = &[
     "resource", "search", "search-ms", "sftp", "shell", "smb", "sms", "ssh", "tel", "telnet",
     "tftp", "urn", "vbscript", "view-source", "ws", "wss",
 ];
-
-/// RFC 8252 §7.3, and RFC 9700 §2.1 for `localhost`.
-const LOOPBACK_ORIGINS: [&str; 3] = ["http://127.0.0.1", "http://[::1]", "http://localhost"];
 
 /// Parses a URI that is fit to be registered.
 pub fn usable(uri: &str) -> Result<Url, Refusal> {
@@ -35,8 +34,8 @@ pub fn usable(uri: &str) -> Result<Url, Refusal> {
     };
     Err(Reason::RedirectUriUnusable
         .because(format!("The redirect URI {uri} {fault}."))
-        .sent(uri)
-        .expected("https, http on 127.0.0.1, [::1] or localhost, or an app's own scheme"))
+        .expected("https, http on loopback, or an app's own scheme")
+        .sent_parameter(uri))
 }
 
 fn fault(raw: &str, url: &Url) -> Option<&'static str> {
@@ -46,9 +45,13 @@ fn fault(raw: &str, url: &Url) -> Option<&'static str> {
         _ if url.fragment().is_some() => Some("has a fragment"),
         _ if !url.username().is_empty() || url.password().is_some() => Some("has a user name"),
         "http" | "https" if !has_host => Some("has no host"),
-        "http" if split_loopback(&raw.to_ascii_lowercase()).is_none() => {
-            Some("uses http off loopback")
+        "http" if matches!(url.host_str(), Some("0.0.0.0" | "[::]")) => {
+            Some("names the address to listen on, not one to connect to: use 127.0.0.1")
         }
+        "http" if split_loopback(raw).is_none() && address::is_loopback_url(url) => {
+            Some("spells its loopback address or port in an unusual way")
+        }
+        "http" if split_loopback(raw).is_none() => Some("uses http off loopback"),
         scheme if NOT_AN_APP.contains(&scheme) => Some("has a scheme that is no app's own"),
         // `localhost:8080/callback` parses, with `localhost` as its scheme.
         _ if after_scheme.starts_with(|c: char| c.is_ascii_digit()) => Some("has no scheme"),
@@ -56,19 +59,36 @@ fn fault(raw: &str, url: &Url) -> Option<&'static str> {
     }
 }
 
-/// What stands before and after the port of an http loopback URI. It works on the raw text, since
-/// parsing would make unequal URIs equal.
+/// What stands before and after the port of an http loopback URI (RFC 8252 §7.3, RFC 9700 §2.1,
+/// RFC 6761 §6.3). It works on the raw text, since parsing would make unequal URIs equal.
 fn split_loopback(uri: &str) -> Option<(&str, &str)> {
-    let origin = LOOPBACK_ORIGINS.into_iter().find(|origin| uri.starts_with(origin))?;
-    let rest = &uri[origin.len()..];
-    let (port, rest) = rest.split_at(rest.find(['/', '?']).unwrap_or(rest.len()));
-    let is_port = |digits: &str| !digits.starts_with('+') && digits.parse::<u16>().is_ok();
-    (port.is_empty() || port.strip_prefix(':').is_some_and(is_port)).then_some((origin, rest))
+    const SCHEME: &str = "http://";
+    let rest = uri.split_at_checked(SCHEME.len()).filter(|it| it.0.eq_ignore_ascii_case(SCHEME))?.1;
+    let (authority, rest) = rest.split_at(rest.find(['/', '?']).unwrap_or(rest.len()));
+    let (host, port) = authority
+        .rsplit_once(':')
+        .filter(|(_, port)| !port.contains(']'))
+        .unwrap_or((authority, "80"));
+
+    let is_loopback = match host.strip_prefix('[').and_then(|host| host.strip_suffix(']')) {
+        Some(literal) => {
+            literal.parse::<Ipv6Addr>().is_ok_and(|ip| ip.to_canonical().is_loopback())
+        }
+        None => {
+            host.parse::<Ipv4Addr>().is_ok_and(|ip| ip.is_loopback())
+                || text::is_identifier(host, "-_.", 254) && address::is_localhost(host)
+        }
+    };
+    let is_port = !port.starts_with('+') && port.parse::<u16>().is_ok();
+    (is_loopback && is_port).then(|| (&uri[..SCHEME.len() + host.len()], rest))
 }
 
 pub fn matches(registered: &str, sent: &str) -> bool {
-    registered == sent
-        || split_loopback(sent).is_some_and(|s| Some(s) == split_loopback(registered))
+    // An empty path is `/` (RFC 3986 §6.2.3).
+    let loopback = |uri| {
+        split_loopback(uri).map(|(origin, rest)| (origin, rest.strip_prefix('/').unwrap_or(rest)))
+    };
+    registered == sent || loopback(sent).is_some_and(|sent| Some(sent) == loopback(registered))
 }
 
 /// A URI without the part that may vary, to tell whether two lists allow the same redirects.
@@ -99,7 +119,7 @@ pub fn choose(
     let registered = &client.metadata.redirect_uris;
     let uri = match (sent.map(|sent| (sent, text::ascii_url(sent))), registered.as_slice()) {
         (Some((sent, ascii)), _) if registered.iter().any(|uri| matches(uri, &ascii)) => sent,
-        (Some((_, ascii)), _) => return Err(mismatch(client, &ascii)),
+        (Some((_, ascii)), _) => return Err(mismatch(client, &ascii).sent_parameter(&ascii)),
         (None, [only]) => only,
         (None, _) => {
             let count = registered.len();
@@ -118,7 +138,7 @@ fn mismatch(client: &Client, sent: &str) -> Refusal {
     let nearest = candidates.min_by_key(|(_, found)| found.iter().map(|d| d.weight).sum::<u32>());
     let refuse = |detail: String| {
         let description = format!("The redirect URI {sent} is not registered. {detail}");
-        Reason::RedirectUriNotRegistered.because(description).sent(sent)
+        Reason::RedirectUriNotRegistered.because(description)
     };
     let refusal = match nearest {
         None => refuse("The client has none.".into()),

@@ -5,7 +5,7 @@ use std::str::FromStr;
 
 use serde::{Deserialize, Serialize};
 use ts_rs::TS;
-use url::{Position, Url};
+use url::Url;
 
 use crate::explain::{Checks, Reason, Refusal};
 use crate::{limits, text};
@@ -25,20 +25,59 @@ impl Resource {
     }
 
     /// The same for spellings that differ in the case of scheme or host, a default port or a
-    /// trailing slash.
+    /// trailing slash, and in nothing else. A parser would mend more, such as `/admin/../public`,
+    /// which the resource's own server may read as another.
     pub fn key(&self) -> String {
-        Url::parse(&self.0).map_or_else(
-            |_| self.0.clone(),
-            |url| {
-                let path = &url[..Position::AfterPath];
-                format!("{}{}", path.strip_suffix('/').unwrap_or(path), &url[Position::AfterPath..])
-            },
-        )
+        let (scheme, authority, path, query) = self.parts();
+        let (scheme, mut authority) = (scheme.to_ascii_lowercase(), authority.to_owned());
+        if let Some((_, port)) =
+            [("http:", ":80"), ("https:", ":443")].iter().find(|it| it.0 == scheme)
+        {
+            authority = authority.strip_suffix(port).unwrap_or(&authority).to_ascii_lowercase();
+        }
+        format!("{scheme}{authority}{}{query}", path.strip_suffix('/').unwrap_or(path))
+    }
+
+    /// Scheme, authority, path and query as they are written, each with its delimiter.
+    fn parts(&self) -> (&str, &str, &str, &str) {
+        let (rest, query) = self.0.split_at(self.0.find('?').unwrap_or(self.0.len()));
+        let (scheme, rest) = rest.split_at(rest.find(':').map_or(0, |colon| colon + 1));
+        let authority =
+            rest.strip_prefix("//").map_or(0, |it| 2 + it.find('/').unwrap_or(it.len()));
+        (scheme, &rest[..authority], &rest[authority..], query)
+    }
+
+    /// For a client's request: consent must show the resource that every reader finds in it.
+    fn check_plain(&self) -> Result<(), Refusal> {
+        let (scheme, authority, path, _) = self.parts();
+        let is_web = ["http:", "https:"].iter().any(|web| web.eq_ignore_ascii_case(scheme));
+        let is_dots = |segment: &str| {
+            matches!(&*segment.to_ascii_lowercase().replace("%2e", "."), "." | "..")
+        };
+        let fault = if self.0.contains('\\') {
+            "has a backslash"
+        } else if is_web && authority.len() <= 2 {
+            "does not have two slashes before its host"
+        } else if authority.contains('@') {
+            "has a user name"
+        } else if path.split('/').any(is_dots) {
+            "has a . or .. segment"
+        } else {
+            return Ok(());
+        };
+        Err(malformed(&self.0, fault))
     }
 
     pub fn is_same(&self, other: &Self) -> bool {
         self == other || self.key() == other.key()
     }
+}
+
+fn malformed(sent: &str, fault: &str) -> Refusal {
+    Reason::ResourceMalformed
+        .because(format!("The resource {sent} {fault}."))
+        .expected("a URL such as https://mcp.example/mcp")
+        .sent_parameter(sent)
 }
 
 impl FromStr for Resource {
@@ -55,10 +94,7 @@ impl FromStr for Resource {
             }
             _ => "is not an absolute URI",
         };
-        Err(Reason::ResourceMalformed
-            .because(format!("The resource {sent} {fault}."))
-            .sent(sent)
-            .expected("a URL such as https://mcp.example/mcp"))
+        Err(malformed(sent, fault))
     }
 }
 
@@ -77,6 +113,7 @@ fn distinct(sent: &[&str]) -> Result<Vec<Resource>, Refusal> {
     let mut resources = Vec::<Resource>::new();
     for text in sent {
         let resource: Resource = text.parse()?;
+        resource.check_plain()?;
         if !resources.iter().any(|known| known.is_same(&resource)) {
             resources.push(resource);
         }
@@ -128,6 +165,16 @@ mod tests {
         assert!(same("https://mcp.test", "HTTPS://MCP.test:443/"));
         assert!(same("https://mcp.test/mcp/?a=1", "https://mcp.test/mcp?a=1"));
         assert!(!same("https://mcp.test", "https://mcp.test/mcp"));
+        for other in [
+            "https://mcp.test/a/../mcp",
+            "https://mcp.test\\mcp",
+            "https:mcp.test/mcp",
+            "https://%6dcp.test/mcp",
+            "https://mcp.test:0443/mcp",
+            "https://@mcp.test/mcp",
+        ] {
+            assert!(!same("https://mcp.test/mcp", other), "{other}");
+        }
         assert!(!same("https://mcp.test/mcp", "https://mcp.test/MCP"));
         assert!(!same("https://mcp.test/mcp?a=1", "https://mcp.test/mcp?a=2"));
     }

@@ -34,7 +34,8 @@ fn utf16(bytes: &[u8], unit: fn([u8; 2]) -> u16) -> Result<String, String> {
 pub(crate) fn is_deceptive(c: char) -> bool {
     c.is_control()
         || matches!(c, '\u{061C}' | '\u{200B}' | '\u{200E}' | '\u{200F}' | '\u{FEFF}')
-        || matches!(c, '\u{2028}'..='\u{202E}' | '\u{2060}'..='\u{2069}')
+        || matches!(c, '\u{2028}'..='\u{202E}' | '\u{2060}'..='\u{206F}')
+        || matches!(c, '\u{FFF9}'..='\u{FFFB}' | '\u{E0000}'..='\u{E007F}')
 }
 
 /// One line in which deceptive characters show as escapes.
@@ -65,6 +66,20 @@ pub fn clip(text: &str, most_chars: usize) -> String {
         Some((end, _)) => format!("{}...", &text[..end]),
         None => text.to_owned(),
     }
+}
+
+/// For what is stored, where a character may take several bytes.
+pub fn clip_bytes(text: &str, most: usize) -> String {
+    if text.len() <= most {
+        text.to_owned()
+    } else {
+        format!("{}...", &text[..text.floor_char_boundary(most)])
+    }
+}
+
+/// [`visible`], and bounded after the escapes have lengthened it.
+pub fn excerpt(text: &str, most_bytes: usize) -> String {
+    clip_bytes(&visible(&clip_bytes(text, most_bytes)), most_bytes)
 }
 
 pub fn join(items: impl IntoIterator<Item = impl Display>, separator: &str) -> String {

@@ -18,7 +18,7 @@ use crate::http::Listener;
 use crate::keys::{Keys, NewKey};
 use crate::mcp::{Notes, UnmetChallenges, Upstreams};
 use crate::oauth::SignIns;
-use crate::secrets::Vault;
+use crate::secrets::{Hash, Vault};
 use crate::store::{Actor, Author, Store};
 use crate::throttle::Throttle;
 use crate::tls::AuthorityFile;
@@ -44,6 +44,8 @@ pub(crate) struct App {
     pub unmet_challenges: UnmetChallenges,
     pub upstreams: Upstreams,
     pub faults: Faults,
+    /// The DCR clients that an operator looked at lately, as they were then.
+    pub shown_clients: moka::sync::Cache<String, Hash>,
     /// Written when the local CA is first used.
     pub authority_file: parking_lot::Mutex<Option<AuthorityFile>>,
     /// Held through each of an operator's changes, which may span keychain, database and memory.
@@ -92,6 +94,7 @@ impl App {
             unmet_challenges: UnmetChallenges::default(),
             upstreams: Upstreams::default(),
             faults: Faults::default(),
+            shown_clients: crate::recent(1000),
             authority_file: parking_lot::Mutex::default(),
             changing: Mutex::default(),
             running: Mutex::default(),

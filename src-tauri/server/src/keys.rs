@@ -187,6 +187,15 @@ impl Keys {
     }
 }
 
+pub(crate) fn can_verify(jwk: &Value) -> bool {
+    verifying_key(jwk).is_some()
+}
+
+fn verifying_key(jwk: &Value) -> Option<DecodingKey> {
+    let signs = jwk["use"].as_str().is_none_or(|purpose| purpose == "sig") && jwk["kty"] != "oct";
+    DecodingKey::from_jwk(&serde_json::from_value(jwk.clone()).ok()?).ok().filter(|_| signs)
+}
+
 /// Whether `jwk` is a public signing key that signed `jwt`. The key's type decides which
 /// algorithms can pass, so neither `none` nor an HMAC keyed with a public key does.
 pub(crate) fn is_signed_by(jwt: &Jwt, jwk: &Value) -> bool {
@@ -199,9 +208,7 @@ pub(crate) fn is_signed_by(jwt: &Jwt, jwk: &Value) -> bool {
             _ => return None,
         };
         let fits_alg = jwk["alg"].as_str().is_none_or(|named| jose_name(named) == alg);
-        let signs = jwk["use"].as_str().is_none_or(|purpose| purpose == "sig");
-        (jwk["kty"] == family && fits_alg && signs).then_some(())?;
-        let key = DecodingKey::from_jwk(&serde_json::from_value(jwk.clone()).ok()?).ok()?;
+        let key = verifying_key(jwk).filter(|_| jwk["kty"] == family && fits_alg)?;
         let alg: Algorithm = alg.parse().ok()?;
         jsonwebtoken::crypto::verify(&jwt.signature, jwt.signed.as_bytes(), &key, alg).ok()
     };

@@ -15,7 +15,7 @@ use tokio_util::task::TaskTracker;
 use crate::admin::{self, Admin, Assets};
 use crate::app::{App, Running};
 use crate::folder::Folder;
-use crate::http::{self, Listener, Sockets};
+use crate::http::{self, Listener, Places, Sockets};
 use crate::keys::NewKey;
 use crate::secrets::Secret;
 use crate::types::{ConfigFile, Door, Topic};
@@ -110,7 +110,8 @@ impl Server {
         background.spawn(activity::writer(app.clone(), stop.clone()).await?);
         background.spawn(collector::run(app.clone(), stop.clone()));
 
-        let listener = sockets.serve(http::router(app.clone()), tls, stop.child_token());
+        let listener =
+            sockets.serve(http::router(app.clone()), tls, Places::for_oauth(), stop.child_token());
         *app.running.lock().await = Some(Running { since: app.clock.now(), listener });
 
         let token = Secret::generate("");
@@ -120,6 +121,7 @@ impl Server {
         let console = sockets.serve(
             admin::router(app.clone(), token.hash(), assets, closing.clone()),
             None,
+            Places::for_admin(),
             closing,
         );
         app.publish_console(&console_url)?;

@@ -9,6 +9,10 @@ async fn a_mistake_is_named_with_its_line_and_nothing_is_applied() {
     let before = server.operate("export_config", USUAL).await;
     for (rest, line, why) in [
         ("[settings\n", 4, "not TOML"),
+        ("[settings]\nport\u{A0}= 1", 5, "no-break space"),
+        ("[settings]\nissuer = “a”", 5, "curly quote"),
+        ("// mine", 4, "a comment begins with #"),
+        ("port: 1", 4, "YAML"),
         ("[colours]\n", 4, "colours is not known"),
         ("[settings]\n\nOAUTH_DCR_MOOD = 'open'", 6, "no setting"),
         ("[settings]\nOAUTH_DCR_MODE = 'shut'", 5, "expected one of open"),
@@ -50,4 +54,14 @@ async fn a_start_names_every_mistake_and_stores_nothing() {
     let message = folder.fails("serve --port 0 --config a.toml").await;
     assert_mentions(message, &["a.toml, line 4: ", "a.toml, line 8: ", "Nothing was applied"]);
     assert!(!folder.text("scope list").await.contains("files:read"));
+}
+
+#[tokio::test]
+async fn an_empty_file_is_called_empty() {
+    let folder = Folder::new().await;
+    for text in ["", "\u{FEFF}\n", "# nothing yet\n"] {
+        folder.write("a.toml", text);
+        let ran = folder.run("config apply a.toml").await;
+        assert_mentions(ran.stdout + &ran.stderr, &["The file is empty"]);
+    }
 }

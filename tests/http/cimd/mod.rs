@@ -6,5 +6,7 @@ mod documents;
 mod fetching;
 mod local;
 mod logos;
+mod offline;
 mod operators;
+mod proxy;
 mod snapshots;

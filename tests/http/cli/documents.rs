@@ -22,7 +22,7 @@ async fn check_lists_every_problem_of_a_file_or_url_with_its_path() {
             assert_mentions(ran.stdout, paths);
 
             let ran = folder.run(&format!("check {subject} --json")).await;
-            let report: Value = serde_json::from_str(&ran.stdout).unwrap();
+            let report: Value = anteroom_core::json::read(&ran.stdout).unwrap();
             assert_eq!((ran.status, &report["accepted"]), (status, &json!(status == 0)));
             let failed =
                 report["checks"].as_array().unwrap().iter().filter(|it| it["verdict"] == "failed");
@@ -99,4 +99,37 @@ async fn snapshots_are_refreshed_listed_shown_and_compared() {
 
     host.publish(json!({"redirect_uris": []}));
     assert_eq!(folder.run(&format!("snapshot refresh {url}")).await.status, 1);
+}
+
+#[tokio::test]
+async fn check_tells_first_what_a_sign_in_would_refuse_or_drop() {
+    let folder = Folder::new().await;
+    let keys =
+        json!({"token_endpoint_auth_method": "private_key_jwt", "jwks": {"keys": [{"kty": "EC"}]}});
+    for (members, warning) in [
+        (json!({"scope": "mcp:write"}), "would end in invalid_scope"),
+        (json!({"scope": "openid"}), "would end in invalid_scope"),
+        (json!({"scope": "mcp:read mcp:admin"}), "mcp:admin"),
+        (json!({"grant_types": ["authorization_code"]}), "refresh"),
+        (json!({"logo_uri": "https://localhost/logo.png"}), "$.logo_uri"),
+        (keys, "None of the keys"),
+    ] {
+        folder.write("client.json", document(URL, members).to_string());
+        let report = folder.json("check client.json").await;
+        let warned =
+            report["checks"].as_array().unwrap().iter().filter(|it| it["verdict"] == "warned");
+        assert_mentions(warned.map(Value::to_string).collect::<String>(), &[warning]);
+    }
+}
+
+#[tokio::test]
+async fn check_names_the_slip_in_a_file_that_is_not_json() {
+    let (folder, sound) = (Folder::new().await, document(URL, USUAL));
+    for (text, cause) in [
+        (format!("// mine\n{sound}"), "a comment"),
+        (format!("```json\n{sound}\n```"), "Markdown code fence"),
+    ] {
+        folder.write("client.json", text);
+        assert_mentions(folder.run("check client.json").await.stdout, &[cause]);
+    }
 }

@@ -3,7 +3,7 @@
 use crate::kit::*;
 
 fn objects(lines: &str) -> Value {
-    lines.lines().map(|line| serde_json::from_str::<Value>(line).unwrap()).collect()
+    lines.lines().map(|line| anteroom_core::json::read::<Value>(line).unwrap()).collect()
 }
 
 #[tokio::test]

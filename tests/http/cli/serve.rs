@@ -79,3 +79,10 @@ async fn an_exposed_start_says_how_to_set_a_password() {
     let server = Folder::new().await.serve("--ephemeral --issuer https://auth.test").await;
     assert_mentions(server.log(), &["No one can sign in", "anteroom user password alice"]);
 }
+
+#[tokio::test]
+async fn addresses_that_overlap_are_listened_on_once() {
+    let server = Folder::new().await.serve("--ephemeral --listen '127.0.0.1 127.0.0.1'").await;
+    let listening = server.operate("status", USUAL).await["listening"].clone();
+    assert_eq!(listening, json!([format!("127.0.0.1:{}", server.port)]));
+}

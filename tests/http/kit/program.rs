@@ -132,7 +132,7 @@ impl Folder {
 
     /// The same, with `--json`.
     pub async fn json(&self, line: &str) -> Value {
-        serde_json::from_str(&self.text(&format!("--json {line}")).await).unwrap()
+        anteroom_core::json::read(&self.text(&format!("--json {line}")).await).unwrap()
     }
 
     /// The message of a command that has to end with status 1, and print no result.
@@ -161,7 +161,7 @@ impl Folder {
         let Some(Ok(first)) = spawn_blocking(|| stdout.lines().next()).await.unwrap() else {
             panic!("{line}: {}", fs::read_to_string(&log).unwrap());
         };
-        let addresses: Value = serde_json::from_str(&first).unwrap();
+        let addresses: Value = anteroom_core::json::read(&first).unwrap();
         let admin = Admin::at_console(addresses["console"].as_str().unwrap()).unwrap();
         let driver = Driver::new(admin, Clock::default()).await;
         Serving { driver, addresses, process, log, _scratch: self.scratch.clone() }

@@ -24,7 +24,7 @@ impl Reply {
         let mut reply = Self { status, headers, text: response.text().await?, json: Value::Null };
         reply.json = match Url::parse(reply.header("location")) {
             Ok(target) => target.query_pairs().collect(),
-            Err(_) => serde_json::from_str(&reply.text).unwrap_or_else(|_| reply.facts()),
+            Err(_) => anteroom_core::json::read(&reply.text).unwrap_or_else(|_| reply.facts()),
         };
         Ok(reply)
     }

@@ -127,7 +127,7 @@ async fn fifty_kills_lose_nothing_with_secrets_in_the_keychain() {
 async fn fifty_kills_lose_nothing_with_secrets_in_a_file() {
     let folder = Folder::new().await;
     let entries =
-        || serde_json::from_str::<BTreeMap<String, String>>(&folder.read("data/secrets.json"));
+        || anteroom_core::json::read::<BTreeMap<String, String>>(&folder.read("data/secrets.json"));
     kill_50_times(folder.clone(), || entries().unwrap().into_values().collect()).await;
 }
 

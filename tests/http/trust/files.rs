@@ -45,8 +45,9 @@ fn variants(clean: &str, typed: &[(&str, &str)]) -> Vec<Vec<u8>> {
 async fn a_local_document_gives_the_same_client_however_it_was_saved() {
     let folder = Folder::new().await;
     let clean: Value =
-        serde_json::from_str(&folder.pipe(DOCUMENT, "document add - --json").await.stdout).unwrap();
-    assert_has(&clean, serde_json::from_str(DOCUMENT).unwrap());
+        anteroom_core::json::read(&folder.pipe(DOCUMENT, "document add - --json").await.stdout)
+            .unwrap();
+    assert_has(&clean, anteroom_core::json::read(DOCUMENT).unwrap());
     let typed = [
         ("\"none\"", "\" None\""),
         ("refresh_token", "REFRESH_TOKEN "),

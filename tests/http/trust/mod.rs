@@ -1,5 +1,6 @@
 //! The promises of SECURITY.md.
 
+mod bytes;
 #[cfg(target_os = "linux")]
 mod crashes;
 mod damage;
@@ -7,12 +8,16 @@ mod exposure;
 mod files;
 mod floods;
 mod forgery;
+mod identity;
 #[cfg(target_os = "linux")]
 mod leaks;
 mod limits;
+mod masking;
 mod races;
+mod read_back;
 mod routes;
 mod text;
+mod window_origin;
 
 use std::fs;
 use std::path::Path;

@@ -124,7 +124,7 @@ fn names_itself(id: &str, members: &mut Members) {
 /// A software statement's claims, unverified: it is not trusted, only searched for secrets.
 fn claims(statement: &serde_json::Value) -> Option<Object> {
     let payload = statement.as_str()?.split('.').nth(1)?;
-    serde_json::from_slice(&BASE64_URL_SAFE_NO_PAD.decode(payload).ok()?).ok()
+    json::read(BASE64_URL_SAFE_NO_PAD.decode(payload).ok()?).ok()
 }
 
 fn holds_no_secret(object: &Object, root: &str, checks: &mut Checks) {

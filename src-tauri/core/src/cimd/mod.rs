@@ -4,6 +4,8 @@ pub mod diff;
 pub mod document;
 mod id;
 pub mod lifetime;
+pub mod outlook;
 pub mod response;
+pub mod target;
 
 pub use id::ClientIdUrl;

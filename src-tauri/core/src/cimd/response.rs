@@ -34,8 +34,10 @@ pub fn check_status(url: &str, status: u16, headers: &Headers) -> Result<(), Ref
         (200, _) => return Ok(()),
         (300..=399, Some(target)) => Reason::FetchRedirect
             .because(format!("{url} answered {status}, redirecting to {target}.")),
-        (401 | 403, _) if headers.content_type().starts_with("text/html") => Reason::FetchStatus
-            .because(format!("{answer}, which looks like a bot challenge or a sign-in page.")),
+        _ if is_challenge(status, headers) => Reason::FetchStatus
+.because(format!("{answer}, which looks like a bot challenge or a sign-in page."))
+.fix("If the host is yours, let programs fetch this URL. If not, it is turning this machine away.")
+.retry_after(RETRY),
         (408 | 429 | 500.., _) => Reason::FetchStatus
             .because(format!("{answer}."))
             .fix("The host is in trouble. Try again shortly.")
@@ -43,6 +45,12 @@ pub fn check_status(url: &str, status: u16, headers: &Headers) -> Result<(), Ref
         _ => Reason::FetchStatus.because(format!("{answer}.")),
     };
     Err(refusal.sent(format!("status {status}")).expected("status 200"))
+}
+
+fn is_challenge(status: u16, headers: &Headers) -> bool {
+    let marks = ["cf-mitigated", "x-amzn-waf-action", "x-vercel-mitigated"];
+    marks.iter().any(|name| headers.first(name).is_some())
+        || matches!(status, 401 | 403) && headers.content_type().starts_with("text/html")
 }
 
 pub fn check_uncompressed(url: &str, headers: &Headers) -> Result<(), Refusal> {

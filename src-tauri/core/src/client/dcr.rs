@@ -6,7 +6,7 @@ use crate::explain::{Checks, OAuthError, Reason, Refusal};
 use crate::json::Object;
 use crate::policy::Policy;
 use crate::scope::{self, Scopes};
-use crate::{redirect, text};
+use crate::{json, limits, redirect, text};
 
 /// RFC 7592 §2.2.
 const ASSIGNED_BY_SERVER: [&str; 4] = [
@@ -47,6 +47,13 @@ pub fn registration(
     if metadata.application_type.is_none() && redirects.any(|url| redirect::is_claimable(&url)) {
         let warning = "The client redirects to the user's machine and names no application_type.";
         checks.warn(Reason::MetadataNoApplicationType.because(warning).at("$.application_type"));
+    }
+
+    let bytes = json::size(&metadata);
+    if bytes > limits::METADATA_BYTES {
+        let refusal =
+            Reason::MetadataTooLarge.because(format!("The metadata takes {bytes} bytes."));
+        checks.fail(refusal.expected(format!("{} bytes at most", limits::METADATA_BYTES)).at("$"));
     }
 
     checks.outcome().map(|()| metadata).map_err(|refusal| {

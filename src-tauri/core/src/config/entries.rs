@@ -8,6 +8,7 @@ use crate::client::user_defined::Draft;
 use crate::gateway::Gateway;
 use crate::scope::Scopes;
 use crate::settings::{self, Input, Layers, Setting};
+use crate::{json, limits};
 
 pub(super) fn settings(table: Table, source: &Source) -> Vec<Entry<(Setting, String)>> {
     let read = |member: &Member| {
@@ -107,12 +108,15 @@ fn draft(table: &mut Table) -> Draft {
     let grants = |member: Member| {
         member.list()?.iter().map(|grant| member.read(grant, str::parse)).collect()
     };
-    let json = |member: Member| match crate::json::strict(
-        member.text()?.as_bytes(),
-        crate::limits::JSON_DEPTH,
-    ) {
-        Ok(keys) => Some(keys),
-        Err(error) => member.wrong(format!("is not JSON: {error} of the string")),
+    let json = |member: Member| {
+        let text = member.text()?;
+        match json::strict(text.as_bytes(), limits::JSON_DEPTH) {
+            Ok(keys) => Some(keys),
+            Err(error) => member.wrong(format!(
+                "is not JSON: {} of the string",
+                json::explain(text.as_bytes(), &error)
+            )),
+        }
     };
     Draft {
         client_name: None,

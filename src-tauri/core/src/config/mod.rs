@@ -113,6 +113,12 @@ impl Config {
         if mistakes.is_empty() { Ok(config) } else { Err(mistakes) }
     }
 
+    pub fn is_empty(&self) -> bool {
+        let Self { settings, scopes, users, clients, documents, gateways } = self;
+        [settings.len(), scopes.len(), users.len(), clients.len(), documents.len(), gateways.len()]
+            == [0; 6]
+    }
+
     /// The environment variables from which secrets are to be read.
     pub fn variables(&self) -> impl Iterator<Item = &String> {
         let passwords = self.users.iter().flat_map(|user| &user.value.password_env);

@@ -4,7 +4,7 @@ use serde_json::{Value, json};
 
 use super::{Config, Document, Entry};
 use crate::settings::Input;
-use crate::text;
+use crate::{json, text};
 
 impl Config {
     pub fn to_toml(&self) -> Result<String, toml::ser::Error> {
@@ -35,14 +35,14 @@ impl Config {
                 for (member, value) in json!(client.draft).as_object().into_iter().flatten() {
                     entry[member] = value.clone();
                 }
-                entry["jwks"] = json!(client.draft.jwks.as_ref().map(Value::to_string));
+                entry["jwks"] = json!(client.draft.jwks.as_ref().map(json::printable));
                 entry["client_secret_env"] = json!(client.secret_env);
                 entry["disabled"] = json!(client.disabled);
                 entry
             }),
             "documents": each(&self.documents, |document| match document {
                 Document::File(path) => json!({ "file": path }),
-                Document::Json(text) => json!({ "json": text }),
+                Document::Json(text) => json!({ "json": json::printable_text(text) }),
             }),
             "gateways": each(&self.gateways, |gateway| json!({
                 "name": gateway.name,

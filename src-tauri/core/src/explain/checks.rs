@@ -2,7 +2,7 @@ use serde::{Deserialize, Serialize};
 use ts_rs::TS;
 
 use super::{Explanation, OAuthError, Reason, Refusal};
-use crate::text;
+use crate::{json, text};
 
 crate::words! {
     Verdict {
@@ -44,7 +44,7 @@ impl Checks {
         self.0.push(Check {
             name: name.into(),
             verdict: Verdict::Passed,
-            summary: text::visible(&text::clip(summary.as_ref(), 500)),
+            summary: text::excerpt(summary.as_ref(), 500),
             explanation: None,
         });
     }
@@ -102,6 +102,34 @@ impl Checks {
     pub fn with_error(mut self, error: OAuthError) -> Self {
         self.0.iter_mut().flat_map(|check| &mut check.explanation).for_each(|e| e.error = error);
         self
+    }
+
+    /// The checks that fit in about `bytes` of JSON, and always the first failure. One document can
+    /// have hundreds of faults.
+    pub fn abridged(self, bytes: usize) -> Self {
+        let first_failure = self.0.iter().position(|check| check.verdict == Verdict::Failed);
+        let (all, mut kept, mut room) = (self.0.len(), Self::default(), bytes);
+        for (index, check) in self.0.into_iter().enumerate() {
+            let left = room.checked_sub(json::size(&check));
+            if left.is_some() || Some(index) == first_failure {
+                room = left.unwrap_or(room);
+                kept.0.push(check);
+            }
+        }
+        if let more @ 1.. = all - kept.0.len() {
+            kept.warn(Reason::RecordAbridged.because(format!("{more} more checks are not kept.")));
+        }
+        kept
+    }
+
+    /// Passes each text that may quote a request to `edit`.
+    pub fn edit_text(&mut self, edit: &impl Fn(&mut String)) {
+        for check in &mut self.0 {
+            edit(&mut check.summary);
+            if let Some(explanation) = &mut check.explanation {
+                explanation.edit_text(edit);
+            }
+        }
     }
 
     pub fn append(&mut self, later: Checks) {

@@ -61,11 +61,14 @@ reasons! {
         "The Host header is the issuer's, a loopback name or an extra host.",
         "Use the issuer's address. For a tunnel set ANTEROOM_ISSUER; for a container's name, ANTEROOM_EXTRA_HOSTS.";
     RequestForeignOrigin = "request.foreign_origin", InvalidRequest, "MCP, Streamable HTTP",
-        "Forms are posted from Anteroom's own pages, and MCP is called from those or from loopback origins.",
+        "Forms are posted from Anteroom's own pages, and MCP is called from those, from loopback origins or from ANTEROOM_ALLOWED_ORIGINS.",
         "Send the request from an allowed origin. Behind a tunnel, set ANTEROOM_ISSUER to its address.";
     RequestNoRoute = "request.no_route", InvalidRequest, "RFC 8414 §3",
         "Endpoints are at the addresses that discovery gives.",
         "Read the addresses from /.well-known/oauth-authorization-server.";
+    RequestMisspelledPath = "request.misspelled_path", InvalidRequest, "RFC 3986 §6.2",
+        "An address is used as it was given. Anteroom reads past extra slashes and capitals; other servers may not.",
+        "Use the address as discovery gives it, and look for a doubled slash where the client joins URLs.";
     RequestMethod = "request.method", InvalidRequest, "RFC 9110 §15.5.6",
         "Each endpoint takes the HTTP methods that its standard names.",
         "Use a method from the response's Allow header.";
@@ -103,6 +106,9 @@ reasons! {
     ClientChanged = "client.changed", InvalidClient, "Anteroom",
         "Disabling, removing or replacing a client ends its sign-ins in progress.",
         "Start the sign-in again from the client.";
+    ClientIsUser = "client.is_user", UnauthorizedClient, "RFC 9068 §5, RFC 9700 §4.15",
+        "A token from client_credentials has the client's id as its sub, so that id is no user's.",
+        "Give the client another id, or remove the user.";
 
     ClientIdMalformed = "client_id.malformed", InvalidClient, "CIMD §3",
         "A client id URL has a host and a path, and no user, fragment or dot segment.",
@@ -139,8 +145,14 @@ reasons! {
         "The name servers answer.",
         "Check this machine's network and OAUTH_CIMD_DNS_SERVERS, then try again.";
     FetchConnection = "fetch.connection", InvalidClient, "CIMD §6.1",
-        "The host takes a direct connection and sends a whole answer. No proxy is used.",
+        "The host takes a connection and sends a whole answer. The only proxy is that in OAUTH_CIMD_PROXY.",
         "Check that the host is up and that this machine can reach it, then try again.";
+    FetchProxy = "fetch.proxy", InvalidClient, "Anteroom",
+        "The proxy in OAUTH_CIMD_PROXY opens a tunnel to the host.",
+        "Check OAUTH_CIMD_PROXY, its user name and password, and that the proxy allows this host.";
+    FetchOffline = "fetch.offline", InvalidClient, "Anteroom",
+        "With OAUTH_CIMD_OFFLINE nothing is fetched. Well-known clients have built-in stand-ins, unless the server is exposed.",
+        "Give the client a local document, with anteroom document add FILE, or set OAUTH_CIMD_OFFLINE to false.";
     FetchTls = "fetch.tls", InvalidClient, "CIMD §3",
         "The host speaks TLS with a certificate that is trusted and names it.",
         "Mend the certificate. For a private CA, name its PEM file in OAUTH_CIMD_EXTRA_CA.";
@@ -176,6 +188,9 @@ reasons! {
     MetadataWrongType = "metadata.wrong_type", InvalidClientMetadata, "RFC 7591 §2",
         "Each member has the type that its registration gives it.",
         "Correct the member.";
+    MetadataTooLarge = "metadata.too_large", InvalidClientMetadata, "Anteroom",
+        "What the server keeps of a registration is 16 KiB at most.",
+        "Register fewer redirect URIs or keys, or name the keys by jwks_uri.";
     MetadataIgnored = "metadata.ignored", InvalidClientMetadata, "RFC 7591 §3.2.1",
         "A value that the server cannot honour is left out or replaced.",
         "Nothing needs doing unless the client depends on that value.";
@@ -214,7 +229,7 @@ reasons! {
         "redirect_uri may be left out only if the client has exactly one.",
         "Send redirect_uri.";
     RedirectUriNotRegistered = "redirect_uri.not_registered", InvalidRequest, "RFC 9700 §2.1, RFC 8252 §7.3",
-        "The redirect URI equals a registered one. Only the port of an http loopback URI may differ.",
+        "The redirect URI equals a registered one. On http loopback the port may differ, and an empty path is /.",
         "Send a registered URI, or register this one.";
     RedirectUriChanged = "redirect_uri.changed", InvalidGrant, "OAuth 2.1 §10.2",
         "A redirect_uri in the token request equals the one that the code was sent to.",
@@ -225,7 +240,7 @@ reasons! {
         "Send response_type=code.";
     GrantTypeUnsupported = "grant_type.unsupported", UnsupportedGrantType, "OAuth 2.1 §3.2.2",
         "The grants are authorization_code, refresh_token and client_credentials.",
-        "Use one of those.";
+        "Use authorization_code, refresh_token or client_credentials.";
     GrantTypeNotAllowed = "grant_type.not_allowed", UnauthorizedClient, "OAuth 2.1 §3.2.4",
         "A client uses the grants that it registered. Only confidential user-defined clients get client_credentials.",
         "Add the grant to the client's grant_types.";
@@ -266,7 +281,7 @@ reasons! {
         "Sign in again with scopes that are allowed.";
 
     ResourceMalformed = "resource.malformed", InvalidTarget, "RFC 8707 §2",
-        "A resource is an absolute URI without a fragment.",
+        "A resource is an absolute URI without a fragment, a user name or a dot segment.",
         "Send the MCP server's whole URL.";
     ResourceDefaulted = "resource.defaulted", InvalidTarget, "MCP, Authorization",
         "MCP clients name the server that a token is for. Without that, OAUTH_DEFAULT_RESOURCE is the audience.",
@@ -284,6 +299,9 @@ reasons! {
     SignInRequired = "sign_in.required", LoginRequired, "OpenID Connect Core §3.1.2.6",
         "With prompt=none no page is shown, so the user has to be signed in already.",
         "Send the request again without prompt=none.";
+    SignInOtherUser = "sign_in.other_user", LoginRequired, "OpenID Connect Core §3.1.2.2",
+        "A request with an id_token_hint gets a code only for the user of that ID token.",
+        "Sign in as that user, or send the request again without id_token_hint.";
     SignInUnknownUser = "sign_in.unknown_user", AccessDenied, "Anteroom",
         "The user is one of the server's test users.",
         "Pick one from anteroom user list, or add one with anteroom user add.";
@@ -407,6 +425,9 @@ reasons! {
     RegistrationReadOnly = "registration.read_only", InvalidClientMetadata, "RFC 7592 §2.2",
         "An update does not set what the server assigns.",
         "Leave the member out.";
+    RegistrationUnderReview = "registration.under_review", AccessDenied, "RFC 7592 §2.2",
+        "A registration that awaits review cannot change, so that what an operator approves is what they saw.",
+        "Update it once it is approved, or register anew.";
     RegistrationRateLimited = "registration.rate_limited", TemporarilyUnavailable, "RFC 7591 §3",
         "An address registers or updates OAUTH_DCR_RATE_LIMIT clients an hour at most.",
         "Keep the client_id and use it again, wait as Retry-After says, or raise OAUTH_DCR_RATE_LIMIT.";
@@ -423,6 +444,9 @@ reasons! {
     McpAmbiguous = "mcp.ambiguous", InvalidRequest, "JSON-RPC 2.0 §4",
         "Where tools have scopes of their own, a gateway passes on only JSON that every parser reads alike.",
         "Send plain JSON-RPC in UTF-8, with no member twice.";
+    McpSession = "mcp.session", InvalidRequest, "MCP, Security Best Practices",
+        "A session behind a gateway belongs to the user and the client that began it.",
+        "Begin a new session, with an initialize request that has no Mcp-Session-Id.";
 
     GatewayUnknown = "gateway.unknown", InvalidRequest, "Anteroom",
         "/gateway/NAME serves a gateway that an operator has added.",
@@ -492,6 +516,12 @@ reasons! {
     ProbeType = "probe.type", InvalidToken, "RFC 9068 §4",
         "A server that follows RFC 9068 takes only JWTs of the type at+jwt. MCP does not insist.",
         "Demand at+jwt as the header's typ.";
+    RecordAbridged = "record.abridged", InvalidRequest, "Anteroom",
+        "What is kept of one request or one snapshot is bounded.",
+        "To see every problem of a document, run: anteroom check URL";
+    RecordUnreadable = "record.unreadable", ServerError, "Anteroom",
+        "What the database holds can be read.",
+        "Nothing else is affected. A client or a gateway can be removed and added again.";
 
     ServerFailure = "server.failure", ServerError, "Anteroom",
         "The server's store and keys work.",

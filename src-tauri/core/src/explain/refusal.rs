@@ -5,8 +5,8 @@ use std::time::Duration;
 use serde::{Deserialize, Serialize};
 use ts_rs::TS;
 
-use super::{OAuthError, Reason, Remedy};
-use crate::text;
+use super::{OAuthError, Reason, Remedy, Step};
+use crate::{slip, text};
 
 /// Everything there is to say about one refusal or warning.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize, TS)]
@@ -23,6 +23,10 @@ pub struct Explanation {
     pub fix: String,
     /// Present when an operator can mend it; otherwise only the client's author can.
     pub remedy: Option<Remedy>,
+    /// Other ways in which an operator can mend it.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    #[ts(as = "Option<Vec<Remedy>>", optional)]
+    pub other_remedies: Vec<Remedy>,
     /// The same request may succeed later.
     #[serde(skip)]
     pub retry_after: Option<Duration>,
@@ -42,7 +46,28 @@ impl Explanation {
             ("rule", Some(format!("{} ({})", self.rule, self.source))),
             ("fix", Some(self.fix.clone())),
         ];
-        lines.into_iter().filter_map(|(label, value)| Some((label, value?))).collect()
+        let others = self
+            .other_remedies
+            .iter()
+            .map(|other| ("or", Some(format!("{}. {}", other.label, other.advice()))));
+        lines.into_iter().chain(others).filter_map(|(label, value)| Some((label, value?))).collect()
+    }
+
+    /// A remedy whose words `edit` would change is dropped, since it would then do something else.
+    pub(super) fn edit_text(&mut self, edit: &impl Fn(&mut String)) {
+        let quotes = [&mut self.sent, &mut self.expected, &mut self.path].into_iter().flatten();
+        quotes.chain([&mut self.description, &mut self.fix]).for_each(edit);
+
+        let is_untouched = |remedy: &Remedy| {
+            let mut words = remedy.steps.iter().flat_map(Step::arguments);
+            words.all(|word| {
+                let mut edited = word.clone();
+                edit(&mut edited);
+                edited == word
+            })
+        };
+        self.remedy.take_if(|remedy| !is_untouched(remedy));
+        self.other_remedies.retain(is_untouched);
     }
 }
 
@@ -51,7 +76,7 @@ impl Explanation {
 pub struct Refusal(Box<Explanation>);
 
 fn shown(value: impl Display) -> String {
-    text::visible(&text::clip(&value.to_string(), 1000))
+    text::excerpt(&value.to_string(), 1000)
 }
 
 /// OAuth 2.1 §3.2.4.
@@ -72,6 +97,7 @@ impl Reason {
             source: self.source().into(),
             fix: self.fix().into(),
             remedy: None,
+            other_remedies: Vec::new(),
             retry_after: None,
             private: false,
         }))
@@ -84,6 +110,27 @@ impl Refusal {
         self
     }
 
+    /// As [`Self::sent`], for a parameter that is refused as unknown or malformed. If it was spoiled
+    /// on its way, that is the cause, and allowing the spoiled value is no remedy. Call it last.
+    pub fn sent_parameter(self, value: &str) -> Self {
+        match slip::in_value(value) {
+            Some((slip, fix)) => self.caused_by(slip, fix).sent(value),
+            None => self.sent(value),
+        }
+    }
+
+    /// Puts a sentence before the description.
+    pub fn after(mut self, context: impl Display) -> Self {
+        self.0.description = format!("{} {}", shown(context), self.0.description);
+        self
+    }
+
+    /// Names the cause behind what the description reports. Its fix replaces all earlier advice.
+    pub fn caused_by(mut self, cause: impl Display, fix: impl Display) -> Self {
+        self.0.description = format!("{} {}", self.0.description, shown(cause));
+        self.0.remedy = None;
+        self.fix(fix)
+    }
     pub fn expected(mut self, expected: impl Display) -> Self {
         self.0.expected = Some(shown(expected));
         self
@@ -105,10 +152,15 @@ impl Refusal {
         self
     }
 
+    /// A further call adds another way.
     pub fn remedy(mut self, remedy: impl Into<Option<Remedy>>) -> Self {
-        if let Some(remedy) = remedy.into() {
-            self.0.fix = format!("{} {}", self.0.fix, remedy.advice());
-            self.0.remedy = Some(remedy);
+        match (remedy.into(), &self.0.remedy) {
+            (None, _) => {}
+            (Some(other), Some(_)) => self.0.other_remedies.push(other),
+            (Some(remedy), None) => {
+                self.0.fix = format!("{} {}", self.0.fix, remedy.advice());
+                self.0.remedy = Some(remedy);
+            }
         }
         self
     }

@@ -5,7 +5,7 @@ use super::refusal::is_description_char;
 use crate::client::GrantType;
 use crate::scope::Tier;
 use crate::settings::{Setting, Settings};
-use crate::text::{join, shell_word};
+use crate::shell::Shell;
 
 /// What an operator can do about a refusal: a button in the console, a command in a message.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize, TS)]
@@ -41,17 +41,22 @@ impl Remedy {
         (!touched.any(|setting| settings.source(setting).locks())).then_some(self)
     }
 
+    /// For this machine's shells. It is empty if they cannot be given the words safely.
     pub fn command(&self) -> String {
-        join(self.steps.iter().map(Step::command), " && ")
+        self.command_for(Shell::HERE).unwrap_or_default()
+    }
+
+    pub fn command_for(&self, shell: Shell) -> Option<String> {
+        let commands = self.steps.iter().map(|step| step.command_for(shell));
+        Some(commands.collect::<Option<Vec<_>>>()?.join(" && "))
     }
 
     /// An `error_description` replaces quotes and backslashes, and a command that had them would
     /// come out with a stranger's words unquoted.
     pub(super) fn advice(&self) -> String {
-        let command = self.command();
-        match command.chars().all(is_description_char) {
-            true => format!("An operator can run: {command}"),
-            false => "An operator can allow it under Activity in the console.".into(),
+        match self.command_for(Shell::HERE).filter(|it| it.chars().all(is_description_char)) {
+            Some(command) => format!("An operator can run: {command}"),
+            None => "An operator can allow it under Activity in the console.".into(),
         }
     }
 }
@@ -66,32 +71,38 @@ impl Step {
         }
     }
 
+    /// As [`Remedy::command`].
     pub fn command(&self) -> String {
-        let words = |items: &[String]| join(items.iter().map(|item| shell_word(item)), " ");
-        let client = |verb: &str, id: &str| format!("client {verb} {}", shell_word(id));
-        let arguments = match self {
+        self.command_for(Shell::HERE).unwrap_or_default()
+    }
+
+    fn command_for(&self, shell: Shell) -> Option<String> {
+        let words: Option<Vec<_>> = self.arguments().iter().map(|word| shell.quote(word)).collect();
+        Some(format!("anteroom {}", words?.join(" ")))
+    }
+
+    pub(super) fn arguments(&self) -> Vec<String> {
+        let (words, items): (&[&str], &[String]) = match self {
             Self::AddScope { name, tier } => {
-                format!("scope add {} --tier {tier}", shell_word(name))
+                (&["scope", "add", name, "--tier", tier.as_str()], &[])
             }
-            Self::SetSetting { name, value } => format!("setting set {name} {}", shell_word(value)),
-            Self::AddToSetting { name, items } => format!("setting add {name} {}", words(items)),
+            Self::SetSetting { name, value } => (&["setting", "set", name.as_str(), value], &[]),
+            Self::AddToSetting { name, items } => (&["setting", "add", name.as_str()], items),
             Self::RemoveFromSetting { name, items } => {
-                format!("setting remove {name} {}", words(items))
+                (&["setting", "remove", name.as_str()], items)
             }
             Self::AddClientScopes { client_id, scopes } => {
-                let scopes = shell_word(&scopes.join(" "));
-                format!("{} --add-scope {scopes}", client("edit", client_id))
+                (&["client", "edit", client_id, "--add-scope", &scopes.join(" ")], &[])
             }
             Self::AddRedirectUri { client_id, redirect_uri } => {
-                let uri = shell_word(redirect_uri);
-                format!("{} --add-redirect-uri {uri}", client("edit", client_id))
+                (&["client", "edit", client_id, "--add-redirect-uri", redirect_uri], &[])
             }
             Self::AddGrantType { client_id, grant_type } => {
-                format!("{} --add-grant {grant_type}", client("edit", client_id))
+                (&["client", "edit", client_id, "--add-grant", grant_type.as_str()], &[])
             }
-            Self::ApproveClient { client_id } => client("approve", client_id),
-            Self::EnableClient { client_id } => client("enable", client_id),
+            Self::ApproveClient { client_id } => (&["client", "approve", client_id], &[]),
+            Self::EnableClient { client_id } => (&["client", "enable", client_id], &[]),
         };
-        format!("anteroom {arguments}")
+        words.iter().map(|&word| word.to_owned()).chain(items.iter().cloned()).collect()
     }
 }

@@ -23,7 +23,7 @@ pub(super) fn from_request(params: &Params) -> Result<Option<Assertion>, Refusal
     let kind = params.optional("client_assertion_type")?.unwrap_or("missing");
     if kind != TYPE {
         return Err(malformed(format!("The client_assertion_type is {kind}."))
-            .sent(kind)
+            .sent_parameter(kind)
             .expected(TYPE));
     }
     let jwt = Jwt::parse(compact)
@@ -68,7 +68,7 @@ impl Assertion {
         let claims = &self.0.claims;
         let refuse = |claim: &str, fault: &str, expected: &str| {
             Reason::AssertionClaims
-                .because(format!("The assertion's {claim} {fault}."))
+                .because(format!("The assertion's {claim} {fault}. It has to be {expected}."))
                 .sent(&claims[claim])
                 .expected(expected)
         };

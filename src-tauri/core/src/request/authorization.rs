@@ -10,9 +10,9 @@ use crate::client::{Client, ClientKind, GrantType};
 use crate::explain::{Checks, OAuthError, Reason, Refusal};
 use crate::issuer::Issuer;
 use crate::policy::Policy;
-use crate::redirect;
 use crate::resource::{self, Resource};
 use crate::scope::{self, Decision, Scopes};
+use crate::{json, limits, redirect};
 
 /// Where the answer goes. Until there is one, errors are shown and never redirected.
 #[derive(Debug, Clone)]
@@ -25,7 +25,9 @@ pub struct Callback {
 
 impl Callback {
     pub fn check(client: &Client, params: &Params, checks: &mut Checks) -> Result<Self, Refusal> {
-        let (uri, url) = redirect::choose(client, params.optional("redirect_uri")?, checks)?;
+        let chosen = redirect::choose(client, params.optional("redirect_uri")?, checks);
+        let (uri, url) =
+            chosen.map_err(|refusal| params.explain_absence("redirect_uri", refusal))?;
         Ok(Self { uri, url, state: params.all("state").first().map(|&state| state.into()) })
     }
 
@@ -60,7 +62,7 @@ impl Prompt {
     pub fn check(params: &Params) -> Result<Self, Refusal> {
         let bad = |name: &str, sent: &str, expected: &str| {
             Reason::RequestBadParameter
-                .because(format!("{name} cannot be {sent}."))
+                .because(format!("{name} cannot be {sent}: it is {expected}."))
                 .sent(sent)
                 .expected(expected)
         };
@@ -108,8 +110,27 @@ impl Authorization {
         let asked: Scopes = params.optional("scope")?.unwrap_or_default().parse()?;
         let scopes = scope::decide(client, &asked, policy, checks)?;
         let nonce = params.optional("nonce")?.map(str::to_owned);
+        check_claims_fit(&resources, &scopes.granted, nonce.as_deref())?;
         Ok(Self { challenge, resources, scopes, nonce })
     }
+}
+
+/// A token that is too large to come back in a request could never be revoked.
+pub fn check_claims_fit(
+    resources: &[Resource],
+    scopes: &Scopes,
+    nonce: Option<&str>,
+) -> Result<(), Refusal> {
+    let bytes = json::size(&(resources, scopes, nonce));
+    if bytes <= limits::CLAIMS_BYTES {
+        return Ok(());
+    }
+    Err(Reason::RequestTooLarge
+        .because(format!(
+            "The resources, scopes and nonce take {bytes} bytes, which is too much for a token."
+        ))
+        .expected(format!("{} bytes at most", limits::CLAIMS_BYTES))
+        .fix("Ask for fewer resources or scopes at once."))
 }
 
 fn no_request_object(params: &Params) -> Result<(), Refusal> {
@@ -131,11 +152,12 @@ fn response_type(params: &Params, checks: &mut Checks) -> Result<(), Refusal> {
         let description = format!("The response_type is {sent}.");
         return Err(Reason::ResponseTypeUnsupported
             .because(description)
-            .sent(sent)
+            .sent_parameter(sent)
             .expected("code"));
     }
     if let Some(mode) = params.optional("response_mode")?.filter(|&mode| mode != "query") {
-        let description = format!("The response_mode {mode} is not supported.");
+        let description =
+            format!("The response_mode {mode} is not supported: the only one is query.");
         return Err(Reason::RequestBadParameter.because(description).sent(mode).expected("query"));
     }
     checks.pass("response_type", "code");

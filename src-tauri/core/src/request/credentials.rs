@@ -2,6 +2,7 @@
 
 use base64::alphabet::STANDARD;
 use base64::engine::{DecodePaddingMode, Engine, GeneralPurpose, GeneralPurposeConfig};
+use percent_encoding::percent_decode_str;
 
 use super::Params;
 use super::assertion::{self, Assertion};
@@ -56,17 +57,25 @@ impl Credentials {
             (None, Some(secret), None) => {
                 Proof::Secret { secret, method: AuthMethod::ClientSecretPost }
             }
-            (Some(secret), posted, None) if posted.as_ref().is_none_or(|same| *same == secret) => {
+            (Some(secret), posted, None)
+                if posted.as_ref().is_none_or(|same| {
+                    *same == secret || *same == unencoded_secret(authorization, &secret)
+                }) =>
+            {
                 Proof::Secret { secret, method: AuthMethod::ClientSecretBasic }
             }
             _ => return Err(malformed("The request authenticates in more than one way.")),
         };
         let client_id = match (basic_id, params.optional("client_id")?, &proof) {
             (Some(basic), Some(posted), _) if basic != posted => {
-                return Err(malformed(
-                    "The Authorization header and client_id name different clients.",
-                )
-                .sent(format!("{basic} and {posted}")));
+                // The header's id is not quoted, since it may be the secret.
+                let description = match &proof {
+                    Proof::Secret { secret, .. } if secret == posted => {
+                        "The Authorization header has the client's id and secret in each other's places."
+                    }
+                    _ => "The Authorization header and client_id name different clients.",
+                };
+                return Err(malformed(description).expected(format!("{posted} in both")));
             }
             (Some(basic), ..) => Some(basic),
             (None, Some(posted), _) => Some(posted.to_owned()),
@@ -74,9 +83,8 @@ impl Credentials {
             (None, None, _) => None,
         };
         let client_id = client_id.ok_or_else(|| {
-            Reason::AuthMissing
-                .because("The request names no client.")
-                .expected("client_id, or Basic credentials")
+            let refusal = Reason::AuthMissing.because("The request names no client.");
+            params.explain_absence("client_id", refusal.expected("client_id, or Basic credentials"))
         })?;
         Ok(Self { client_id, proof })
     }
@@ -107,16 +115,46 @@ impl Credentials {
     }
 }
 
-fn basic(encoded: &str) -> Result<(String, String), Refusal> {
-    let form_decode = |part: &str| {
-        // A lone name in a form is decoded like a value; what would split it is escaped first.
-        let whole = part.replace('&', "%26").replace('=', "%3D");
-        url::form_urlencoded::parse(whole.as_bytes()).map(|(name, _)| name).collect::<String>()
+/// The id and the secret in Basic credentials, as they were sent.
+fn split_basic(encoded: &str) -> Option<(String, String)> {
+    let text = String::from_utf8(ANY_PADDING.decode(encoded).ok()?).ok()?;
+    // The first colon (RFC 7617 §2), except that a URL as the id often arrives with its own unescaped.
+    let after_host = ["https://", "http://"]
+        .iter()
+        .find_map(|scheme| Some(scheme.len() + text.strip_prefix(scheme)?.find('/')?));
+    let colon = match after_host {
+        Some(_) if text.ends_with(':') => text.len() - 1,
+        Some(path) => path + text[path..].find(':')?,
+        None => text.find(':')?,
     };
-    let text = ANY_PADDING.decode(encoded).ok().and_then(|bytes| String::from_utf8(bytes).ok());
-    // The last colon, since a URL that is a client id often arrives with its own unescaped.
-    let pair = text.as_deref().and_then(|text| text.rsplit_once(':'));
-    pair.map(|(id, secret)| (form_decode(id), form_decode(secret))).ok_or_else(|| {
+    Some((text[..colon].into(), text[colon + 1..].into()))
+}
+
+pub fn form_decode(part: &str) -> String {
+    percent_decode_str(&part.replace('+', " ")).decode_utf8_lossy().into_owned()
+}
+
+fn basic(encoded: &str) -> Result<(String, String), Refusal> {
+    let (id, secret) = split_basic(encoded).ok_or_else(|| {
         Reason::AuthMalformed.because("The Basic credentials are not base64 of id:secret.")
-    })
+    })?;
+    Ok((form_decode(&id), form_decode(&secret)))
+}
+
+/// The id and the secret in an `Authorization` header, each as sent and decoded.
+pub fn basic_parts(authorization: Option<&str>) -> Vec<String> {
+    match under_scheme("Basic", authorization).and_then(split_basic) {
+        Some((id, secret)) => vec![form_decode(&id), form_decode(&secret), id, secret],
+        None => Vec::new(),
+    }
+}
+
+/// What the request's `secret` was if the client did not form-encode it, as curl and many libraries
+/// do not. In a form, only a `+` can be told afterwards.
+pub fn unencoded_secret(authorization: Option<&str>, secret: &str) -> String {
+    let basic = under_scheme("Basic", authorization).and_then(split_basic);
+    basic
+        .map(|(_, secret)| secret)
+        .filter(|sent| !sent.is_empty())
+        .unwrap_or_else(|| secret.replace(' ', "+"))
 }

@@ -1,30 +1,47 @@
 use crate::explain::{Reason, Refusal};
-use crate::limits;
+use crate::{limits, slip};
 
 /// A query or form. Empty parameters are absent, and unknown ones ignored (OAuth 2.1 §3.1).
 #[derive(Debug, Clone, Default)]
-pub struct Params(Vec<(String, String)>);
+pub struct Params {
+    pairs: Vec<(String, String)>,
+    /// The names that came without a value, which are kept only to explain a refusal.
+    empty: Vec<String>,
+    /// The same for the names in a query, where the endpoint reads a form.
+    in_query: Vec<String>,
+}
 
 impl Params {
     pub fn parse(encoded: &[u8]) -> Result<Self, Refusal> {
-        let mut pairs = Vec::new();
-        for (name, value) in url::form_urlencoded::parse(encoded).filter(|(_, v)| !v.is_empty()) {
-            if pairs.len() == limits::PARAMETERS {
+        let mut params = Self::default();
+        for (name, value) in url::form_urlencoded::parse(encoded) {
+            // Whatever token the server issued, it takes back.
+            let limit = if name == "token" { limits::BODY_BYTES } else { limits::PARAMETER_BYTES };
+            if value.is_empty() {
+                if params.empty.len() < limits::PARAMETERS {
+                    params.empty.push(name.into_owned());
+                }
+            } else if params.pairs.len() == limits::PARAMETERS {
                 let description = format!("There are more than {} parameters.", limits::PARAMETERS);
                 return Err(Reason::RequestTooLarge.because(description));
+            } else if value.len() > limit {
+                let description = format!("{name} is longer than {limit} bytes.");
+                return Err(Reason::RequestTooLarge.because(description));
+            } else {
+                params.pairs.push((name.into_owned(), value.into_owned()));
             }
-            if value.len() > limits::PARAMETER_BYTES {
-                let limit = limits::PARAMETER_BYTES;
-                return Err(Reason::RequestTooLarge
-                    .because(format!("{name} is longer than {limit} bytes.")));
-            }
-            pairs.push((name.into_owned(), value.into_owned()));
         }
-        Ok(Self(pairs))
+        Ok(params)
+    }
+
+    /// A form, with the query that came beside it and is not read.
+    pub fn beside_query(self, query: &str) -> Self {
+        let names = url::form_urlencoded::parse(query.as_bytes()).take(limits::PARAMETERS);
+        Self { in_query: names.map(|(name, _)| name.into_owned()).collect(), ..self }
     }
 
     pub fn iter(&self) -> impl Iterator<Item = (&str, &str)> {
-        self.0.iter().map(|(name, value)| (name.as_str(), value.as_str()))
+        self.pairs.iter().map(|(name, value)| (name.as_str(), value.as_str()))
     }
 
     pub fn all(&self, name: &str) -> Vec<&str> {
@@ -44,10 +61,63 @@ impl Params {
 
     pub fn required(&self, name: &str) -> Result<&str, Refusal> {
         self.optional(name)?.ok_or_else(|| {
-            Reason::RequestMissingParameter
-                .because(format!("The request has no {name}."))
-                .expected(name)
-                .fix(format!("Send {name}."))
+            let refusal =
+                Reason::RequestMissingParameter.because(format!("The request has no {name}."));
+            self.explain_absence(name, refusal.expected(name).fix(format!("Send {name}.")))
         })
+    }
+
+    /// Adds to a refusal for want of `name` where that parameter went, if the request shows it.
+    pub fn explain_absence(&self, name: &str, refusal: Refusal) -> Refusal {
+        let names =
+            || self.iter().map(|(name, _)| name).chain(self.empty.iter().map(String::as_str));
+        let is_in_a_name = |part: String| names().any(|sent| sent.contains(&part));
+        let letters = |name: &str| name.to_lowercase().replace(|c: char| !c.is_alphanumeric(), "");
+        let is_misspelled = |sent: &&str| {
+            *sent != name && letters(sent.trim_start_matches("amp;")) == letters(name)
+        };
+        let holds_it = |value: &str| {
+            ['?', ';', ' ', '\n', ',']
+                .iter()
+                .any(|separator| value.contains(&format!("{separator}{name}=")))
+        };
+        let as_a_form = "Send the parameters in the body, as application/x-www-form-urlencoded.";
+
+        if !self.all(name).is_empty() {
+            refusal
+        } else if self.in_query.iter().any(|sent| sent == name) {
+            refusal.caused_by("It is in the URL's query, which is the wrong place: a POST's parameters go in its body.", as_a_form)
+        } else if self.empty.iter().any(|sent| sent == name) {
+            refusal.caused_by(
+                "It is there with an empty value, which counts as absent.",
+                "Give it a value.",
+            )
+        } else if self.iter().any(|(_, value)| value.starts_with(&format!("\"{name}\""))) {
+            refusal.caused_by(
+                "The body is in the wrong format: it is multipart, not a plain form.",
+                as_a_form,
+            )
+        } else if is_in_a_name(format!("\"{name}\"")) || is_in_a_name(format!("'{name}'")) {
+            refusal.caused_by("The body is in the wrong format: it is JSON, not a form.", as_a_form)
+        } else if is_in_a_name(format!("{name}=")) {
+            refusal.caused_by(
+                "The parameters are encoded twice, so that they read as one long name.",
+                slip::ENCODE_ONCE,
+            )
+        } else if let Some(sent) = names().find(is_misspelled) {
+            let fix = if sent.starts_with("amp;") {
+                "Separate the parameters with &, not with HTML's &amp;."
+            } else {
+                "Spell the name exactly."
+            };
+            refusal.caused_by(format!("It has '{sent}', which is another name."), fix)
+        } else if let Some((other, _)) = self.iter().find(|(_, value)| holds_it(value)) {
+            refusal.caused_by(
+                format!("It is inside the value of {other}."),
+                "Separate the parameters with &.",
+            )
+        } else {
+            refusal
+        }
     }
 }

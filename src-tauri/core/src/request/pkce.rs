@@ -21,19 +21,20 @@ impl CodeChallenge {
 
     pub fn from_request(params: &Params, checks: &mut Checks) -> Result<Self, Refusal> {
         let challenge = params.optional("code_challenge")?.ok_or_else(|| {
-            Reason::PkceMissing
-                .because("The request has no code_challenge.")
-                .expected("code_challenge")
+            let refusal = Reason::PkceMissing.because("The request has no code_challenge.");
+            params.explain_absence("code_challenge", refusal.expected("code_challenge"))
         })?;
         let method = params.optional("code_challenge_method")?.unwrap_or("plain");
         if method != "S256" {
             let description = format!("The code_challenge_method is {method}.");
-            return Err(Reason::PkceMethod.because(description).sent(method).expected("S256"));
+            let refusal =
+                Reason::PkceMethod.because(description).sent_parameter(method).expected("S256");
+            return Err(params.explain_absence("code_challenge_method", refusal));
         }
         if !BASE64_URL_SAFE_NO_PAD.decode(challenge).is_ok_and(|hash| hash.len() == 32) {
             return Err(Reason::PkceMalformed
                 .because("The code_challenge is not a SHA-256 hash in unpadded base64url.")
-                .sent(challenge)
+                .sent_parameter(challenge)
                 .expected("43 characters of A-Z a-z 0-9 - _"));
         }
         checks.pass("pkce", "An S256 challenge");

@@ -8,7 +8,7 @@ use crate::client::{Client, ClientKind, GrantType};
 use crate::explain::{Checks, Reason, Refusal};
 use crate::policy::Policy;
 use crate::settings::{DcrMode, ExcessScopes};
-use crate::text;
+use crate::{slip, text};
 
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize, TS)]
 pub struct Withheld {
@@ -127,8 +127,11 @@ pub fn reissue(
     let named = asked.filter(|scope| grant.granted.has(scope));
     if !wider.is_empty() || named.permissions().is_empty() && !asked.permissions().is_empty() {
         let missing = asked.filter(|scope| !grant.granted.has(scope));
+        let slips = missing.iter().filter_map(|scope| {
+            Some(format!(" The scope {scope} {}.", slip_in(scope, client, policy)?))
+        });
         return Err(Reason::ScopeWidened
-            .because(format!("The grant does not hold {missing}."))
+            .because(format!("The grant does not hold {missing}.{}", text::join(slips, "")))
             .sent(asked)
             .expected(format!("some of: {}", grant.granted)));
     }
@@ -162,13 +165,21 @@ fn explain(client: &Client, excess: &Scopes, policy: &Policy) -> Vec<Withheld> {
     excess.iter().map(withhold).collect()
 }
 
+pub(super) fn slip_in(scope: &str, client: &Client, policy: &Policy) -> Option<&'static str> {
+    let is_listed = |part: &str| {
+        client.kind == ClientKind::UserDefined
+            && client.metadata.scope.as_ref().is_some_and(|own| own.has(part))
+    };
+    slip::in_scope(scope, |part| is_listed(part) || policy.catalogue.get(part).is_some())
+}
+
 fn why(client: &Client, scope: &str, policy: &Policy) -> &'static str {
     let privileged = policy.catalogue.tier(scope) == Tier::Privileged;
     match client.kind {
         _ if scope == OFFLINE_ACCESS && !client.has_grant(GrantType::RefreshToken) => {
             "needs the refresh_token grant, which the client does not have"
         }
-        _ if scope.contains(',') => "is unknown: scopes are separated by spaces, not commas",
+        _ if let Some(slip) = slip_in(scope, client, policy) => slip,
         ClientKind::UserDefined => "is not among the client's scopes",
         ClientKind::Cimd if client.leaves_out(scope) => {
             "is not in the scope of the client's document"

@@ -79,7 +79,7 @@ impl FromStr for Scopes {
     type Err = Refusal;
 
     fn from_str(text: &str) -> Result<Self, Refusal> {
-        let refuse = |why: String| Reason::ScopeMalformed.because(why).sent(text);
+        let refuse = |why: String| Reason::ScopeMalformed.because(why).sent_parameter(text);
         if text.split_whitespace().count() > limits::SCOPES {
             return Err(refuse(format!("There are more than {} scopes.", limits::SCOPES)));
         }

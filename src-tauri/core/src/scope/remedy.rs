@@ -1,6 +1,7 @@
 //! The smallest change that lets a client have scopes it was denied.
 
 use super::catalogue::has_word;
+use super::decision::slip_in;
 use super::{Scopes, Tier};
 use crate::client::{Client, ClientKind};
 use crate::explain::{Checks, Reason, Refusal, Remedy, Step};
@@ -14,8 +15,10 @@ pub(super) fn advise(
     policy: &Policy,
 ) -> Refusal {
     let is_privileged = |scope: &str| policy.catalogue.tier(scope) == Tier::Privileged;
+    let is_slip = |scope: &str| slip_in(scope, client, policy).is_some();
     let mendable = excess.permissions().filter(|scope| {
         is_plain(scope)
+            && !is_slip(scope)
             && match client.kind {
                 ClientKind::UserDefined => true,
                 ClientKind::Dcr => !is_privileged(scope),
@@ -24,6 +27,7 @@ pub(super) fn advise(
     });
     if mendable.is_empty() {
         return match client.kind {
+_ if excess.iter().any(is_slip) => finding.fix("Join the scopes with spaces, and encode the value once."),
             ClientKind::Dcr if excess.iter().any(is_privileged) => finding.fix(format!(
                 "Make the client user-defined, then add the scope to it: anteroom client promote {}",
                 client.id

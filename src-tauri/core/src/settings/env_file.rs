@@ -1,6 +1,7 @@
 //! Env files: `NAME=value` lines, with `export`, quotes and comments, and no expansion.
 
 use super::{Layers, Setting, Settings, Source};
+use crate::slip;
 
 #[derive(Debug, Default, PartialEq)]
 pub struct EnvFile {
@@ -14,6 +15,10 @@ pub fn parse(text: &str) -> Result<EnvFile, String> {
     // Joining two files leaves a byte-order mark in the middle.
     let text = text.replace("\r\n", "\n").replace('\r', "\n").replace('\u{FEFF}', "");
     let mut lines = text.lines().map(str::trim).zip(1..);
+    let unreadable = |number| match slip::in_line(&text, number) {
+        Some(slip) => format!("line {number} is not NAME=value: {slip}"),
+        None => format!("line {number} is not NAME=value"),
+    };
     while let Some((line, number)) = lines.next() {
         if line.is_empty() || line.starts_with('#') {
             continue;
@@ -21,7 +26,7 @@ pub fn parse(text: &str) -> Result<EnvFile, String> {
         let (left, rest) = line.split_once('=').map_or((line, None), |(a, b)| (a, Some(b)));
         let name = match left.split_whitespace().collect::<Vec<_>>()[..] {
             [name] | ["export" | "set" | "SET", name] => name.to_ascii_uppercase(),
-            _ => return Err(format!("line {number} is not NAME=value")),
+            _ => return Err(unreadable(number)),
         };
         let is_ours = name.starts_with("OAUTH_") || name.starts_with("ANTEROOM_");
         let value = match rest {
@@ -29,7 +34,7 @@ pub fn parse(text: &str) -> Result<EnvFile, String> {
                 .ok_or_else(|| format!("line {number} opens a quote and never closes it"))?,
             // Docker passes a variable through by naming it alone.
             None if !is_ours && name.chars().all(|c| c.is_alphanumeric() || c == '_') => continue,
-            None => return Err(format!("line {number} is not NAME=value")),
+            None => return Err(unreadable(number)),
         };
         match Setting::from_word(&name) {
             Some(setting) => {
@@ -46,8 +51,9 @@ pub fn parse(text: &str) -> Result<EnvFile, String> {
 fn check(setting: Setting, value: &str) -> Result<(), String> {
     let mut alone = Layers::default();
     alone.set(Source::Environment, setting, value);
-    let problem = Settings::read(&alone).err().map(|bad| bad.problem);
-    problem.map_or(Ok(()), |problem| Err(format!("{setting} cannot be '{value}': {problem}")))
+    Settings::read(&alone)
+        .map(drop)
+        .map_err(|bad| format!("{setting} cannot be '{}': {}", bad.value, bad.problem))
 }
 
 fn closing_quote(opening: char) -> Option<char> {

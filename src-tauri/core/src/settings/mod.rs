@@ -13,6 +13,7 @@ pub(crate) use value::switch;
 
 use crate::address::{AddressClass, classify};
 use crate::hosts::HostPattern;
+use crate::proxy::Proxy;
 
 crate::words! {
     /// Where a value came from, weakest first.
@@ -81,6 +82,13 @@ impl Layers {
         if settings.trusted_proxies.iter().any(|proxy| !matches!(proxy, HostPattern::Range(_))) {
             return Err(bad(Setting::TrustedProxies, "expected addresses or ranges".into()));
         }
+        for source in [Source::Stored, Source::Config] {
+            let setting = Setting::CimdProxy;
+            if let Some(text) = self.get(source, setting).filter(|text| text.contains('@')) {
+                let problem = "a password would reach backups and exports, so set it in the environment or an --env-file".into();
+                return Err(BadSetting { setting, source, value: setting.shown(text), problem });
+            }
+        }
         if settings.tls_key.is_some() && settings.tls_cert.is_none() {
             return Err(bad(Setting::TlsKey, format!("it needs {}", Setting::TlsCert)));
         }
@@ -126,6 +134,11 @@ impl Settings {
 impl Setting {
     pub fn is_path(self) -> bool {
         matches!(self, Self::CimdExtraCa | Self::TlsCert | Self::TlsKey)
+    }
+
+    /// A value as it may be quoted in an error.
+    fn shown(self, text: &str) -> String {
+        if self == Self::CimdProxy { Proxy::without_credentials(text) } else { text.into() }
     }
 
     /// What is at stake while this switch is on.

@@ -8,6 +8,8 @@ use super::value::{Input, Value};
 use super::{BadSetting, Layers, Source};
 use crate::hosts::HostList;
 use crate::issuer::Issuer;
+use crate::origin::Origin;
+use crate::proxy::Proxy;
 use crate::resource::Resource;
 use crate::scope::Scopes;
 
@@ -71,7 +73,7 @@ macro_rules! settings {
 fn read<T: Value>(layers: &Layers, setting: Setting) -> Result<T, BadSetting> {
     let (source, text) = layers.strongest(setting);
     let value = if source == Source::Default { T::parse_default(text) } else { T::parse(text) };
-    value.map_err(|problem| BadSetting { setting, source, value: text.into(), problem })
+    value.map_err(|problem| BadSetting { setting, source, value: setting.shown(text), problem })
 }
 
 impl Settings {
@@ -104,6 +106,10 @@ settings! {
         "Path of a PEM file that is trusted for fetches, gateways and the probe, beside the system's roots.";
         CimdDnsServers = "OAUTH_CIMD_DNS_SERVERS", cimd_dns_servers: Vec<SocketAddr> = "" or "the system's",
         "Name servers for fetches, each as address:port.";
+        CimdProxy = "OAUTH_CIMD_PROXY", cimd_proxy: Option<Proxy> = "" or "none",
+            "An http proxy for fetches, such as http://proxy.example:3128. It resolves the names, so it has to keep private addresses out. HTTPS_PROXY is never read. With a password, set it in the environment.";
+        CimdOffline = "OAUTH_CIMD_OFFLINE", cimd_offline: bool = "false",
+            "Fetch nothing. Well-known clients such as Claude Code and Codex are served from built-in stand-ins, marked local, unless the server is exposed.";
     }
     "Dynamic Client Registration" {
         DcrMode = "OAUTH_DCR_MODE", dcr_mode: DcrMode = "open",
@@ -142,6 +148,8 @@ settings! {
         "The address by which clients know the server, such as a tunnel's. One that is not loopback exposes the server.";
         ExtraHosts = "ANTEROOM_EXTRA_HOSTS", extra_hosts: HostList = "" or "none",
         "More Host names to answer to, such as a container's. One that is not loopback exposes the server.";
+        AllowedOrigins = "ANTEROOM_ALLOWED_ORIGINS", allowed_origins: Vec<Origin> = "" or "none",
+            "Origins that may call the MCP routes beside loopback ones, such as chrome-extension://ID.";
         TrustedProxies = "ANTEROOM_TRUSTED_PROXIES", trusted_proxies: HostList = "" or "none",
         "Addresses or ranges of proxies whose X-Forwarded-For counts for rate limits.";
         InsecureOpenSignIn = "ANTEROOM_INSECURE_OPEN_SIGN_IN", insecure_open_sign_in: bool = "false",

@@ -9,6 +9,8 @@ use ts_rs::TS;
 use super::{DcrMode, ExcessScopes, SecretsChoice, SigningAlg};
 use crate::hosts::HostList;
 use crate::issuer::Issuer;
+use crate::origin::Origin;
+use crate::proxy::Proxy;
 use crate::resource::Resource;
 use crate::scope::Scopes;
 use crate::{text, time};
@@ -79,6 +81,8 @@ values! {
     Duration: Input::Span, time::parse_span, |span: &Self| time::show_span(*span);
     String: Input::Text, |text: &str| Ok(text.into()), String::clone;
     Issuer: Input::Text, str::parse, Issuer::to_string;
+    Proxy: Input::Text, str::parse, Proxy::to_string;
+    Vec<Origin>: Input::List, |list| text::items(list).map(str::parse).collect(), |list| text::join(list, " ");
     Resource: Input::Text, resource, Resource::to_string;
     Scopes: Input::List, scopes, Scopes::to_string;
     HostList: Input::List, str::parse, HostList::to_string;

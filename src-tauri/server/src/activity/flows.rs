@@ -96,6 +96,10 @@ impl Flows {
     }
 
     pub fn forget_oldest(&mut self) {
+        // One flow can be called under hundreds of User-Agents. Without this index, flows only join less.
+        if self.by_caller.len() > 4 * OPEN_FLOWS {
+            self.by_caller.clear();
+        }
         if self.open.len() <= OPEN_FLOWS {
             return;
         }

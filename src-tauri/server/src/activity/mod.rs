@@ -1,36 +1,40 @@
 //! Every request leaves an event. A request only queues what happened; one task redacts it, finds
 //! its flow and writes it.
 
+mod exchange;
 mod flows;
 mod redact;
 pub(crate) mod report;
+mod secrets;
 
-use std::collections::BTreeSet;
+use std::collections::{BTreeSet, HashSet};
 use std::sync::Arc;
 use std::sync::atomic::{AtomicU64, Ordering};
 use std::time::{Duration, Instant};
 
-use anteroom_core::client::Client;
-use anteroom_core::explain::{Checks, Reason, Verdict};
-use anteroom_core::{limits, text};
+use anteroom_core::explain::Verdict;
+use anteroom_core::limits;
 use axum::body::{Body, Bytes, HttpBody};
 use axum::http::header::CONTENT_TYPE;
-use axum::http::{HeaderMap, StatusCode};
+
 use axum::response::Response;
+use exchange::Exchange;
+pub(crate) use exchange::Trace;
 use flows::Flows;
-pub(crate) use redact::{json as redacted, response as response_record};
-use tokio::sync::{mpsc, oneshot};
+pub(crate) use redact::{declared, response_record};
+use tokio::sync::{OwnedSemaphorePermit, Semaphore, mpsc, oneshot};
 use tokio_util::sync::CancellationToken;
 
 use crate::Result;
 use crate::app::App;
 use crate::http::Call;
-use crate::types::{ClientKind, Endpoint, Event, Outcome};
+use crate::types::{Endpoint, Event};
 
 const KEPT_EVENTS: i64 = 100_000;
 /// An event uses up one more id for each so many bytes, which bounds the size of what is kept.
 const BYTES_PER_ID: usize = 8 * 1024;
 const QUEUE: usize = 1024;
+const QUEUE_BYTES: usize = 32 * 1024 * 1024;
 /// The last places in the queue are for refusals, which are what an operator comes to see.
 const RESERVED_FOR_REFUSALS: usize = 256;
 const BATCH: usize = 256;
@@ -41,67 +45,28 @@ const BURST: Duration = Duration::from_secs(5);
 /// How long an event waits for others to share its commit, which holds up every other write.
 const LINGER: Duration = Duration::from_millis(50);
 
-/// What an endpoint found out, beside its response.
-#[derive(Default)]
-pub(crate) struct Trace {
-    pub checks: Checks,
-    /// What was done, for a request that was not refused.
-    pub summary: String,
-    pub user: Option<String>,
-    /// Ties the request to the others of its grant.
-    pub grant_id: Option<String>,
-    /// For what is neither OAuth nor MCP, such as a stylesheet.
-    pub unrecorded: bool,
-    client_id: Option<String>,
-    client_name: Option<String>,
-    client_kind: Option<ClientKind>,
-    local: bool,
-}
-
-impl Trace {
-    /// The request names this client, which may not exist.
-    pub fn names(&mut self, client_id: &str) {
-        self.client_id = Some(text::visible(&text::clip(client_id, limits::URL_BYTES)));
-    }
-
-    pub fn client_id(&self) -> Option<&str> {
-        self.client_id.as_deref()
-    }
-
-    /// Known from the id alone, even if the document is then refused.
-    pub fn is_cimd(&mut self) {
-        self.client_kind = Some(ClientKind::Cimd);
-    }
-
-    pub fn is_from(&mut self, client: &Client) {
-        self.client_id = Some(client.id.clone());
-        self.client_name = Some(client.name().into());
-        self.client_kind = Some(client.kind);
-        self.local = client.local;
-    }
-}
-
-struct Exchange {
-    endpoint: Endpoint,
-    call: Call,
-    trace: Trace,
-    took: Duration,
-    status: StatusCode,
-    headers: HeaderMap,
-    json: Bytes,
-}
-
 enum Message {
-    Exchange(Box<Exchange>),
+    /// With its share of [`QUEUE_BYTES`].
+    Exchange(Box<Exchange>, OwnedSemaphorePermit),
     Event(Box<Event>),
     Flush(oneshot::Sender<()>),
 }
 
 /// Drops what it is given until its [`writer`] runs.
-#[derive(Default)]
 pub(crate) struct Recorder {
+    room: Arc<Semaphore>,
     queue: std::sync::OnceLock<mpsc::Sender<Message>>,
     dropped: AtomicU64,
+}
+
+impl Default for Recorder {
+    fn default() -> Self {
+        Self {
+            room: Semaphore::new(QUEUE_BYTES).into(),
+            queue: Default::default(),
+            dropped: AtomicU64::new(0),
+        }
+    }
 }
 
 impl Recorder {
@@ -118,7 +83,9 @@ impl Recorder {
             return response;
         }
 
-        // A full queue of a gateway's largest bodies would be gigabytes.
+        // The connection's place is among them, and is not to be held while the event waits.
+        call.head.extensions.clear();
+        // A gateway's large bodies would take many times their size to redact.
         if call.body.len() > limits::BODY_BYTES {
             call.body = Bytes::new();
         }
@@ -135,7 +102,10 @@ impl Recorder {
         }
         let (took, status, headers) = (call.began.elapsed(), head.status, head.headers.clone());
         let exchange = Exchange { endpoint, call, trace, took, status, headers, json };
-        self.offer(Message::Exchange(Box::new(exchange)));
+        match self.room.clone().try_acquire_many_owned(exchange.bytes() as u32) {
+            Ok(share) => self.offer(Message::Exchange(Box::new(exchange), share)),
+            Err(_) => _ = self.dropped.fetch_add(1, Ordering::Relaxed),
+        }
         Response::from_parts(head, body)
     }
 
@@ -176,11 +146,15 @@ pub(crate) async fn writer(
     app.activity.queue.get_or_init(|| sender);
 
     Ok(async move {
-        let mut due = Instant::now();
+        let (mut due, mut client_secrets) = (Instant::now(), HashSet::new());
         loop {
             let batch = next_batch(&mut queue, &stop).await;
             if batch.is_empty() {
                 return;
+            }
+            match async { app.store.read().await?.user_defined_secrets().await }.await {
+                Ok(hashes) => client_secrets = hashes,
+                Err(error) => tracing::error!("{error}"),
             }
             let (mut events, mut flushes) = (Vec::new(), Vec::new());
             for message in batch {
@@ -195,10 +169,12 @@ pub(crate) async fn writer(
                         flows.place(&mut event, None, id.to_string());
                         *event
                     }
-                    Message::Exchange(exchange) => exchange.into_event(id, &mut flows),
+                    Message::Exchange(exchange, _share) => {
+                        exchange.into_event(id, &mut flows, &client_secrets)
+                    }
                 };
-                let json = redact::mask(&serde_json::to_string(&event).unwrap_or_default());
-                last_event = id + (json.len() / BYTES_PER_ID) as i64;
+                let json = serde_json::to_string(&event).unwrap_or_default();
+                last_event = id + (bytes_on_disk(&event, &json) / BYTES_PER_ID) as i64;
                 events.push((event, json));
             }
             if let Err(error) = write(&app, &events, &flows).await {
@@ -214,6 +190,13 @@ pub(crate) async fn writer(
             }
         }
     })
+}
+
+/// Each event may begin a flow. Its row and indexes repeat the client's id, and SQLite gives a long
+/// entry whole pages.
+fn bytes_on_disk(event: &Event, json: &str) -> usize {
+    let client_id = event.client_id.as_ref().map_or(0, String::len);
+    json.len() + 3 * 1024 + 8 * client_id
 }
 
 /// Empty only once the writer is stopped and nothing is left.
@@ -246,47 +229,4 @@ async fn write(app: &App, events: &[(Event, String)], flows: &Flows) -> Result<(
     tx.save_flows(&rows).await?;
     tx.remove_events_through(last.id - KEPT_EVENTS).await?;
     tx.commit().await
-}
-
-impl Exchange {
-    fn into_event(self, id: i64, flows: &mut Flows) -> Event {
-        let Self { call, trace, .. } = self;
-        let (outcome, reason, summary) = match trace.checks.outcome() {
-            Err(refusal)
-                if refusal.reason == Reason::TokenMissing && self.endpoint == Endpoint::Mcp =>
-            {
-                (Outcome::Challenged, Some(refusal.reason), "Asked the client to sign in".into())
-            }
-            Err(refusal) => (Outcome::Refused, Some(refusal.reason), refusal.description.clone()),
-            Ok(()) if trace.checks.worst() == Verdict::Warned => {
-                (Outcome::Warned, None, trace.summary)
-            }
-            Ok(()) => (Outcome::Accepted, None, trace.summary),
-        };
-        let mut event = Event {
-            id,
-            flow_id: 0,
-            at: call.now,
-            endpoint: self.endpoint,
-            outcome,
-            reason,
-            summary: text::visible(&text::clip(&redact::mask(&summary), 300)),
-            // A client that swaps its id and its secret must not name a flow after the secret.
-            client_id: trace
-                .client_id
-                .map(|id| if trace.client_kind.is_some() { id } else { redact::mask(&id) }),
-            client_name: trace.client_name,
-            client_kind: trace.client_kind,
-            local: trace.local,
-            user: trace.user,
-            address: call.address.to_string(),
-            micros: u64::try_from(self.took.as_micros()).unwrap_or(u64::MAX),
-            checks: trace.checks,
-            request: redact::request(&call),
-            response: redact::response(self.status, &self.headers, &self.json),
-        };
-        let agent = text::clip(call.header("user-agent").unwrap_or_default(), 200);
-        flows.place(&mut event, trace.grant_id, agent);
-        event
-    }
 }

@@ -1,17 +1,18 @@
-//! Requests and responses as they may be kept: bounded, and with nothing secret in them.
+//! Requests and responses as they may be kept: bounded in bytes, and with nothing secret in them.
+//! Values are changed one by one, and never their JSON text, so that what is kept reads back.
 
-use anteroom_core::{limits, text};
+use anteroom_core::{json, limits, text};
 use axum::http::{HeaderMap, StatusCode};
 use serde_json::{Map, Value};
-use url::{Url, form_urlencoded};
+use url::form_urlencoded;
 
+use super::secrets::{REDACTED, Sought, is_secret, names_a_secret};
 use crate::http::Call;
 use crate::types::{RequestRecord, ResponseRecord};
 
-const REDACTED: &str = "[redacted]";
 const BODY_BYTES: usize = 8 * 1024;
+const HEADERS_BYTES: usize = 4 * 1024;
 const VALUE_CHARS: usize = 1000;
-const SHORTEST_SECRET: usize = 40;
 
 /// Others are left out, since a proxy or a client may put a secret under any name.
 #[rustfmt::skip]
@@ -20,47 +21,42 @@ const KEPT_HEADERS: [&str; 16] = [
     "mcp-method", "mcp-name", "mcp-protocol-version", "origin", "retry-after", "user-agent",
     "www-authenticate", "x-forwarded-for", "x-forwarded-host",
 ];
+const SCHEMES: [&str; 4] = ["basic", "bearer", "dpop", "token"];
 
-/// Judged by its ending, so that `clientSecret` or `subject_token` is caught too.
-fn is_secret(name: &str) -> bool {
-    let name = name.to_ascii_lowercase();
-    let endings =
-        ["secret", "token", "token_hint", "password", "assertion", "verifier", "statement", "_key"];
-    let whole = ["code", "request", "d", "p", "q", "dp", "dq", "qi", "k"];
-    endings.iter().any(|ending| name.ends_with(ending)) || whole.contains(&name.as_str())
+/// What a client declared of itself.
+pub(crate) fn declared(value: Value) -> Value {
+    body(value, &Sought::default())
 }
 
-/// Hides what has the shape of a JWT or of one of this server's secrets, wherever it was sent.
-pub(super) fn mask(text: &str) -> String {
-    let is_part = |c: char| c.is_ascii_alphanumeric() || "_-.".contains(c);
-    let mut masked = String::with_capacity(text.len());
-    for piece in text.split_inclusive(|c| !is_part(c)) {
-        let word = piece.trim_end_matches(|c| !is_part(c));
-        let jwt = || word.find("eyJ").filter(|&start| word[start..].matches('.').count() >= 2);
-        let start = (word.len() >= SHORTEST_SECRET).then(|| word.find("anteroom_").or_else(jwt));
-        match start.flatten().filter(|start| word.len() - start >= SHORTEST_SECRET) {
-            Some(start) => masked.extend([&word[..start], REDACTED, &piece[word.len()..]]),
-            None => masked.push_str(piece),
-        }
-    }
-    masked
-}
-
-pub(crate) fn json(value: Value) -> Value {
-    json_within(value, limits::JSON_DEPTH)
+fn body(value: Value, sought: &Sought) -> Value {
+    bounded(without_secrets(value, limits::JSON_DEPTH, sought), BODY_BYTES)
 }
 
 /// What is stored has to stay shallow enough to be read back as part of an event.
-fn json_within(value: Value, depth: usize) -> Value {
-    let inner = |value| json_within(value, depth - 1);
+fn without_secrets(value: Value, depth: usize, sought: &Sought) -> Value {
+    let inner = |value| without_secrets(value, depth - 1, sought);
     match value {
-        Value::String(text) => text::clip(&text, VALUE_CHARS).into(),
+        Value::String(text) => text::clip(&string(&text, depth, sought), VALUE_CHARS).into(),
         Value::Array(_) | Value::Object(_) if depth == 0 => "(nested too deeply, not kept)".into(),
-        Value::Array(items) => items.into_iter().map(inner).collect(),
+        Value::Array(items) => {
+            // As in ["--password", "…"].
+            let is_flag = |item: &Value| {
+                item.as_str().is_some_and(|it| it.starts_with('-') && names_a_secret(it))
+            };
+            let mut follows_flag = false;
+            let item = |item: Value| {
+                let is_hidden = std::mem::replace(&mut follows_flag, is_flag(&item));
+                if is_hidden { REDACTED.into() } else { inner(item) }
+            };
+            items.into_iter().map(item).collect()
+        }
         Value::Object(members) => {
-            let member = |(name, value): (String, Value)| match value {
-                Value::String(_) | Value::Array(_) if is_secret(&name) => (name, REDACTED.into()),
-                _ => (name, inner(value)),
+            // As in {"name": "Authorization", "value": "…"}.
+            let label = ["name", "key"].iter().find_map(|name| members.get(*name)?.as_str());
+            let is_labelled = label.is_some_and(names_a_secret);
+            let member = |(name, value): (String, Value)| {
+                let is_hidden = is_secret(&name, &value) || is_labelled && name == "value";
+                (sought.hide(&name), if is_hidden { REDACTED.into() } else { inner(value) })
             };
             Value::Object(members.into_iter().map(member).collect())
         }
@@ -68,9 +64,53 @@ fn json_within(value: Value, depth: usize) -> Value {
     }
 }
 
+/// A string may be a header, or JSON of its own, as a tool's result often is.
+fn string(text: &str, depth: usize, sought: &Sought) -> String {
+    if depth > 0
+        && text.trim_start().starts_with(['{', '['])
+        && let Ok(parsed) = json::read::<Value>(text)
+    {
+        let shown = without_secrets(parsed.clone(), depth - 1, sought);
+        return if shown == parsed { sought.hide(text) } else { shown.to_string() };
+    }
+    let header =
+        text.split_once(": ").filter(|(name, _)| !name.contains(' ') && names_a_secret(name));
+    match (header, scheme(text).filter(|_| text.split(' ').count() == 2)) {
+        (Some((name, _)), _) => format!("{}: {REDACTED}", sought.hide(name)),
+        (_, Some(scheme)) => format!("{scheme} {REDACTED}"),
+        _ => sought.hide(text),
+    }
+}
+
+fn scheme(credentials: &str) -> Option<&str> {
+    let (scheme, _) = credentials.split_once(' ')?;
+    SCHEMES.iter().any(|known| known.eq_ignore_ascii_case(scheme)).then_some(scheme)
+}
+
+/// Of an object that is too large, the members that fit.
+fn bounded(value: Value, mut room: usize) -> Value {
+    let bytes = json::size(&value);
+    let note = || Value::from(format!("({bytes} bytes, not kept)"));
+    let mut members = match value {
+        _ if bytes <= room => return value,
+        Value::Object(members) => members,
+        _ => return note(),
+    };
+    members.retain(|name, member| {
+        if json::size(member) > room / 2 {
+            *member = bounded(member.take(), room / 2);
+        }
+        let left = room.checked_sub(json::size(name) + json::size(member) + 2);
+        room = left.unwrap_or(room);
+        left.is_some()
+    });
+    members.insert("(whole)".into(), note());
+    members.into()
+}
+
 fn form(encoded: &[u8]) -> Value {
     let mut members = Map::new();
-    for (name, value) in form_urlencoded::parse(encoded) {
+    for (name, value) in form_urlencoded::parse(encoded).take(limits::PARAMETERS + 1) {
         // Whatever is not a form can end up here whole, as a name.
         let is_name = name.len() <= 64
             && name.chars().all(|c| c.is_ascii_alphanumeric() || "_-.[]".contains(c));
@@ -87,62 +127,54 @@ fn form(encoded: &[u8]) -> Value {
     members.into()
 }
 
-fn bounded(value: Value) -> Value {
-    let value = json(value);
-    match value.to_string().len() {
-        ..=BODY_BYTES => value,
-        bytes => format!("({bytes} bytes, not kept)").into(),
-    }
-}
-
-fn headers(all: &HeaderMap) -> Vec<(String, String)> {
-    let kept = all.iter().filter(|(name, _)| KEPT_HEADERS.contains(&name.as_str()));
-    let shown = kept.take(32).map(|(name, value)| {
+fn headers(all: &HeaderMap, sought: &Sought) -> Vec<(String, String)> {
+    let (mut shown, mut room) = (Vec::new(), HEADERS_BYTES);
+    for (name, value) in all.iter().filter(|(name, _)| KEPT_HEADERS.contains(&name.as_str())) {
         let value = String::from_utf8_lossy(value.as_bytes());
-        let value = match (name.as_str(), value.split_once(' ')) {
-            ("authorization", Some((scheme, _))) if scheme.len() <= 10 => {
-                format!("{scheme} {REDACTED}")
-            }
-            ("authorization", _) => REDACTED.into(),
-            ("location", _) => location(&value),
-            _ => value.into_owned(),
+        let value = match (name.as_str(), scheme(&value)) {
+            ("authorization", Some(scheme)) => format!("{scheme} {REDACTED}"),
+            ("authorization", None) => REDACTED.into(),
+            _ => sought.hide(&value),
         };
-        (name.to_string(), text::clip(&value, VALUE_CHARS))
-    });
-    shown.collect()
+        let header = (name.to_string(), text::clip_bytes(&value, VALUE_CHARS));
+        let Some(left) = room.checked_sub(json::size(&header)) else { break };
+        room = left;
+        shown.push(header);
+    }
+    shown
 }
 
-fn location(target: &str) -> String {
-    let Ok(mut url) = Url::parse(target) else { return REDACTED.into() };
-    let pairs = url.query_pairs().into_owned();
-    let pairs: Vec<_> = pairs
-        .map(
-            |(name, value)| {
-                if is_secret(&name) { (name, "redacted".into()) } else { (name, value) }
-            },
-        )
-        .collect();
-    url.query_pairs_mut().clear().extend_pairs(pairs);
-    url.into()
-}
-
-pub(super) fn request(call: &Call) -> RequestRecord {
-    let body = match (call.head.uri.query(), call.body.trim_ascii_start().first()) {
+/// The query, form or JSON body as JSON, with its secrets still in it.
+pub(super) fn sent(call: &Call) -> Value {
+    match (call.head.uri.query(), call.body.trim_ascii_start().first()) {
         (None, None) => Value::Null,
         (Some(query), None) => form(query.as_bytes()),
-        (_, Some(b'{' | b'[')) => serde_json::from_slice(&call.body)
+        (_, Some(b'{' | b'[')) => json::read(&call.body)
             .unwrap_or_else(|_| format!("({} bytes that are not JSON)", call.body.len()).into()),
         (_, Some(_)) => form(&call.body),
-    };
-    RequestRecord {
-        method: text::clip(call.head.method.as_str(), 16),
-        path: text::clip(call.path(), 200),
-        headers: headers(&call.head.headers),
-        body: bounded(body),
     }
 }
 
-pub(crate) fn response(status: StatusCode, all: &HeaderMap, body: &[u8]) -> ResponseRecord {
-    let body = bounded(serde_json::from_slice(body).unwrap_or_default());
-    ResponseRecord { status: status.as_u16(), headers: headers(all), body }
+pub(super) fn request(call: &Call, sent: Value, sought: &Sought) -> RequestRecord {
+    RequestRecord {
+        method: text::clip(call.head.method.as_str(), 16),
+        path: text::excerpt(&sought.hide(call.head.uri.path()), 200),
+        headers: headers(&call.head.headers, sought),
+        body: body(sent, sought),
+    }
+}
+
+pub(super) fn response(
+    status: StatusCode,
+    all: &HeaderMap,
+    json: &[u8],
+    sought: &Sought,
+) -> ResponseRecord {
+    let body = body(json::read(json).unwrap_or_default(), sought);
+    ResponseRecord { status: status.as_u16(), headers: headers(all, sought), body }
+}
+
+/// For an answer from another server.
+pub(crate) fn response_record(status: StatusCode, all: &HeaderMap, json: &[u8]) -> ResponseRecord {
+    response(status, all, json, &Sought::default())
 }

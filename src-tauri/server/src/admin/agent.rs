@@ -4,6 +4,7 @@
 use std::net::{Ipv4Addr, SocketAddr};
 
 use anteroom_core::explain::{Checks, Reason, Refusal};
+use anteroom_core::json;
 use anteroom_core::request::assertion;
 use anteroom_core::request::pkce::CodeChallenge;
 use anteroom_core::scope::Scopes;
@@ -49,7 +50,7 @@ impl Reply {
     }
 
     pub fn json(&self) -> Value {
-        serde_json::from_str(&self.text).unwrap_or_default()
+        json::read(&self.text).unwrap_or_default()
     }
 
     pub fn member(&self, name: &str) -> String {
@@ -84,7 +85,7 @@ pub(super) struct Authorized {
 impl<'a> Agent<'a> {
     pub async fn new(operator: &'a Operator, product: &str) -> Result<Self> {
         operator.need_server("The server is not running").await?;
-        let http = operator.app.upstreams.client(&operator.app.policy().settings)?;
+        let http = operator.app.upstreams.client(&operator.app.policy().settings).await?;
         Ok(Self { operator, http, name: format!("{product}/{}", &random_id()[..6]) })
     }
 

@@ -6,7 +6,7 @@ use anteroom_core::scope;
 use serde_json::Value;
 
 use super::Operator;
-use super::clients::{find, saved};
+use super::clients::{find, fingerprint, saved};
 use crate::secrets::random_id;
 use crate::store::{Author, ClientRecord, Tx};
 use crate::types::*;
@@ -75,6 +75,10 @@ impl Operator {
             )));
         }
 
+        if self.app.shown_clients.get(&client_id).is_some_and(|shown| shown != fingerprint(client))
+        {
+            return Err(ErrorCode::Conflict.with(format!("The client has changed since it was last shown. Look at it again before you vouch for it: anteroom client show {client_id}")));
+        }
         // It keeps all that it could ask for, which from now on is its own list.
         client.metadata.scope = Some(scope::allowed(client, &self.app.policy()).permissions())
             .filter(|scopes| !scopes.is_empty());

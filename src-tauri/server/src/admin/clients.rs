@@ -11,7 +11,7 @@ use serde_json::json;
 
 use super::{Operator, not_found, span};
 use crate::registry::SECRET_PREFIX;
-use crate::secrets::{Secret, random_id};
+use crate::secrets::{Hash, Secret, random_id};
 use crate::store::{ClientRecord, Db};
 use crate::types::*;
 use crate::{Error, ErrorCode, Result};
@@ -26,6 +26,10 @@ pub(super) fn saved(record: &ClientRecord, secret: Option<&Secret>, checks: Chec
         client_secret: secret.map(|secret| secret.expose().into()),
         checks,
     }
+}
+
+pub(super) fn fingerprint(client: &Client) -> Hash {
+    Hash::of(json!(client.metadata).to_string())
 }
 
 /// `client` with `draft` applied, if it is of a kind that can be edited in that way.
@@ -74,6 +78,9 @@ impl Operator {
         let policy = self.app.policy();
         let record = self.client(&client_id).await?;
         let client = &record.client;
+        if client.kind == ClientKind::Dcr {
+            self.app.shown_clients.insert(client_id, fingerprint(client));
+        }
         let standing = client.check_status().and(self.standing(client, &policy).await?.map(drop));
 
         let mut auth_methods = vec![client.required_method(&policy.settings)];
@@ -168,6 +175,7 @@ impl Operator {
             record.set_secret(secret.as_ref());
             record.previous_secret = None;
         }
+        self.app.shown_clients.invalidate(&client_id);
         tx.save_client(self.author(), "client.edit", &record).await?;
         tx.commit().await?;
         self.sweep_secrets().await;

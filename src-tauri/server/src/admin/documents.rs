@@ -1,9 +1,10 @@
 //! Snapshots, the inspector, and local documents.
 
-use anteroom_core::cimd::response::{self, Headers};
-use anteroom_core::cimd::{diff, document};
+use anteroom_core::cimd::response;
+use anteroom_core::cimd::{diff, document, outlook};
 use anteroom_core::client::{Client, ClientStatus};
-use anteroom_core::explain::Reason;
+use anteroom_core::explain::{Explanation, Reason, Verdict};
+use anteroom_core::json;
 use anteroom_core::limits::{BODY_BYTES, DOCUMENT_BYTES};
 use anteroom_core::policy::Policy;
 use serde_json::{Value, json};
@@ -15,13 +16,16 @@ use crate::types::*;
 use crate::{Error, ErrorCode, Result};
 
 impl Inspection {
-    /// An accepted client's owner also wants to hear that it will get no refresh token.
-    fn of(client: Option<Client>, mut checks: Checks, body: Option<String>) -> Self {
+    fn of(
+        client: Option<Client>,
+        mut checks: Checks,
+        body: Option<String>,
+        policy: &Policy,
+    ) -> Self {
         let client = client.filter(|_| checks.outcome().is_ok());
-        client
-            .iter()
-            .filter_map(|client| client.check_refreshable().err())
-            .for_each(|why| checks.warn(why));
+        if let Some(client) = &client {
+            outlook::warn(client, policy, &mut checks);
+        }
         Self { accepted: client.is_some(), checks, client, body }
     }
 }
@@ -32,7 +36,7 @@ fn unmarked(text: &str) -> &str {
 
 /// No URL was fetched that the id has to equal, so spaces around it can only be a slip.
 fn trimmed_id(text: &str) -> String {
-    let document: Value = serde_json::from_str(text).unwrap_or_default();
+    let document: Value = json::read(text).unwrap_or_default();
     let id = document["client_id"].as_str().unwrap_or_default();
     text.replace(&json!(id).to_string(), &json!(id.trim()).to_string())
 }
@@ -51,7 +55,7 @@ fn judge(text: &str, is_local: bool, policy: &Policy) -> Inspection {
             Reason::ClientIdNotHttps.because("A local document stands in for an https URL.");
         checks.fail(refusal.sent(&client.id).at("$.client_id").fix("Give it an https client_id."));
     }
-    Inspection::of(client.map(|client| Client { local: is_local, ..client }), checks, None)
+    Inspection::of(client.map(|client| Client { local: is_local, ..client }), checks, None, policy)
 }
 
 /// A local document that has passed its checks.
@@ -75,7 +79,9 @@ impl Operator {
     pub async fn list_documents(&self) -> Result<Vec<DocumentRow>> {
         let (resolver, now) = (&self.app.resolver, self.app.clock.now());
         let mut rows = self.app.store.read().await?.documents().await?;
+        let fetching = self.fetching();
         for row in rows.iter_mut().filter(|row| !row.local) {
+            row.local = fetching.built_in(&row.url).is_some();
             row.cached_until = resolver.cached_until(&row.url, now);
             row.last_failure = resolver.last_failure(&row.url);
         }
@@ -115,7 +121,12 @@ impl Operator {
         self.app.resolver.evict(&url);
         let mut checks = Checks::default();
         let resolved = self.fetching().resolve(&url, &mut checks).await;
-        Ok(Inspection::of(checks.collect(resolved).map(|record| record.client), checks, None))
+        Ok(Inspection::of(
+            checks.collect(resolved).map(|record| record.client),
+            checks,
+            None,
+            &self.app.policy(),
+        ))
     }
 
     pub async fn evict_document(&self, url: String) -> Result<()> {
@@ -142,11 +153,37 @@ impl Operator {
                     self.fetching().inspect(url.trim(), &mut checks).await.unzip();
                 let body =
                     source.map(|source| String::from_utf8_lossy(source.bytes()).into_owned());
-                return Ok(Inspection::of(client.flatten(), checks, body));
+                let inspection = Inspection::of(client.flatten(), checks, body, &self.app.policy());
+                return self.warn_of_the_rest(inspection, true).await;
             }
         };
+        self.warn_of_the_rest(judge(&text, is_local, &self.app.policy()), false).await
+    }
 
-        Ok(judge(&text, is_local, &self.app.policy()))
+    /// Adds what else a sign-in would meet. Text that is being typed fetches nothing.
+    async fn warn_of_the_rest(
+        &self,
+        mut inspection: Inspection,
+        may_fetch: bool,
+    ) -> Result<Inspection> {
+        let Some(client) = &inspection.client else { return Ok(inspection) };
+        let known = self.app.store.read().await?.client(&client.id).await?;
+        let mut outcomes = Vec::from_iter(known.map(|record| record.client.check_status()));
+        if client.takes_assertions() && (may_fetch || client.metadata.jwks.is_some()) {
+            outcomes.push(self.fetching().check_keys(client).await);
+        }
+        if may_fetch {
+            outcomes.push(
+                self.fetching().logo(client).await.map(drop).map_err(|it| it.at("$.logo_uri")),
+            );
+        }
+        for why in outcomes.into_iter().filter_map(Result::err) {
+            let is_told = |told: &Explanation| told.path.is_some() && told.path == why.path;
+            if !inspection.checks.with(Verdict::Warned).any(is_told) {
+                inspection.checks.warn(why);
+            }
+        }
+        Ok(inspection)
     }
 
     pub async fn list_local_documents(&self) -> Result<Vec<LocalDocument>> {
@@ -166,12 +203,13 @@ impl Operator {
     pub(super) async fn store_stand_in(&self, stand_in: &StandIn, tx: &mut Tx) -> Result<()> {
         let StandIn { text, client, checks } = stand_in;
         let (author, url, client) = (self.author(), client.id.clone(), client.clone());
-        let declared = serde_json::from_str(text).map_err(Error::internal)?;
+        let declared = json::read(text).map_err(Error::internal)?;
+        let replaces_one = tx.local_document(&url).await?.is_some();
         let record = match tx.client(&url).await? {
             None => ClientRecord::new(client, declared, author.at),
             Some(known) => ClientRecord {
                 // A new epoch ends the real client's grants and consents, so that none is inherited.
-                epoch: if known.client.local { known.epoch } else { random_id() },
+                epoch: if replaces_one { known.epoch } else { random_id() },
                 client: Client { status: known.client.status, ..client },
                 declared,
                 ..known
@@ -179,16 +217,7 @@ impl Operator {
         };
         tx.store_local_document(author, &url, Some(text)).await?;
         tx.save_client(author, "client.stand_in", &record).await?;
-        tx.record_sighting(Sighting {
-            url: &url,
-            body: text.as_bytes(),
-            headers: &Headers::default(),
-            address: None,
-            at: author.at,
-            client_name: Some(record.client.name()),
-            checks,
-        })
-        .await?;
+        tx.record_sighting(Sighting::local(&record.client, text, checks, author.at)).await?;
         self.app.resolver.evict(&url);
         Ok(())
     }

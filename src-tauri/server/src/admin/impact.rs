@@ -1,7 +1,7 @@
 //! What a change of policy would do to the known clients, found by running the real checks under
 //! both policies.
 
-use anteroom_core::cimd::{ClientIdUrl, document};
+use anteroom_core::cimd::{ClientIdUrl, document, target};
 use anteroom_core::client::{AuthMethod, Client, GrantType, Metadata};
 use anteroom_core::explain::Refusal;
 use anteroom_core::policy::Policy;
@@ -11,6 +11,7 @@ use anteroom_core::settings::{DcrMode, Setting};
 use super::Operator;
 use super::plan::Plan;
 use crate::Result;
+use crate::cimd::stand_in;
 use crate::types::*;
 
 impl Operator {
@@ -24,11 +25,21 @@ impl Operator {
         if client.kind != ClientKind::Cimd {
             return Ok(Ok(client.clone()));
         }
-        let latest = self.app.store.read().await?.snapshots(&client.id).await?.into_iter().next();
+        let mut db = self.app.store.read().await?;
+        let latest = db.snapshots(&client.id).await?.into_iter().next();
+        let has_local_document = db.local_document(&client.id).await?.is_some();
         let judge = || {
             let (id, mut checks) = (client.id.parse::<ClientIdUrl>()?, Checks::default());
             let exposed = policy.settings.exposure().is_some();
             id.admit(policy, exposed, &mut checks)?;
+            if policy.settings.cimd_offline && !has_local_document {
+                return match stand_in(&client.id).filter(|_| !exposed) {
+                    Some(text) => document::judge(&id, text.as_bytes(), policy, &mut checks),
+                    None => {
+                        target::check_online(id.url(), &policy.settings).map(|()| client.clone())
+                    }
+                };
+            }
             let Some(latest) = latest else { return Ok(client.clone()) };
             if let Some(address) = latest.address.and_then(|address| address.parse().ok()) {
                 anteroom_core::address::permit(id.host(), address, &policy.settings, exposed)?;
@@ -150,6 +161,9 @@ pub(super) fn notes(plan: &Plan) -> Vec<String> {
             "The issuer becomes {}. Access tokens issued as {} stop working.",
             new.issuer, old.issuer
         ));
+    }
+    if old.settings.cimd_offline != new.settings.cimd_offline {
+        notes.push("Well-known clients sign in again, since a stand-in and the real client share no grant.".into());
     }
     if old.settings.dcr_mode != new.settings.dcr_mode {
         let effect = match new.settings.dcr_mode {

@@ -6,6 +6,7 @@ use std::convert::Infallible;
 use std::sync::Arc;
 
 use anteroom_core::address;
+use anteroom_core::json;
 use anteroom_core::request::credentials::under_scheme;
 use axum::Router;
 use axum::body::Bytes;
@@ -113,7 +114,7 @@ async fn operate(
     body: Bytes,
 ) -> Result<Response> {
     let arguments =
-        serde_json::from_slice(if body.is_empty() { b"{}" } else { &body }).map_err(|cause| {
+        json::read(if body.is_empty() { &b"{}"[..] } else { &body }).map_err(|cause| {
             ErrorCode::Invalid.with(format!("The arguments are not JSON: {cause}."))
         })?;
     let door = if header(&headers, DOOR_HEADER) == Some(Door::Cli.as_str()) {

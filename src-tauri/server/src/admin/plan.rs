@@ -5,6 +5,7 @@ use std::sync::Arc;
 
 use anteroom_core::cimd::ClientIdUrl;
 use anteroom_core::hosts::{HostList, HostPattern};
+use anteroom_core::origin::Origin;
 use anteroom_core::policy::Policy;
 use anteroom_core::scope::{self, Catalogue, IDENTITY, ScopeEntry, Scopes, Tier};
 use anteroom_core::settings::{Input, Layers, Setting, Settings, Source};
@@ -153,11 +154,10 @@ fn edited_list(
     }
     let is_scopes = matches!(setting, Setting::CimdAllowedScopes | Setting::DcrAllowedScopes);
     let plain = |lists: &[String]| -> Vec<String> {
-        let spelled = |item: &str| {
-            item.parse::<HostPattern>()
-                .ok()
-                .filter(|_| !is_scopes)
-                .map_or(item.into(), |host| host.to_string())
+        let spelled = |item: &str| match (item.parse::<HostPattern>(), item.parse::<Origin>()) {
+            (Ok(host), _) if !is_scopes => host.to_string(),
+            (_, Ok(origin)) if !is_scopes => origin.to_string(),
+            _ => item.into(),
         };
         lists.iter().flat_map(|list| text::items(list)).map(spelled).collect()
     };
@@ -307,8 +307,12 @@ impl Operator {
                 Err(error),
             ),
         };
-        running.listener =
-            sockets.serve(http::router(self.app.clone()), tls, running.listener.stop.clone());
+        running.listener = sockets.serve(
+            http::router(self.app.clone()),
+            tls,
+            running.listener.places.clone(),
+            running.listener.stop.clone(),
+        );
         outcome
     }
 }

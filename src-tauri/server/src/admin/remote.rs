@@ -1,6 +1,7 @@
 //! Calls the admin listener of a server in another process.
 
 use std::error::Error as _;
+use std::time::Duration;
 
 use anteroom_core::address;
 use serde::de::DeserializeOwned;
@@ -11,6 +12,9 @@ use super::Door;
 use super::listener::DOOR_HEADER;
 use crate::secrets::Secret;
 use crate::{Error, ErrorCode, Result};
+
+const CHECK_EVERY: Duration = Duration::from_secs(2);
+const PATIENCE: Duration = Duration::from_secs(10);
 
 #[derive(Clone)]
 pub(super) struct Remote {
@@ -53,10 +57,37 @@ impl Remote {
         let request = self.http.post(format!("{}/api/{operation}", self.origin));
         let request =
             request.bearer_auth(self.token.expose()).header(DOOR_HEADER, Door::Cli.as_str());
-        let response = request.json(&arguments).send().await.map_err(unreachable)?;
-        match response.status().is_success() {
-            true => response.json().await.map_err(unreachable),
-            false => Err(response.json().await.map_err(unreachable)?),
+        let answer = async {
+            let response = request.json(&arguments).send().await.map_err(unreachable)?;
+            match response.status().is_success() {
+                true => response.json().await.map_err(unreachable),
+                false => Err(response.json().await.map_err(unreachable)?),
+            }
+        };
+        tokio::select! {
+        biased;
+        answer = answer => answer,
+        () = self.falls_silent() => Err(ErrorCode::Unavailable.with(format!(
+                        "The server whose console is at {} does not answer. It may be stopped or overloaded, and may yet carry the command out.",
+                        self.origin
+                    ))),
+        }
+    }
+
+    /// An operation may rightly take minutes, so the time limit is on a request that cannot.
+    async fn falls_silent(&self) {
+        loop {
+            tokio::time::sleep(CHECK_EVERY).await;
+            if self
+                .http
+                .head(&self.origin)
+                .timeout(PATIENCE)
+                .send()
+                .await
+                .is_err_and(|it| it.is_timeout())
+            {
+                return;
+            }
         }
     }
 }

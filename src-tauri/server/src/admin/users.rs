@@ -1,5 +1,6 @@
 //! The test people who can sign in.
 
+use anteroom_core::client::GrantType;
 use anteroom_core::time::Timestamp;
 use anteroom_core::{limits, text};
 
@@ -68,6 +69,10 @@ impl Operator {
         let _changing = self.app.changing.lock().await;
         if self.list_users().await?.iter().any(|user| user.id == *id) {
             return Err(ErrorCode::Conflict.with(format!("There is a user {id} already.")));
+        }
+        let client = self.app.store.read().await?.client(id).await?;
+        if client.is_some_and(|it| it.client.has_grant(GrantType::ClientCredentials)) {
+            return Err(ErrorCode::Conflict.with(format!("The client {id} has that id as the sub of its own tokens. Choose another for the user.")));
         }
         self.save_user(None, new, draft).await
     }

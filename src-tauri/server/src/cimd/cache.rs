@@ -85,7 +85,7 @@ mod tests {
     #[test]
     fn a_full_cache_forgets_what_was_least_recently_used() {
         let (cache, at, headers) = (Cache::new(10), Timestamp::from_millis(0), Headers::default());
-        let (lifetime, address) = (Lifetime::of(&headers, at), Ipv4Addr::LOCALHOST.into());
+        let (lifetime, address) = (Lifetime::of(&headers, at), Some(Ipv4Addr::LOCALHOST.into()));
         let fetched = Arc::new(Fetched { headers, body: Vec::new(), address, at, lifetime });
         let is_kept = |number: &u32| cache.fresh(&number.to_string(), at).is_some();
         for number in 0..100 {

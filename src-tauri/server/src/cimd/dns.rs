@@ -1,15 +1,18 @@
 //! Name resolution for the fetcher. Addresses are judged inside the HTTP client's own resolver, so
 //! a connection can only go to one that passed: there is no second look-up to answer differently.
 
+use std::io;
 use std::net::{IpAddr, Ipv4Addr, Ipv6Addr, SocketAddr};
 use std::sync::Arc;
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
 use anteroom_core::address;
 use anteroom_core::cimd::response::RETRY;
 use anteroom_core::explain::{Reason, Refusal};
 use anteroom_core::policy::Policy;
-use hickory_resolver::config::{LookupIpStrategy, NameServerConfig, ResolverConfig, ResolverOpts};
+use hickory_resolver::config::{
+    LookupIpStrategy, NameServerConfig, ResolveHosts, ResolverConfig, ResolverOpts,
+};
 use hickory_resolver::net::NetError;
 use hickory_resolver::net::runtime::TokioRuntimeProvider;
 use hickory_resolver::proto::op::Query;
@@ -17,6 +20,10 @@ use hickory_resolver::proto::rr::{self, RecordType};
 use hickory_resolver::system_conf::read_system_conf;
 use hickory_resolver::{Hosts, TokioResolver};
 use reqwest::dns::{Addrs, Name, Resolve, Resolving};
+use tokio::sync::Mutex;
+use tokio::task::spawn_blocking;
+
+const FILES_LIFE: Duration = Duration::from_secs(5);
 
 #[derive(Clone)]
 pub(super) struct JudgingResolver {
@@ -36,7 +43,12 @@ impl Resolve for JudgingResolver {
 
 impl JudgingResolver {
     async fn judged_addresses(&self, host: &str) -> Result<Vec<IpAddr>, Refusal> {
-        let permit = |ip: &IpAddr| address::permit(host, *ip, &self.policy.settings, self.exposed);
+        let settings = &self.policy.settings;
+        // With a proxy, the only name to resolve is the proxy's, which an operator chose.
+        let permit = |ip: &IpAddr| match settings.cimd_proxy {
+            Some(_) => Ok(()),
+            None => address::permit(host, *ip, settings, self.exposed),
+        };
         if address::is_localhost(host) {
             // The name is loopback whatever DNS says, and an excuse for either address will do.
             let both = [IpAddr::from(Ipv4Addr::LOCALHOST), Ipv6Addr::LOCALHOST.into()];
@@ -72,13 +84,14 @@ async fn look_up(host: &str, servers: &[SocketAddr]) -> Result<Vec<IpAddr>, NetE
     let mut name = rr::Name::from_ascii(host)?;
     // A dotted name is whole: a search domain must not turn it into a neighbour's.
     name.set_fqdn(host.contains('.'));
-    let listed = in_hosts_file(&name);
+    let system = SystemFiles::recent().await?;
+    let listed = system.in_hosts_file(&name);
     if !listed.is_empty() {
         return Ok(listed);
     }
 
     let (mut config, mut options) = match servers {
-        [] => read_system_conf()?,
+        [] => system.name_servers.clone()?,
         _ => (
             ResolverConfig::from_name_servers(servers.iter().map(name_server).collect()),
             ResolverOpts::default(),
@@ -90,16 +103,45 @@ async fn look_up(host: &str, servers: &[SocketAddr]) -> Result<Vec<IpAddr>, NetE
     // Both families are waited for, and some servers never answer for one. A try resends by itself.
     (options.timeout, options.attempts) = (Duration::from_secs(3), 0);
     options.ip_strategy = LookupIpStrategy::Ipv4AndIpv6;
+    options.use_hosts_file = ResolveHosts::Never;
     let builder = TokioResolver::builder_with_config(config, TokioRuntimeProvider::default());
     Ok(builder.with_options(options).build()?.lookup_ip(name).await?.iter().collect())
 }
 
-/// hickory would take one family from the file, and ask DNS for the other.
-fn in_hosts_file(name: &rr::Name) -> Vec<IpAddr> {
-    let hosts = Hosts::from_system().unwrap_or_default();
-    let listed = |kind| hosts.lookup_static_host(&Query::query(name.clone(), kind));
-    let found: Vec<_> = [RecordType::A, RecordType::AAAA].into_iter().filter_map(listed).collect();
-    found.iter().flat_map(|it| it.answers()).filter_map(|record| record.data.ip_addr()).collect()
+struct SystemFiles {
+    hosts: Hosts,
+    name_servers: Result<(ResolverConfig, ResolverOpts), NetError>,
+    read_at: Instant,
+}
+
+impl SystemFiles {
+    /// A hosts file can have a hundred thousand lines, so look-ups share one reading for a while.
+    async fn recent() -> Result<Arc<Self>, NetError> {
+        static LAST: Mutex<Option<Arc<SystemFiles>>> = Mutex::const_new(None);
+        let mut last = LAST.lock().await;
+        if let Some(files) = last.as_ref().filter(|it| it.read_at.elapsed() < FILES_LIFE) {
+            return Ok(files.clone());
+        }
+        let read = || Self {
+            hosts: Hosts::from_system().unwrap_or_default(),
+            name_servers: read_system_conf().map_err(NetError::from),
+            read_at: Instant::now(),
+        };
+        let files = spawn_blocking(read).await.map_err(io::Error::from)?;
+        Ok(last.insert(Arc::new(files)).clone())
+    }
+
+    /// hickory would take one family from the file, and ask DNS for the other.
+    fn in_hosts_file(&self, name: &rr::Name) -> Vec<IpAddr> {
+        let listed = |kind| self.hosts.lookup_static_host(&Query::query(name.clone(), kind));
+        let found: Vec<_> =
+            [RecordType::A, RecordType::AAAA].into_iter().filter_map(listed).collect();
+        found
+            .iter()
+            .flat_map(|it| it.answers())
+            .filter_map(|record| record.data.ip_addr())
+            .collect()
+    }
 }
 
 fn name_server(address: &SocketAddr) -> NameServerConfig {

@@ -11,9 +11,11 @@ use anteroom_core::time::show_span;
 use serde_json::Value;
 
 use super::fetcher::Fetched;
-use super::{Context, Lane};
+use super::{Context, Lane, known_clients};
 use crate::Result;
-use crate::store::{ClientRecord, Sighting, Tx};
+use crate::activity::declared;
+use crate::secrets::random_id;
+use crate::store::{ClientRecord, Db, Sighting, Tx};
 use crate::types::Topic;
 
 /// Beyond this, the oldest CIMD clients that never got a token make room.
@@ -22,13 +24,15 @@ const LISTED_CLIENTS: u64 = 5000;
 /// A document's bytes, and where they came from.
 pub(crate) enum Source {
     Local(String),
+    /// A well-known client's, under `OAUTH_CIMD_OFFLINE`.
+    BuiltIn(String),
     Fetched(Arc<Fetched>),
 }
 
 impl Source {
     pub fn bytes(&self) -> &[u8] {
         match self {
-            Self::Local(text) => text.as_bytes(),
+            Self::Local(text) | Self::BuiltIn(text) => text.as_bytes(),
             Self::Fetched(fetched) => &fetched.body,
         }
     }
@@ -47,24 +51,49 @@ impl Context {
             Some(local) => Ok(local),
             None => self.cached_or_fetched(&id, lane, checks).await.map(Source::Fetched),
         };
-        let source = source.map_err(|refusal| match refusal.retry_after {
-            // That a known client's host exists is no secret, and it has to be told to come back.
-            Some(wait) if known.is_some() && self.exposed && refusal.private => {
-                checks.fail(refusal.clone());
-                refusal.for_strangers().retry_after(wait)
-            }
-            _ => refusal,
+        let source = source.map_err(|refusal| self.offer_ways_forward(client_id, refusal));
+        // That a known client's host exists is no secret.
+        let source = source.map_err(|refusal| {
+            if known.is_some() { self.keep_retry(refusal, checks) } else { refusal }
         })?;
         let client = self.judge(&id, &source, checks)?;
         match known {
             Some(record) if record.client == client => Ok(record),
             _ => {
-                let declared = json::object(source.bytes(), &mut Checks::default())?.into();
+                let declared =
+                    declared(json::object(source.bytes(), &mut Checks::default())?.into());
                 let mut tx = self.app.store.write().await?;
+                if tx.local_document(client_id).await?.is_some()
+                    != matches!(source, Source::Local(_))
+                {
+                    return Err(Reason::ClientChanged
+                        .because("A local document for this id was added or removed just now."));
+                }
                 let record = self.list_client(&mut tx, client, declared).await?;
+                if let Source::BuiltIn(text) = &source {
+                    tx.record_sighting(Sighting::local(
+                        &record.client,
+                        text,
+                        checks,
+                        self.app.clock.now(),
+                    ))
+                    .await?;
+                }
                 tx.commit().await?;
                 Ok(record)
             }
+        }
+    }
+
+    /// Withholds the cause from a stranger, but not that the client should come back: told
+    /// `invalid_client`, it would throw its credentials away.
+    pub fn keep_retry(&self, refusal: Refusal, checks: &mut Checks) -> Refusal {
+        match refusal.retry_after {
+            Some(wait) if self.exposed && refusal.private => {
+                checks.fail(refusal.clone());
+                refusal.for_strangers().retry_after(wait)
+            }
+            _ => refusal,
         }
     }
 
@@ -79,7 +108,9 @@ impl Context {
             let source = match local {
                 Some(local) => local,
                 None => {
-                    let fetched = self.fetch_document(&id, Lane::Known).await?;
+                    let fetched = self.fetch_document(&id, Lane::Known).await;
+                    let fetched =
+                        fetched.map_err(|refusal| self.offer_ways_forward(client_id, refusal))?;
                     checks.pass("fetch", describe(&fetched));
                     Source::Fetched(fetched)
                 }
@@ -101,12 +132,37 @@ impl Context {
         let mut db = self.app.store.read().await?;
         let known = db.client(client_id).await?;
         known.as_ref().map_or(Ok(()), |record| record.client.check_status())?;
-        let local =
-            db.local_document(client_id).await?.map(|document| Source::Local(document.text));
-        if local.is_some() {
+        let local = if let Some(document) = db.local_document(client_id).await? {
             checks.pass("fetch", "A local document stands in for the URL, which is not fetched");
-        }
+            Some(Source::Local(document.text))
+        } else if let Some(text) = self.built_in(client_id) {
+            checks.pass(
+                "fetch",
+                "A built-in document stands in for the URL, since OAUTH_CIMD_OFFLINE is on",
+            );
+            Some(Source::BuiltIn(text))
+        } else {
+            None
+        };
         Ok((id, known, local))
+    }
+
+    pub fn built_in(&self, client_id: &str) -> Option<String> {
+        let is_chosen = self.policy.settings.cimd_offline && !self.exposed;
+        is_chosen.then(|| known_clients::stand_in(client_id))?
+    }
+
+    /// A flow keeps the document that it began with, but a built-in one only while it may be used.
+    pub async fn check_stand_in(&self, db: &mut Db, client: &Client) -> Result<(), Refusal> {
+        if !client.local
+            || self.built_in(&client.id).is_some()
+            || db.local_document(&client.id).await?.is_some()
+        {
+            return Ok(());
+        }
+        Err(Reason::ClientChanged.because(
+            "The sign-in began with a stand-in for the client's document, which no longer applies.",
+        ))
     }
 
     fn judge(
@@ -122,6 +178,7 @@ impl Context {
         let judged = match fetched.check_json(id.as_str(), DOCUMENT_BYTES) {
             Ok(()) => judge(checks),
             Err(refusal) => {
+                let refusal = self.offer_ways_forward(id.as_str(), refusal);
                 checks.fail(refusal.clone());
                 // A document that is merely mislabelled has other problems worth hearing now.
                 if json::object(&fetched.body, &mut Checks::default()).is_ok() {
@@ -130,6 +187,7 @@ impl Context {
                 Err(refusal)
             }
         };
+
         judged.map_err(|refusal| fetched.guard(refusal))
     }
 
@@ -179,7 +237,7 @@ impl Context {
             url,
             body: &fetched.body,
             headers: &fetched.headers,
-            address: Some(fetched.address),
+            address: Some(fetched.sender()),
             at: fetched.at,
             client_name: verdict.as_ref().ok().map(Client::name),
             checks: &checks,
@@ -220,11 +278,10 @@ impl Context {
             Some(known) if known.client == client => return Ok(known),
             Some(known) => {
                 known.client.check_status()?;
-                if known.client.local != client.local {
-                    return Err(Reason::ClientChanged
-                        .because("A local document for this id was added or removed just now."));
-                }
-                ("client.update", ClientRecord { client, declared, ..known })
+                // A new epoch ends the grants, so that a stand-in and the real client share none.
+                let epoch =
+                    if known.client.local == client.local { known.epoch } else { random_id() };
+                ("client.update", ClientRecord { client, declared, epoch, ..known })
             }
             None => {
                 if tx.client_counts().await?.cimd >= LISTED_CLIENTS {
@@ -233,8 +290,11 @@ impl Context {
                     }
                 }
                 // Always the same first epoch, so that making room ends no sign-in in progress.
-                let record = ClientRecord::new(client, declared, author.at);
-                ("client.discover", ClientRecord { epoch: String::new(), ..record })
+                let epoch = if client.local { random_id() } else { String::new() };
+                (
+                    "client.discover",
+                    ClientRecord { epoch, ..ClientRecord::new(client, declared, author.at) },
+                )
             }
         };
         tx.save_client(author, action, &record).await?;
@@ -243,7 +303,7 @@ impl Context {
 }
 
 fn describe(fetched: &Fetched) -> String {
-    let (bytes, address, origin) = (fetched.body.len(), fetched.address, &fetched.lifetime.origin);
+    let (bytes, address, origin) = (fetched.body.len(), fetched.sender(), &fetched.lifetime.origin);
     match fetched.lifetime.seconds {
         0 => format!("Fetched {bytes} bytes from {address}, not to be reused ({origin})"),
         _ => format!(

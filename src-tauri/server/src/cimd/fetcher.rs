@@ -8,14 +8,15 @@ use std::time::Duration;
 use anteroom_core::address::{self, AddressClass};
 use anteroom_core::cimd::lifetime::Lifetime;
 use anteroom_core::cimd::response::{self, Headers, RETRY};
+use anteroom_core::cimd::target;
 use anteroom_core::explain::{Reason, Refusal};
 use anteroom_core::policy::Policy;
 use anteroom_core::text;
 use anteroom_core::time::Timestamp;
-use reqwest::Client;
 use reqwest::header::{ACCEPT, ACCEPT_ENCODING};
+use reqwest::{Client, Proxy};
 use tokio::sync::Mutex;
-use url::{Host, Url};
+use url::Url;
 
 use super::Context;
 use super::dns::JudgingResolver;
@@ -23,14 +24,25 @@ use super::lanes::{Lane, Lanes};
 use crate::{Error, Result, tls};
 
 const TIMEOUT: Duration = Duration::from_secs(10);
-const KEPT_HEADERS: usize = 50;
+const KEPT_HEADERS_BYTES: usize = 4 * 1024;
+const DECIDING_HEADERS: [&str; 8] = [
+    "age",
+    "cache-control",
+    "content-encoding",
+    "content-type",
+    "date",
+    "expires",
+    "location",
+    "x-amzn-waf-action",
+];
 
 /// A response with status 200.
 pub(crate) struct Fetched {
     pub headers: Headers,
     /// One byte past the limit at most.
     pub body: Vec<u8>,
-    pub address: IpAddr,
+    /// `None` through a proxy, which alone knows it.
+    pub address: Option<IpAddr>,
     pub at: Timestamp,
     pub lifetime: Lifetime,
 }
@@ -38,6 +50,10 @@ pub(crate) struct Fetched {
 impl Fetched {
     pub fn fresh_until(&self) -> Timestamp {
         self.at + self.lifetime.span()
+    }
+
+    pub fn sender(&self) -> String {
+        self.address.map_or_else(|| "the proxy".into(), |address| address.to_string())
     }
 
     pub fn check_body(&self, url: &str, limit: usize) -> Result<(), Refusal> {
@@ -56,8 +72,12 @@ impl Fetched {
     }
 }
 
-fn private_unless_public(address: IpAddr, refusal: Refusal) -> Refusal {
-    if address::classify(address) == AddressClass::Public { refusal } else { refusal.private() }
+fn private_unless_public(address: Option<IpAddr>, refusal: Refusal) -> Refusal {
+    if address.map(address::classify) == Some(AddressClass::Public) {
+        refusal
+    } else {
+        refusal.private()
+    }
 }
 
 /// An HTTP client, with the policy that it was built for.
@@ -79,7 +99,8 @@ impl Context {
         lane: Lane,
     ) -> Result<Arc<Fetched>, Refusal> {
         self.check_url(url)?;
-        let client = self.client().await?;
+        let client =
+            self.client().await.map_err(|cause| Refusal::from(cause).retry_after(RETRY))?;
         let fetch = async {
             let host = url.host_str().unwrap_or_default();
             let _place = self.app.resolver.fetcher.lanes.enter(lane, host).await;
@@ -88,8 +109,8 @@ impl Context {
             let mut response = request.send().await.map_err(|cause| self.explain(url, &cause))?;
             let address = response
                 .remote_addr()
-                .ok_or_else(|| Error::internal("a response came from no address"))?
-                .ip();
+                .map(|peer| peer.ip())
+                .filter(|_| self.policy.settings.cimd_proxy.is_none());
             let headers = kept_headers(response.headers());
             response::check_status(url.as_str(), response.status().as_u16(), &headers)
                 .map_err(|refusal| private_unless_public(address, refusal))?;
@@ -117,27 +138,14 @@ impl Context {
     pub(super) fn may_reuse(&self, url: &Url, fetched: &Fetched) -> bool {
         let host = url.host_str().unwrap_or_default();
         self.check_url(url).is_ok()
-            && address::permit(host, fetched.address, &self.policy.settings, self.exposed).is_ok()
+            && fetched.address.is_none_or(|address| {
+                address::permit(host, address, &self.policy.settings, self.exposed).is_ok()
+            })
     }
 
     fn check_url(&self, url: &Url) -> Result<(), Refusal> {
-        let settings = &self.policy.settings;
-        let http_is_allowed = settings.cimd_allow_insecure_fetch && !self.exposed;
-        let has_credentials = !url.username().is_empty() || url.password().is_some();
-        if has_credentials
-            || !(url.scheme() == "https" || url.scheme() == "http" && http_is_allowed)
-        {
-            return Err(Reason::FetchScheme
-                .because(format!("{url} is not a plain https URL."))
-                .sent(url));
-        }
-        // An address in the URL never reaches the resolver. Parsing has undone odd spellings.
-        let literal = match url.host() {
-            Some(Host::Ipv4(ip)) => IpAddr::from(ip),
-            Some(Host::Ipv6(ip)) => ip.into(),
-            _ => return Ok(()),
-        };
-        address::permit(url.host_str().unwrap_or_default(), literal, settings, self.exposed)
+        target::check(url, &self.policy.settings, self.exposed)?;
+        target::check_online(url, &self.policy.settings)
     }
 
     async fn client(&self) -> Result<Client> {
@@ -166,17 +174,24 @@ impl Context {
             return too_slow(url);
         }
         let host = url.host_str().unwrap_or_default();
-        let refusal = match causes.iter().find_map(|cause| cause.downcast_ref::<rustls::Error>()) {
-            Some(tls) => Reason::FetchTls.because(format!("TLS with {host} failed: {tls}.")),
-            None => {
-                let root = causes.last().map(ToString::to_string).unwrap_or_default();
-                Reason::FetchConnection
-                    .because(format!("The connection to {host} failed: {root}."))
-                    .retry_after(RETRY)
-            }
+        let settings = &self.policy.settings;
+        let root = causes.last().map(ToString::to_string).unwrap_or_default();
+        let tls = causes.iter().find_map(|cause| cause.downcast_ref::<rustls::Error>());
+        let refusal = match (tls, &settings.cimd_proxy) {
+            (Some(tls), _) => Reason::FetchTls.because(format!("TLS with {host} failed: {tls}.")),
+            (None, Some(proxy)) => Reason::FetchProxy
+                .because(format!("The connection to {host} through {proxy} failed: {root}."))
+                .retry_after(RETRY),
+            (None, None) => Reason::FetchConnection
+                .because(format!("The connection to {host} failed: {root}."))
+                .retry_after(RETRY),
         };
-        // Without an excuse, only a public address can have been tried.
-        if self.policy.settings.cimd_private_hosts.is_empty() { refusal } else { refusal.private() }
+        // Without an excuse or a proxy, only a public address can have been tried.
+        if settings.cimd_private_hosts.is_empty() && settings.cimd_proxy.is_none() {
+            refusal
+        } else {
+            refusal.private()
+        }
     }
 }
 
@@ -190,10 +205,7 @@ fn cause_of<'a>(error: &'a (dyn StdError + 'static)) -> Option<&'a (dyn StdError
 
 /// Those that decide come first, so that no number of others can push them out.
 fn kept_headers(all: &reqwest::header::HeaderMap) -> Headers {
-    let decides = |name: &str| {
-        name.starts_with("content-")
-            || ["cache-control", "expires", "date", "age", "location"].contains(&name)
-    };
+    let decides = |name: &str| name.ends_with("-mitigated") || DECIDING_HEADERS.contains(&name);
     let mut fields: Vec<_> = all
         .iter()
         .filter(|(name, _)| *name != "set-cookie")
@@ -205,12 +217,23 @@ fn kept_headers(all: &reqwest::header::HeaderMap) -> Headers {
         })
         .collect();
     fields.sort_by_key(|(name, _)| !decides(name));
-    fields.truncate(KEPT_HEADERS);
+    let mut bytes = 0;
+    fields.retain(|(name, value)| {
+        bytes += name.len() + value.len() + 8;
+        bytes <= KEPT_HEADERS_BYTES
+    });
     Headers(fields)
 }
 
 fn build(policy: Arc<Policy>, exposed: bool) -> Result<Client> {
-    Client::builder()
+    // Either call makes reqwest ignore the proxies of the environment.
+    let builder = match &policy.settings.cimd_proxy {
+        Some(proxy) => {
+            Client::builder().proxy(Proxy::all(proxy.url().clone()).map_err(Error::internal)?)
+        }
+        None => Client::builder().no_proxy(),
+    };
+    builder
         .user_agent(concat!("Anteroom/", env!("CARGO_PKG_VERSION")))
         .tls_certs_only(tls::roots(&policy.settings)?)
         .dns_resolver(JudgingResolver { policy, exposed })
@@ -218,7 +241,6 @@ fn build(policy: Arc<Policy>, exposed: bool) -> Result<Client> {
         .connect_timeout(TIMEOUT)
         .redirect(reqwest::redirect::Policy::none())
         .pool_max_idle_per_host(0)
-        .no_proxy()
         .no_gzip()
         .no_brotli()
         .no_deflate()

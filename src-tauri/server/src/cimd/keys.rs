@@ -2,6 +2,7 @@
 
 use std::time::Duration;
 
+use anteroom_core::cimd::response::RETRY;
 use anteroom_core::client::Client;
 use anteroom_core::explain::{Checks, OAuthError, Reason, Refusal};
 use anteroom_core::json;
@@ -12,13 +13,36 @@ use url::Url;
 
 use super::fetcher::Fetched;
 use super::{Context, Lane};
-use crate::keys::is_signed_by;
+use crate::keys::{can_verify, is_signed_by};
 
 /// A bad signature may mean a rotated key, but must not make us fetch at a stranger's pace.
 const EARLY_REFETCH_PAUSE: Duration = Duration::from_secs(30);
 const KEYS_TRIED: usize = 20;
+const KEY_SET_TYPES: &str = "application/jwk-set+json, application/json";
 
 impl Context {
+    /// Whether any assertion by this client could be verified now.
+    pub async fn check_keys(&self, client: &Client) -> Result<(), Refusal> {
+        let (path, jwks) =
+            match (&client.metadata.jwks, client.metadata.jwks_uri.as_deref().map(Url::parse)) {
+                (Some(jwks), _) => ("$.jwks", Ok(jwks.clone())),
+                (None, Some(Ok(url))) => {
+                    let fetched = self.fetch(&url, KEY_SET_TYPES, KEY_SET_BYTES, Lane::Known).await;
+                    ("$.jwks_uri", fetched.and_then(|fetched| key_set(url.as_str(), &fetched)))
+                }
+                _ => return Ok(()),
+            };
+        let has_key =
+            |jwks: Value| jwks["keys"].as_array().is_some_and(|keys| keys.iter().any(can_verify));
+        match jwks.map(has_key) {
+            Ok(true) => Ok(()),
+            Ok(false) => Err(Reason::MetadataKeys
+                .because("None of the keys can verify a signature.")
+                .at(path)),
+            Err(refusal) => Err(refusal.at(path)),
+        }
+    }
+
     pub async fn check_signature(
         &self,
         client: &Client,
@@ -50,13 +74,13 @@ impl Context {
         }
 
         let context = self.clone();
-        let fetch = async move {
-            context
-                .fetch(&url, "application/jwk-set+json, application/json", KEY_SET_BYTES, lane)
-                .await
-        };
-        let fetched = resolver.key_sets.share(uri, self.exposed, fetch).await?;
-        let jwks = key_set(uri, &fetched)?;
+        let fetch = async move { context.fetch(&url, KEY_SET_TYPES, KEY_SET_BYTES, lane).await };
+        let fetched = resolver.key_sets.share(uri, self.exposed, fetch).await;
+        let (jwks, fetched) =
+            fetched.and_then(|it| Ok((key_set(uri, &it)?, it))).map_err(|refusal| {
+                // The failure may be a passing one, and to a stranger all at private hosts look alike.
+                if self.exposed && refusal.private { refusal.retry_after(RETRY) } else { refusal }
+            })?;
         resolver.key_sets.keep(uri, &fetched);
         check_against(&jwks, jwt).map_err(|refusal| fetched.guard(refusal))
     }

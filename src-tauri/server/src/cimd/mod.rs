@@ -5,8 +5,10 @@ mod dns;
 mod documents;
 mod fetcher;
 mod keys;
+mod known_clients;
 mod lanes;
 mod logos;
+mod ways_forward;
 
 use std::sync::Arc;
 
@@ -16,6 +18,7 @@ use anteroom_core::settings::Settings;
 use anteroom_core::time::Timestamp;
 use cache::Cache;
 use fetcher::Fetcher;
+pub(crate) use known_clients::{Shape, stand_in};
 pub(crate) use lanes::Lane;
 pub(crate) use logos::Logo;
 
@@ -81,6 +84,7 @@ impl Resolver {
     pub fn settings_changed(&self, old: &Settings, new: &Settings) {
         let is_same = old.cimd_extra_ca == new.cimd_extra_ca
             && old.cimd_dns_servers == new.cimd_dns_servers
+            && old.cimd_proxy == new.cimd_proxy
             && old.cimd_private_hosts == new.cimd_private_hosts;
         if !is_same {
             self.evict_all();

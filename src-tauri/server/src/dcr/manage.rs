@@ -12,62 +12,68 @@ use crate::activity::Trace;
 use crate::http::{Answer, Call};
 use crate::registry::SECRET_PREFIX;
 use crate::secrets::Secret;
-use crate::store::{ClientRecord, Tx};
+use crate::store::{ClientRecord, Db};
 
 pub(crate) async fn manage(call: &Call, trace: &mut Trace) -> Answer {
-    let id = call.path().trim_start_matches("/register/");
     let token = call.bearer().unwrap_or_default();
-    trace.names(id);
+    // Only the token's holder waits for the writer, under which the record is read again.
+    let record = own_record(call, &mut call.app.store.read().await?, trace).await?;
+    trace.checks.pass("registration", "The registration access token is this client's");
 
-    let mut tx = call.app.store.write().await?;
+    let (summary, response) = match call.head.method {
+        Method::DELETE => {
+            let mut tx = call.app.store.write().await?;
+            let record = own_record(call, &mut tx, trace).await?;
+            tx.remove_client(call.author(), "client.remove", &record).await?;
+            tx.commit().await?;
+            ("Deleted its registration", StatusCode::NO_CONTENT.into_response())
+        }
+        Method::PUT => {
+            let (record, secret) = update(call, &record.client.id, trace).await?;
+            let secret = secret.as_ref().map(Secret::expose);
+            ("Updated its registration", information(call, StatusCode::OK, &record, secret, token))
+        }
+        _ => ("Read its registration", information(call, StatusCode::OK, &record, None, token)),
+    };
+    trace.summary = summary.into();
+    Ok(response)
+}
+
+async fn own_record(call: &Call, db: &mut Db, trace: &mut Trace) -> Result<ClientRecord, Refusal> {
+    let id = call.path().trim_start_matches("/register/");
+    trace.names(id);
     // An unknown client gets the same answer as a wrong token, so that ids cannot be probed.
     let holds_token = |record: &ClientRecord| {
-        record.registration_token.as_ref().is_some_and(|hash| hash.matches(token))
+        record
+            .registration_token
+            .as_ref()
+            .zip(call.bearer())
+            .is_some_and(|(hash, token)| hash.matches(token))
     };
-    let record = tx.client(id).await?.filter(holds_token).ok_or_else(|| {
+    let record = db.client(id).await?.filter(holds_token).ok_or_else(|| {
         Reason::RegistrationAccessToken
             .because("There is no such registration, or the token is not its own.")
     })?;
     trace.is_from(&record.client);
-    trace.checks.pass("registration", "The registration access token is this client's");
     if record.client.status == ClientStatus::Disabled {
         record.client.check_status().map_err(|refusal| refusal.error(OAuthError::AccessDenied))?;
     }
-
-    let (summary, response) = match call.head.method {
-        Method::DELETE => {
-            tx.remove_client(call.author(), "client.remove", &record).await?;
-            ("Deleted its registration", StatusCode::NO_CONTENT.into_response())
-        }
-        Method::PUT => {
-            let (record, secret) = update(call, &mut tx, record, trace).await?;
-            (
-                "Updated its registration",
-                information(
-                    call,
-                    StatusCode::OK,
-                    &record,
-                    secret.as_ref().map(Secret::expose),
-                    token,
-                ),
-            )
-        }
-        _ => ("Read its registration", information(call, StatusCode::OK, &record, None, token)),
-    };
-    tx.commit().await?;
-    trace.summary = summary.into();
-    Ok(response)
+    Ok(record)
 }
 
 /// Returns the secret too, if the client sent it or needs a new one.
 async fn update(
     call: &Call,
-    tx: &mut Tx,
-    mut record: ClientRecord,
+    client_id: &str,
     trace: &mut Trace,
 ) -> Result<(ClientRecord, Option<Secret>), Refusal> {
     let body = json::object(&call.body, &mut trace.checks)?;
-    dcr::check_update(&body, &record.client.id)?;
+    dcr::check_update(&body, client_id)?;
+    let metadata = dcr::registration(&body, &call.policy, &mut trace.checks)?;
+    admission::check_rate(call)?;
+
+    let mut tx = call.app.store.write().await?;
+    let mut record = own_record(call, &mut tx, trace).await?;
     let sent_secret = body
         .get("client_secret")
         .and_then(|secret| secret.as_str())
@@ -79,8 +85,11 @@ async fn update(
             .because("The body's client_secret is not the client's own.");
         return Err(refusal.at("$.client_secret"));
     }
-    let metadata = dcr::registration(&body, &call.policy, &mut trace.checks)?;
-    admission::check_rate(call)?;
+    if record.client.status == ClientStatus::Pending && metadata != record.client.metadata {
+        return Err(Reason::RegistrationUnderReview.because(
+            "The registration awaits an operator's approval, and cannot change until then.",
+        ));
+    }
 
     let secret = match (metadata.token_endpoint_auth_method.uses_secret(), &record.secret) {
         (true, Some(_)) => sent_secret.map(|sent| Secret::from(sent.to_owned())),
@@ -95,7 +104,8 @@ async fn update(
         record.client.status = ClientStatus::Pending;
     }
     record.client.metadata = metadata;
-    record.declared = declared(body);
+    record.declared = declared(body.into());
     tx.save_client(call.author(), "client.update", &record).await?;
+    tx.commit().await?;
     Ok((record, secret))
 }

@@ -5,7 +5,7 @@ mod manage;
 mod registrar;
 
 use anteroom_core::client::{Client, ClientKind, ClientStatus, dcr};
-use anteroom_core::json::{self, Object};
+use anteroom_core::json;
 use anteroom_core::settings::DcrMode;
 use axum::http::StatusCode;
 use axum::response::Response;
@@ -14,7 +14,7 @@ use registrar::Application;
 pub(crate) use registrar::Registrar;
 use serde_json::{Value, json};
 
-use crate::activity::{Trace, redacted};
+use crate::activity::{Trace, declared};
 use crate::http::{Answer, Call, reply};
 use crate::registry::SECRET_PREFIX;
 use crate::secrets::{Secret, ordered_id};
@@ -39,7 +39,7 @@ pub(crate) async fn register(call: &Call, trace: &mut Trace) -> Answer {
         secret: secret.as_ref().map(Secret::hash),
         registration_token: Some(access_token.hash()),
         registered_from: Some(call.address),
-        ..ClientRecord::new(client, declared(body), call.now)
+        ..ClientRecord::new(client, declared(body.into()), call.now)
     };
 
     let application = Application { record: record.clone(), author: call.author(), terms };
@@ -57,10 +57,6 @@ pub(crate) async fn register(call: &Call, trace: &mut Trace) -> Answer {
         secret.as_ref().map(Secret::expose),
         access_token.expose(),
     ))
-}
-
-fn declared(body: Object) -> Value {
-    redacted(body.into())
 }
 
 /// RFC 7592 §3. Only a hash of the secret is kept, so it is told once, or to whoever sent it.

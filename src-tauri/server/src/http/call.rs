@@ -8,7 +8,7 @@ use anteroom_core::policy::{Policy, caller_address};
 use anteroom_core::request::Params;
 use anteroom_core::request::credentials::under_scheme;
 use anteroom_core::time::Timestamp;
-use axum::body::{Body, Bytes};
+use axum::body::{Body, Bytes, HttpBody};
 use axum::extract::Request;
 use axum::http::request::Parts;
 use axum::http::uri::Authority;
@@ -16,6 +16,8 @@ use futures_util::TryStreamExt;
 use ipnet::Ipv6Net;
 use tokio_util::sync::CancellationToken;
 
+use super::path;
+use super::places::Place;
 use crate::app::App;
 use crate::cimd::Context;
 use crate::store::{Actor, Author};
@@ -25,15 +27,11 @@ const BODY_TIMEOUT: Duration = Duration::from_secs(15);
 
 /// How the headers that proxies and tunnels add begin. A tunnel that rewrites Host looks like
 /// loopback but for these.
-const FORWARDING_HEADERS: [&str; 8] = [
-    "forwarded",
-    "via",
-    "x-forwarded",
-    "x-original",
-    "x-real-ip",
-    "cf-connecting-ip",
-    "true-client-ip",
-    "tailscale-",
+#[rustfmt::skip]
+pub(crate) const FORWARDING_HEADERS: [&str; 15] = [
+    "cdn-loop", "cf-connecting-ip", "cf-ray", "fastly-client-ip", "fly-client-ip", "forwarded",
+    "tailscale-", "true-client-ip", "via", "x-client-ip", "x-cluster-client-ip",
+    "x-envoy-external-address", "x-forwarded", "x-original", "x-real-ip",
 ];
 
 /// One request, with the time and the policy that hold for all of it.
@@ -43,6 +41,7 @@ pub(crate) struct Call {
     pub now: Timestamp,
     pub began: Instant,
     pub head: Parts,
+    path: String,
     pub body: Bytes,
     pub address: IpAddr,
     pub forwarded: bool,
@@ -61,8 +60,9 @@ impl Call {
         let (head, body) = request.into_parts();
         let policy = app.policy();
         let peer = head.extensions.get().map_or(Ipv4Addr::UNSPECIFIED.into(), SocketAddr::ip);
-        let hops: Vec<_> =
-            head.headers.get_all("x-forwarded-for").iter().flat_map(|hop| hop.to_str()).collect();
+        // A line that cannot be read still counts as a hop, or the caller's own would move up.
+        let lines = head.headers.get_all("x-forwarded-for").iter();
+        let hops: Vec<_> = lines.map(|line| String::from_utf8_lossy(line.as_bytes())).collect();
         let forwarded = head
             .headers
             .keys()
@@ -72,6 +72,7 @@ impl Call {
             began: Instant::now(),
             address: caller_address(peer, &hops.join(","), &policy.settings.trusted_proxies),
             exposed: forwarded || policy.settings.exposure().is_some(),
+            path: path::plain(head.uri.path()),
             body: Bytes::new(),
             forwarded,
             head,
@@ -83,7 +84,9 @@ impl Call {
 
     pub(super) fn check_host(&self) -> Result<(), Refusal> {
         let sent = self.host();
-        if host_name(sent).is_some_and(|name| self.policy.accepts_host(&name)) {
+        // Readers differ on which of two counts (RFC 9112 §3.2).
+        let is_single = self.head.headers.get_all("host").iter().count() == 1;
+        if is_single && host_name(sent).is_some_and(|name| self.policy.accepts_host(&name)) {
             return Ok(());
         }
         Err(Reason::RequestForeignHost
@@ -97,6 +100,9 @@ impl Call {
         body: Body,
         may_be_large: bool,
     ) -> Result<(), Refusal> {
+        if body.is_end_stream() {
+            return Ok(());
+        }
         let incomplete =
             || Reason::RequestIncomplete.because("The request's body did not arrive whole.");
         let read = async {
@@ -114,8 +120,11 @@ impl Call {
             }
             Ok(bytes)
         };
-        self.body =
-            tokio::time::timeout(BODY_TIMEOUT, read).await.map_err(|_| incomplete())??.into();
+        let place = self.head.extensions.get::<Arc<Place>>();
+        place.inspect(|place| place.wait_for_peer());
+        let bytes = tokio::time::timeout(BODY_TIMEOUT, read).await;
+        place.inspect(|place| place.work());
+        self.body = bytes.map_err(|_| incomplete())??.into();
         Ok(())
     }
 
@@ -129,8 +138,9 @@ impl Call {
         self.head.extensions.get().cloned().unwrap_or_default()
     }
 
+    /// In its plain spelling. `head.uri` has it as it was sent.
     pub fn path(&self) -> &str {
-        self.head.uri.path()
+        &self.path
     }
 
     pub fn header(&self, name: &str) -> Option<&str> {
@@ -163,7 +173,7 @@ impl Call {
                 .sent(sent)
                 .expected(expected));
         }
-        Params::parse(&self.body)
+        Ok(Params::parse(&self.body)?.beside_query(self.head.uri.query().unwrap_or_default()))
     }
 
     /// As much of a refusal as this caller may know.

@@ -2,7 +2,9 @@
 //! which a CORS layer in front of the routes could not do.
 
 use anteroom_core::address;
-use anteroom_core::explain::{Reason, Refusal};
+use anteroom_core::explain::{Reason, Refusal, Remedy, Step};
+use anteroom_core::origin::Origin;
+use anteroom_core::settings::Setting;
 use axum::http::header::*;
 use axum::http::{Method, StatusCode};
 use axum::response::{IntoResponse, Response};
@@ -14,7 +16,7 @@ use super::{Call, reply};
 pub(super) enum Origins {
     /// No cookie counts here, so any page may call and read (OAuth 2.1 §3.1).
     Any,
-    /// MCP clients that run in a browser on this machine.
+    /// MCP clients that run in a browser on this machine, and the origins that an operator allowed.
     Loopback,
     /// Any page may send the browser here, and none may read the answer.
     Navigation,
@@ -34,18 +36,34 @@ impl Origins {
             origin == call.policy.issuer.as_str()
                 || origin.split_once("://").is_some_and(|(_, host)| host == call.host())
         };
-        let is_loopback = || Url::parse(&origin).is_ok_and(|url| address::is_loopback_url(&url));
+
         let expected = match self {
             Self::Own if !is_own() => "the server's own origin",
-            Self::Loopback if !is_own() && !is_loopback() => {
-                "a loopback origin, or the server's own"
+            Self::Loopback if !is_own() && !is_trusted(&origin, call) => {
+                "a loopback origin, the server's own, or one in ANTEROOM_ALLOWED_ORIGINS"
             }
             _ => return Ok(()),
         };
-        Err(Reason::RequestForeignOrigin
+        let refusal = Reason::RequestForeignOrigin
             .because(format!("A page at {origin} may not call {}.", call.path()))
             .sent(&origin)
-            .expected(expected))
+            .expected(expected);
+        Err(match origin.parse::<Origin>() {
+            Ok(origin) if self == Self::Loopback => {
+                let step = Step::AddToSetting {
+                    name: Setting::AllowedOrigins,
+                    items: vec![origin.to_string()],
+                };
+                let remedy = Remedy::new(format!("Allow {origin}"), step)
+                    .unless_locked(&call.policy.settings);
+                refusal.fix("If the page or the extension is one that you trust, add its origin to ANTEROOM_ALLOWED_ORIGINS.").remedy(remedy)
+            }
+            Err(_) if self == Self::Loopback && origin == "null" => refusal.caused_by(
+                "That is a page opened from a file, or in a sandboxed frame.",
+                "Serve the page from localhost.",
+            ),
+            _ => refusal,
+        })
     }
 
     pub fn is_preflight(self, call: &Call) -> bool {
@@ -53,13 +71,19 @@ impl Origins {
     }
 
     pub fn allow(self, call: &Call, response: &mut Response) {
+        if !self.shares_answers() {
+            return;
+        }
+        reply::set(response, VARY, "Origin");
+        let sent = call.header("origin");
+        // A page that sends its credentials is given no answer under *. No cookie counts here.
+        let trusted = sent.filter(|origin| is_trusted(origin, call));
+        if trusted.is_some() {
+            reply::set(response, ACCESS_CONTROL_ALLOW_CREDENTIALS, "true");
+        }
         let origin = match self {
-            Self::Any => Some("*"),
-            Self::Loopback => {
-                reply::set(response, VARY, "Origin");
-                call.header("origin").filter(|_| self.check(call).is_ok())
-            }
-            Self::Navigation | Self::Own => None,
+            Self::Any => trusted.or(Some("*")),
+            _ => sent.filter(|_| self.check(call).is_ok()),
         };
         if let Some(origin) = origin {
             reply::set(response, ACCESS_CONTROL_ALLOW_ORIGIN, origin);
@@ -70,6 +94,11 @@ impl Origins {
             );
         }
     }
+}
+
+fn is_trusted(origin: &str, call: &Call) -> bool {
+    Url::parse(origin).is_ok_and(|url| address::is_loopback_url(&url))
+        || origin.parse().is_ok_and(|origin| call.policy.settings.allowed_origins.contains(&origin))
 }
 
 pub(super) fn preflight(call: &Call, methods: &[&str]) -> Response {

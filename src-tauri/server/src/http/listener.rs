@@ -3,14 +3,18 @@
 
 use std::io::{self, ErrorKind};
 use std::net::{IpAddr, Ipv4Addr, Ipv6Addr, SocketAddr};
+use std::sync::Arc;
 use std::time::Duration;
 
 use anteroom_core::limits;
 use axum::Router;
 use axum::extract::Request;
+use futures_util::TryFutureExt;
+use http_body_util::BodyExt;
 use hyper::server::conn::http1;
 use hyper_util::rt::{TokioIo, TokioTimer};
 use hyper_util::service::TowerToHyperService;
+use socket2::SockRef;
 use tokio::io::{AsyncRead, AsyncWrite, AsyncWriteExt};
 use tokio::net::{TcpListener, TcpSocket, TcpStream};
 use tokio_io_timeout::TimeoutWriter;
@@ -20,6 +24,7 @@ use tokio_util::sync::CancellationToken;
 use tokio_util::task::TaskTracker;
 use tower::ServiceExt;
 
+use super::places::{Answering, Place, Places};
 use crate::{ErrorCode, Result};
 
 /// Also how long an idle connection is kept.
@@ -51,9 +56,12 @@ impl Sockets {
     fn bind_once(addresses: &[IpAddr], mut port: u16) -> Result<Self> {
         let loopback = [Ipv4Addr::LOCALHOST.into(), Ipv6Addr::LOCALHOST.into()];
         let mut sockets = Vec::new();
-        for &ip in if addresses.is_empty() { &loopback } else { addresses } {
+        let wanted = if addresses.is_empty() { &loopback } else { addresses };
+        // By itself :: takes IPv4 too, which would clash with an IPv4 address beside it.
+        let only_v6 = wanted.iter().any(IpAddr::is_ipv4);
+        for ip in distinct(wanted) {
             let address = SocketAddr::new(ip, port);
-            match listen(address) {
+            match listen(address, only_v6) {
                 Ok(bound) => {
                     port = bound.1.port();
                     sockets.push(bound);
@@ -82,23 +90,41 @@ impl Sockets {
         self,
         router: Router,
         tls: Option<TlsAcceptor>,
+        places: Arc<Places>,
         stop: CancellationToken,
     ) -> Listener {
         let (acceptors, connections) = (TaskTracker::new(), TaskTracker::new());
         let closing = stop.child_token();
         let addresses = self.0.iter().map(|(_, address)| *address).collect();
-        let service = Service { router, tls: tls.clone(), closing: closing.clone() };
+        let service =
+            Service { router, tls: tls.clone(), places: places.clone(), closing: closing.clone() };
         for (socket, _) in self.0 {
             acceptors.spawn(accept(socket, service.clone(), connections.clone()));
         }
         acceptors.close();
         connections.close();
-        Listener { addresses, tls, stop, closing, acceptors, connections }
+        Listener { addresses, tls, places, stop, closing, acceptors, connections }
     }
 }
 
-fn listen(address: SocketAddr) -> io::Result<(TcpListener, SocketAddr)> {
+/// Without repeats, and without those that 0.0.0.0 or :: covers.
+fn distinct(addresses: &[IpAddr]) -> Vec<IpAddr> {
+    let mut kept = Vec::new();
+    for &ip in addresses {
+        let covers =
+            |all: &IpAddr| all.is_unspecified() && all.is_ipv4() == ip.is_ipv4() && *all != ip;
+        if !kept.contains(&ip) && !addresses.iter().any(covers) {
+            kept.push(ip);
+        }
+    }
+    kept
+}
+
+fn listen(address: SocketAddr, only_v6: bool) -> io::Result<(TcpListener, SocketAddr)> {
     let socket = if address.is_ipv4() { TcpSocket::new_v4() } else { TcpSocket::new_v6() }?;
+    if address.is_ipv6() {
+        SockRef::from(&socket).set_only_v6(only_v6)?;
+    }
     // On Windows this option would let a second server take the port.
     socket.set_reuseaddr(cfg!(unix))?;
     socket.bind(address)?;
@@ -109,6 +135,7 @@ fn listen(address: SocketAddr) -> io::Result<(TcpListener, SocketAddr)> {
 pub(crate) struct Listener {
     pub addresses: Vec<SocketAddr>,
     pub tls: Option<TlsAcceptor>,
+    pub places: Arc<Places>,
     /// Stops this listener, and any that takes its place.
     pub stop: CancellationToken,
     closing: CancellationToken,
@@ -135,13 +162,23 @@ impl Listener {
 struct Service {
     router: Router,
     tls: Option<TlsAcceptor>,
+    places: Arc<Places>,
     closing: CancellationToken,
 }
 
 async fn accept(socket: TcpListener, service: Service, connections: TaskTracker) {
     while let Some(accepted) = service.closing.run_until_cancelled(socket.accept()).await {
         match accepted {
-            Ok((stream, peer)) => drop(connections.spawn(service.clone().greet(stream, peer))),
+            Ok((stream, peer)) => {
+                let Some(place) = service.closing.run_until_cancelled(service.places.take()).await
+                else {
+                    return;
+                };
+                let evicted = place.evicted.clone();
+                connections.spawn(
+                    evicted.run_until_cancelled_owned(service.clone().greet(stream, peer, place)),
+                );
+            }
             // Most likely out of file descriptors, which time mends.
             Err(_) => tokio::time::sleep(Duration::from_millis(50)).await,
         }
@@ -149,21 +186,36 @@ async fn accept(socket: TcpListener, service: Service, connections: TaskTracker)
 }
 
 impl Service {
-    async fn greet(self, stream: TcpStream, peer: SocketAddr) {
+    async fn greet(self, stream: TcpStream, peer: SocketAddr, place: Arc<Place>) {
         let _only_slower_without = stream.set_nodelay(true);
-        let Some(tls) = &self.tls else { return self.converse(stream, peer).await };
+        let Some(tls) = &self.tls else { return self.converse(stream, peer, place).await };
         let handshake = tokio::time::timeout(HEADER_TIMEOUT, handshake(stream, tls));
         if let Some(Ok(Ok(stream))) = self.closing.run_until_cancelled(handshake).await {
-            self.converse(stream, peer).await;
+            self.converse(stream, peer, place).await;
         }
     }
 
-    async fn converse(self, stream: impl AsyncRead + AsyncWrite + Unpin, peer: SocketAddr) {
+    async fn converse(
+        self,
+        stream: impl AsyncRead + AsyncWrite + Unpin,
+        peer: SocketAddr,
+        place: Arc<Place>,
+    ) {
         let closing = self.closing.clone();
-        let service = self.router.map_request(move |mut request: Request<_>| {
+        let service = tower::service_fn(move |mut request: Request<_>| {
             request.extensions_mut().insert(peer);
             request.extensions_mut().insert(closing.clone());
-            request
+            request.extensions_mut().insert(place.clone());
+            let answering = Answering::begin(place.clone());
+            // Of a body's adapters, this one keeps its length known.
+            let hold = move |error| {
+                let _held_until_the_body_is_sent = &answering;
+                error
+            };
+            self.router
+                .clone()
+                .oneshot(request)
+                .map_ok(|response| response.map(|body| body.map_err(hold)))
         });
         let mut stream = TimeoutWriter::new(stream);
         stream.set_timeout(Some(WRITE_TIMEOUT));
@@ -192,4 +244,23 @@ async fn handshake(mut stream: TcpStream, tls: &TlsAcceptor) -> io::Result<TlsSt
     // Closing with the request unread would reset the connection, and lose the answer.
     tokio::io::copy(&mut stream, &mut tokio::io::sink()).await?;
     Err(ErrorKind::InvalidData.into())
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn an_address_that_another_covers_is_left_out() {
+        let ips = |list: &str| list.split(' ').map(|ip| ip.parse().unwrap()).collect::<Vec<_>>();
+        assert_eq!(distinct(&ips("127.0.0.1 0.0.0.0 ::1 0.0.0.0 ::")), ips("0.0.0.0 ::"));
+    }
+
+    #[tokio::test]
+    async fn both_wildcards_share_a_port() {
+        let has_ipv6 = std::net::TcpListener::bind("[::1]:0").is_ok();
+        let both = [Ipv4Addr::UNSPECIFIED.into(), Ipv6Addr::UNSPECIFIED.into()];
+        let bound = Sockets::bind(&both, 0).map(|sockets| sockets.0.len()).map_err(|it| it.code);
+        assert!(bound == Ok(2) || !has_ipv6 && bound == Err(ErrorCode::BadSetting), "{bound:?}");
+    }
 }

@@ -3,6 +3,8 @@
 mod call;
 mod cors;
 mod listener;
+pub(crate) mod path;
+mod places;
 pub(crate) mod reply;
 mod routes;
 
@@ -15,9 +17,10 @@ use axum::extract::{Request, State};
 use axum::http::header::ALLOW;
 use axum::http::{Method, StatusCode};
 use axum::response::{IntoResponse, Response};
-pub(crate) use call::{Call, host_name};
+pub(crate) use call::{Call, FORWARDING_HEADERS, host_name};
 use futures_util::future::BoxFuture;
 pub(crate) use listener::{Listener, Sockets};
+pub(crate) use places::Places;
 use routes::Route;
 pub use routes::routes;
 
@@ -29,25 +32,17 @@ pub(crate) type Answer = Result<Response, Refusal>;
 pub(crate) type Handler = for<'a> fn(&'a Call, &'a mut Trace) -> BoxFuture<'a, Answer>;
 
 pub(crate) fn router(app: Arc<App>) -> Router {
-    let handler = |route: &'static Route| {
-        move |State(app), request| async move {
-            // A task of its own, so that a caller who hangs up cannot stop a change half-way.
-            let served = tokio::spawn(serve(route, app, request)).await;
-            served.unwrap_or_else(|_| StatusCode::INTERNAL_SERVER_ERROR.into_response())
-        }
+    let handler = |State(app), request| async move {
+        // A task of its own, so that a caller who hangs up cannot stop a change half-way.
+        let served = tokio::spawn(serve(app, request)).await;
+        served.unwrap_or_else(|_| StatusCode::INTERNAL_SERVER_ERROR.into_response())
     };
-    let add = |router: Router<_>, route: &'static Route| {
-        router.route(route.path, axum::routing::any(handler(route)))
-    };
-    routes::ROUTES
-        .iter()
-        .fold(Router::new(), add)
-        .fallback(handler(&routes::UNKNOWN))
-        .with_state(app)
+    Router::new().fallback(handler).with_state(app)
 }
 
-async fn serve(route: &'static Route, app: Arc<App>, request: Request) -> Response {
+async fn serve(app: Arc<App>, request: Request) -> Response {
     let (mut call, body) = Call::begin(app, request);
+    let route = routes::find(call.path());
     let mut trace = Trace::default();
     let answer = async {
         call.check_host()?;
@@ -55,6 +50,15 @@ async fn serve(route: &'static Route, app: Arc<App>, request: Request) -> Respon
         if route.origins.is_preflight(&call) {
             trace.unrecorded = true;
             return Ok(cors::preflight(&call, route.methods));
+        }
+        if call.path() != call.head.uri.path() && !route.path.is_empty() {
+            let (sent, path) = (call.head.uri.path(), call.path());
+            trace.checks.warn(
+                Reason::RequestMisspelledPath
+                    .because(format!("{sent} is read as {path}."))
+                    .sent(sent)
+                    .expected(path),
+            );
         }
         check_method(route, &call)?;
         call.read_body(body, route.takes_large_bodies).await?;

@@ -72,9 +72,10 @@ pub(crate) fn status(refusal: &Refusal) -> StatusCode {
         Reason::RequestForeignHost | Reason::RequestForeignOrigin | Reason::RegistrationOff => {
             StatusCode::FORBIDDEN
         }
-        Reason::RequestNoRoute | Reason::GatewayUnknown | Reason::FaultAbsent => {
-            StatusCode::NOT_FOUND
-        }
+        Reason::RequestNoRoute
+        | Reason::GatewayUnknown
+        | Reason::McpSession
+        | Reason::FaultAbsent => StatusCode::NOT_FOUND,
         Reason::GatewayUnreachable | Reason::GatewayUnfit => StatusCode::BAD_GATEWAY,
         Reason::RequestMethod => StatusCode::METHOD_NOT_ALLOWED,
         Reason::RequestTooLarge => StatusCode::PAYLOAD_TOO_LARGE,

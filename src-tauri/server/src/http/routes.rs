@@ -6,7 +6,7 @@ use axum::response::IntoResponse;
 
 use super::cors::Origins;
 use super::reply::{self, Refusals};
-use super::{Answer, Call, Handler};
+use super::{Answer, Call, Handler, path};
 use crate::activity::Trace;
 use crate::types::Endpoint;
 use crate::{dcr, mcp, oauth};
@@ -38,7 +38,7 @@ macro_rules! route {
 }
 
 #[rustfmt::skip]
-pub(super) static ROUTES: &[Route] = &[
+static ROUTES: &[Route] = &[
     route!(GET "/.well-known/oauth-authorization-server", Discovery, Any, Json, oauth::discovery),
     route!(GET "/.well-known/openid-configuration", Discovery, Any, Json, oauth::discovery),
     route!(GET "/jwks", Keys, Any, Json, oauth::jwks),
@@ -63,7 +63,16 @@ pub(super) static ROUTES: &[Route] = &[
     route!(GET "/healthz", Other, Any, Json, health),
 ];
 
-pub(super) static UNKNOWN: Route = route!("", Other, Any, Json, unknown);
+static UNKNOWN: Route = route!("", Other, Any, Json, unknown);
+
+/// A route's last segment may be a `{parameter}`.
+pub(super) fn find(path: &str) -> &'static Route {
+    let is_at = |route: &&Route| match route.path.split_once('{') {
+        Some((start, _)) => path.strip_prefix(start).is_some_and(|rest| !rest.contains('/')),
+        None => route.path == path,
+    };
+    ROUTES.iter().find(is_at).unwrap_or(&UNKNOWN)
+}
 
 /// Each method and path of the OAuth port.
 pub fn routes() -> impl Iterator<Item = (&'static str, &'static str)> {
@@ -81,7 +90,12 @@ async fn nothing(_: &Call, trace: &mut Trace) -> Answer {
 }
 
 async fn unknown(call: &Call, _: &mut Trace) -> Answer {
-    Err(Reason::RequestNoRoute
-        .because(format!("There is nothing at {}.", call.path()))
-        .sent(call.path()))
+    let sent = call.head.uri.path();
+    let refusal = Reason::RequestNoRoute.because(format!("There is nothing at {sent}.")).sent(sent);
+    Err(match path::meant(call.path()) {
+        Some((meant, cause)) => refusal
+            .expected(meant)
+            .caused_by(cause, format!("Use {}.", call.policy.issuer.url(meant))),
+        None => refusal,
+    })
 }

@@ -4,15 +4,17 @@
 use std::collections::BTreeMap;
 
 use anteroom_core::explain::{Checks, OAuthError, Reason, Refusal};
-use anteroom_core::mcp::is_alike;
+use anteroom_core::mcp::{called_tools, is_alike};
 use anteroom_core::resource::Resource;
 use anteroom_core::scope::{self, Scopes};
-use anteroom_core::{address, text};
+use anteroom_core::{address, limits, text};
 use axum::http::StatusCode;
-use serde_json::json;
+use axum::http::uri::Authority;
+use serde_json::{Value, json};
 
 use crate::activity::Trace;
-use crate::http::{Answer, Call, host_name, reply};
+use crate::http::path::{self, RESOURCE_METADATA};
+use crate::http::{Answer, Call, reply};
 use crate::oauth;
 use crate::tokens::access::Claims;
 
@@ -50,16 +52,36 @@ impl UnmetChallenges {
 /// The origin that the caller used. Clients insist that a resource is the URL they called
 /// (RFC 9728 §3.3), and `127.0.0.1` is as good a name for this server as `localhost`.
 fn called_origin(call: &Call) -> String {
-    let issuer = &call.policy.issuer;
-    let is_direct = host_name(call.host()).is_some_and(|host| {
+    let (policy, issuer) = (&call.policy, &call.policy.issuer);
+    let is_direct = call.host().parse::<Authority>().is_ok_and(|sent| {
         // Under a public issuer, a loopback Host may be a tunnel's rewriting.
-        host != issuer.host() && (!address::is_loopback_name(&host) || issuer.is_loopback())
+        sent.host() != issuer.host()
+            && (!address::is_loopback_name(sent.host()) || issuer.is_loopback())
+            && policy.is_own_address(sent.host(), sent.port_u16())
     });
     if is_direct && !call.forwarded {
-        format!("{}://{}", call.policy.settings.scheme(), call.host())
+        format!("{}://{}", policy.settings.scheme(), call.host())
     } else {
         issuer.to_string()
     }
+}
+
+/// The resource's path and query as the caller spells them, for the same reason. `plain` is the
+/// resource's path in its plain spelling.
+fn called_path(call: &Call, plain: &str) -> String {
+    let sent = call.head.uri.path();
+    let path = match sent.split_once(RESOURCE_METADATA) {
+        Some((before, "" | "/")) => before,
+        Some((_, after)) => after,
+        None => sent,
+    };
+    let query = call.head.uri.query().map(|query| format!("?{query}")).unwrap_or_default();
+    let spelled = format!("{path}{query}");
+    // It goes into a quoted header, and to the authorization server.
+    let is_fit = spelled.len() < limits::URL_BYTES / 2
+        && spelled.chars().all(|c| c.is_ascii_graphic() && !"\"\\".contains(c))
+        && !query.contains("access_token=");
+    if is_fit && path::plain(path) == plain { spelled } else { plain.into() }
 }
 
 impl Guard {
@@ -69,7 +91,7 @@ impl Guard {
         let scopes = self.suggested.union(&of_tools.collect());
         trace.summary = "Read the MCP server's metadata".into();
         let metadata = json!({
-            "resource": called_origin(call) + &self.path,
+            "resource": called_origin(call) + &called_path(call, &self.path),
             "resource_name": self.title,
             "authorization_servers": [call.policy.issuer.as_str()],
             "scopes_supported": (!scopes.is_empty()).then(|| scopes.to_vec()),
@@ -92,18 +114,22 @@ impl Guard {
         claims: Claims,
         checks: &mut Checks,
     ) -> Result<Claims, Refusal> {
-        let own =
-            [called_origin(call), call.policy.issuer.to_string()].map(|origin| origin + &self.path);
+        let origins = [called_origin(call), call.policy.issuer.to_string()];
+        let own = format!("{}{}", origins[0], self.path);
+        // Every spelling that leads here names this resource.
         let is_own = |audience: &Resource| {
-            own.iter().flat_map(|url| url.parse()).any(|own| audience.is_same(&own))
+            let key = audience.key();
+            let mut origins = origins.iter().flat_map(|origin| origin.parse::<Resource>());
+            origins.any(|origin| {
+                let rest = key.strip_prefix(&origin.key()).filter(|rest| rest.starts_with('/'));
+                rest.and_then(|rest| rest.split('?').next())
+                    .is_some_and(|it| path::plain(it) == self.path)
+            })
         };
         let audience = text::join(claims.aud.resources(), ", ");
         if !claims.aud.resources().iter().any(is_own) {
-            let description = format!("The token is for {audience}, not for {}.", own[0]);
-            return Err(Reason::TokenAudience
-                .because(description)
-                .sent(audience)
-                .expected(&own[0]));
+            let description = format!("The token is for {audience}, not for {own}.");
+            return Err(Reason::TokenAudience.because(description).sent(audience).expected(own));
         }
         checks.pass("audience", audience);
         Ok(claims)
@@ -149,7 +175,7 @@ impl Challenge {
         }
         let scopes = self.scopes.to_string();
         let metadata =
-            format!("{}/.well-known/oauth-protected-resource{}", called_origin(call), call.path());
+            format!("{}{RESOURCE_METADATA}{}", called_origin(call), called_path(call, call.path()));
         let mut attributes = vec![("scope", &*scopes), ("resource_metadata", &metadata)];
         attributes.retain(|(_, value)| !value.is_empty());
         let response = reply::challenge(call, &self.refusal, &attributes);
@@ -158,22 +184,29 @@ impl Challenge {
     }
 }
 
+/// What a message asks for, in a few words.
+pub(super) fn summary(message: Option<&Value>) -> Option<String> {
+    let message = message?;
+    let summary = match &called_tools(message)[..] {
+        [] => message["method"].as_str()?.to_owned(),
+        called => format!("Called {}", called.join(", ")),
+    };
+    Some(text::clip_bytes(&summary, 1000))
+}
+
 /// Sums up a request that reached an MCP server, and notes it if that server refused it.
 pub(super) fn note_outcome(
     call: &Call,
-    message: Option<&serde_json::Value>,
+    summary: Option<String>,
     status: StatusCode,
     trace: &mut Trace,
 ) {
-    let called = message.map(anteroom_core::mcp::called_tools).unwrap_or_default();
-    let method = message.and_then(|message| message["method"].as_str());
     // Clients try GET and DELETE as a matter of course, and 405 is a right answer.
     let is_needless = status == StatusCode::METHOD_NOT_ALLOWED;
-    trace.summary = match (called.as_slice(), method) {
-        ([_, ..], _) => format!("Called {}", called.join(", ")),
-        ([], Some(method)) => method.into(),
-        ([], None) if is_needless => format!("{} is not needed by this server", call.head.method),
-        ([], None) => format!("{} {}", call.head.method, call.path()),
+    trace.summary = match summary {
+        Some(summary) => summary,
+        None if is_needless => format!("{} is not needed by this server", call.head.method),
+        None => format!("{} {}", call.head.method, call.path()),
     };
     if status.as_u16() >= 400 && !is_needless {
         trace

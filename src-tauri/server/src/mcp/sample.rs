@@ -3,13 +3,14 @@
 use std::sync::LazyLock;
 
 use anteroom_core::explain::Reason;
+use anteroom_core::json;
 use anteroom_core::mcp::called_tools;
 use anteroom_core::scope::Scopes;
 use axum::http::{Method, StatusCode};
 use axum::response::Response;
 use serde_json::{Value, json};
 
-use super::guard::{Guard, note_outcome};
+use super::guard::{Guard, note_outcome, summary};
 use super::{READ, tools};
 use crate::activity::Trace;
 use crate::http::{Answer, Call, reply};
@@ -31,7 +32,7 @@ pub(crate) async fn serve(call: &Call, trace: &mut Trace) -> Answer {
         Ok(claims) => claims,
         Err(challenge) => return challenge.answer(call, trace),
     };
-    let message: Option<Value> = match serde_json::from_slice(&call.body) {
+    let message: Option<Value> = match json::read(&call.body) {
         Err(cause) if call.head.method == Method::POST => return Ok(parse_error(cause, trace)),
         parsed => parsed.ok(),
     };
@@ -40,7 +41,7 @@ pub(crate) async fn serve(call: &Call, trace: &mut Trace) -> Answer {
         return challenge.answer(call, trace);
     }
     let response = tools::serve(call, claims, message.as_ref()).await;
-    note_outcome(call, message.as_ref(), response.status(), trace);
+    note_outcome(call, summary(message.as_ref()), response.status(), trace);
     Ok(response)
 }
 

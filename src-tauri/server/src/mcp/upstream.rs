@@ -4,8 +4,8 @@ use std::error::Error as _;
 use std::time::Duration;
 
 use anteroom_core::settings::Settings;
-use parking_lot::Mutex;
 use reqwest::Client;
+use tokio::sync::Mutex;
 
 use crate::{Error, Result, tls};
 
@@ -19,13 +19,17 @@ const IDLE_TIMEOUT: Duration = Duration::from_secs(3);
 pub(crate) struct Upstreams(Mutex<Option<(Option<String>, Client)>>);
 
 impl Upstreams {
-    pub fn client(&self, settings: &Settings) -> Result<Client> {
-        let mut kept = self.0.lock();
+    pub async fn client(&self, settings: &Settings) -> Result<Client> {
+        let mut kept = self.0.lock().await;
         if let Some((_, client)) = kept.as_ref().filter(|(ca, _)| *ca == settings.cimd_extra_ca) {
             return Ok(client.clone());
         }
+        let for_roots = settings.clone();
+        let roots = tokio::task::spawn_blocking(move || tls::roots(&for_roots))
+            .await
+            .map_err(Error::internal)??;
         let client = Client::builder()
-            .tls_certs_only(tls::roots(settings)?)
+            .tls_certs_only(roots)
             .redirect(reqwest::redirect::Policy::none())
             .connect_timeout(CONNECT_TIMEOUT)
             .pool_idle_timeout(IDLE_TIMEOUT)

@@ -9,6 +9,7 @@ mod sign_in;
 mod userinfo;
 
 use anteroom_core::explain::{Reason, Refusal};
+use anteroom_core::request::Params;
 pub(crate) use discovery::{discovery, jwks};
 pub(crate) use grants::token;
 pub(crate) use introspect::introspect;
@@ -24,11 +25,16 @@ use crate::tokens::access::Claims;
 /// the resource's to check.
 pub(crate) async fn bearer(call: &Call, trace: &mut Trace) -> Result<Claims, Refusal> {
     let token = call.bearer().ok_or_else(|| {
-        let description = match call.query() {
-            Ok(query) if !query.all("access_token").is_empty() => {
-                "The token is in the query, where it is not taken."
+        let is_in =
+            |params: Result<Params, _>| params.is_ok_and(|it| !it.all("access_token").is_empty());
+        let description = match call.header("authorization").map(str::trim) {
+            _ if is_in(call.query()) => "The token is in the query, where it is not taken.",
+            _ if is_in(call.form()) => "The token is in the body, where it is not taken.",
+            Some(header) if header.eq_ignore_ascii_case("bearer") => {
+                "The Authorization header has the word Bearer and no token."
             }
-            _ => "The request has no access token.",
+            Some(_) => "The Authorization header does not begin with the word Bearer and a space.",
+            None => "The request has no access token.",
         };
         Reason::TokenMissing.because(description).expected("Authorization: Bearer and a token")
     })?;

@@ -9,6 +9,7 @@ use crate::http::{Answer, Call};
 use crate::registry::{self, Caller};
 use crate::tokens::access::Claims;
 use crate::tokens::refresh::RefreshToken;
+use crate::types::Topic;
 
 pub(crate) async fn revoke(call: &Call, trace: &mut Trace) -> Answer {
     let params = call.form()?;
@@ -38,20 +39,23 @@ async fn end(
     trace: &mut Trace,
 ) -> Result<&'static str, Refusal> {
     let keys = call.app.keys().await?;
-    let mut tx = call.app.store.write().await?;
-    let summary = if let Some(refresh) = RefreshToken::parse(token) {
-        let (grant, _) = refresh.find(&mut tx, &keys).await?;
+    // The token is judged first, so that only its holder waits for the writer.
+    if let Some(refresh) = RefreshToken::parse(token) {
+        let (grant, _) = refresh.find(&mut call.app.store.read().await?, &keys).await?;
         caller.check_holds(&grant)?;
+        let mut tx = call.app.store.write().await?;
         tx.end_grant(&grant.id).await?;
+        tx.commit().await?;
         trace.grant_id = Some(grant.id);
-        "Revoked a refresh token, and with it the grant"
-    } else {
-        let claims = Claims::read(token, &keys, call.now, &mut trace.checks)?;
-        caller.check_owns(&claims.client_id)?;
-        tx.spend(&claims.identity(), claims.expiry()).await?;
-        trace.grant_id = claims.grant_id().map(str::to_owned);
-        "Revoked an access token"
-    };
+        return Ok("Revoked a refresh token, and with it the grant");
+    }
+    let claims = Claims::read(token, &keys, call.now, &mut trace.checks)?;
+    caller.check_owns(&claims.client_id)?;
+    let mut tx = call.app.store.write().await?;
+    tx.spend(&claims.identity(), claims.expiry()).await?;
     tx.commit().await?;
-    Ok(summary)
+    // Open streams look at their tokens again.
+    call.app.store.announce(Topic::Grants);
+    trace.grant_id = claims.grant_id().map(str::to_owned);
+    Ok("Revoked an access token")
 }

@@ -1,10 +1,10 @@
 //! Client authentication at the token, revocation and introspection endpoints.
 
 use anteroom_core::client::{Client, ClientKind};
-use anteroom_core::explain::{Reason, Refusal};
+use anteroom_core::explain::{Checks, Reason, Refusal};
 use anteroom_core::request::Params;
 use anteroom_core::request::assertion::Assertion;
-use anteroom_core::request::credentials::{Credentials, Proof};
+use anteroom_core::request::credentials::{Credentials, Proof, form_decode, unencoded_secret};
 use anteroom_core::time::Timestamp;
 use governor::Quota;
 
@@ -62,46 +62,82 @@ pub(crate) async fn authenticate(
     let credentials = Credentials::from_request(call.header("authorization"), params)?;
     let began_as = began_as.filter(|client| client.id == credentials.client_id);
     let record = match began_as.filter(|client| client.kind == ClientKind::Cimd) {
-        None => super::find(call, &credentials.client_id, trace).await?,
+        None => match super::find(call, &credentials.client_id, trace).await {
+            Err(unknown) if unknown.reason == Reason::ClientUnknown => {
+                return Err(swapped(call, &credentials, trace).await?.unwrap_or(unknown));
+            }
+            found => found?,
+        },
         Some(client) => {
             trace.is_from(client);
             super::check_host_policy(client, &call.policy)?;
-            let record =
-                super::still_admitted(&mut call.app.store.read().await?, &client.id, None).await?;
+            let mut db = call.app.store.read().await?;
+            call.fetching().check_stand_in(&mut db, client).await?;
+            let record = super::still_admitted(&mut db, &client.id, None).await?;
             trace.checks.pass("client", "The flow keeps the document that it began with");
             ClientRecord { client: client.clone(), ..record }
         }
     };
 
-    credentials.check_method(&record.client, &call.policy.settings, &mut trace.checks)?;
+    let method = credentials.check_method(&record.client, &call.policy.settings, &mut trace.checks);
+    method.map_err(|refusal| match credentials.proof {
+        Proof::None => params.explain_absence("client_secret", refusal),
+        _ => refusal,
+    })?;
     let summary = match &credentials.proof {
         Proof::None => "A public client, which has no credentials",
-        Proof::Secret { secret, .. } => check_secret(&record, secret, call.now)?,
+        Proof::Secret { secret, .. } => {
+            let unencoded = unencoded_secret(call.header("authorization"), secret);
+            check_secret(&record, [secret, &unencoded], call.now)?
+        }
         Proof::Assertion(assertion) => {
             let lane = began_as.map_or(Lane::of(&record), |_| Lane::Known);
-            check_assertion(call, &record.client, assertion, lane).await?
+            check_assertion(call, &record.client, assertion, lane, &mut trace.checks).await?
         }
     };
     trace.checks.pass("authentication", summary);
     Ok(Caller { record, asserted: matches!(credentials.proof, Proof::Assertion(_)) })
 }
 
+/// The refusal for a request whose secret is a client's id, so that its id may be the secret.
+async fn swapped(
+    call: &Call,
+    credentials: &Credentials,
+    trace: &mut Trace,
+) -> crate::Result<Option<Refusal>> {
+    let Proof::Secret { secret, .. } = &credentials.proof else { return Ok(None) };
+    let Some(record) = call.app.store.client(secret).await? else { return Ok(None) };
+    trace.hide(&credentials.client_id);
+    trace.is_from(&record.client);
+    let refusal = Reason::ClientUnknown.because("The client's id and secret are swapped.");
+    Ok(Some(
+        refusal.fix(
+            "Send the id first, or as client_id, and the secret after it, or as client_secret.",
+        ),
+    ))
+}
+
+/// `readings` are the secret decoded, as the standard has it, and as it was sent.
 fn check_secret(
     record: &ClientRecord,
-    secret: &str,
+    readings: [&str; 2],
     now: Timestamp,
 ) -> Result<&'static str, Refusal> {
-    if record.secret.as_ref().is_some_and(|hash| hash.matches(secret)) {
+    let matches = |hash: &Hash| readings.iter().any(|secret| hash.matches(secret));
+    if record.secret.as_ref().is_some_and(matches) {
         return Ok("The secret is the client's");
     }
-    let description = match record.previous_secret.as_ref().filter(|(hash, _)| hash.matches(secret))
-    {
+    let secret = readings[0];
+    let description = match record.previous_secret.as_ref().filter(|(hash, _)| matches(hash)) {
         Some((_, until)) if now < *until => {
             return Ok("The secret is the one before the last rotation, within its overlap");
         }
         Some((_, until)) => format!("The secret was rotated, and stopped working at {until}."),
         None if secret.trim() != secret => {
             "The secret is wrong. It has white space at its start or end.".into()
+        }
+        None if record.secret.as_ref().is_some_and(|hash| hash.matches(&form_decode(secret))) => {
+            "The secret is encoded twice.".into()
         }
         None => "The secret is not this client's.".into(),
     };
@@ -116,9 +152,13 @@ async fn check_assertion(
     client: &Client,
     assertion: &Assertion,
     lane: Lane,
+    checks: &mut Checks,
 ) -> Result<&'static str, Refusal> {
     let remember_until = assertion.check_claims(&client.id, call.path(), &call.policy, call.now)?;
-    call.fetching().check_signature(client, &assertion.0, lane).await?;
+    call.fetching()
+        .check_signature(client, &assertion.0, lane)
+        .await
+        .map_err(|refusal| call.fetching().keep_retry(refusal, checks))?;
     if lane == Lane::Stranger {
         call.app.strangers_assertions.admit("", Quota::per_hour, STRANGERS_ASSERTIONS).map_err(
             |wait| {

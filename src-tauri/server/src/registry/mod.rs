@@ -27,8 +27,8 @@ pub(crate) async fn find(
         call.app.store.client(client_id).await?.ok_or_else(|| {
             Reason::ClientUnknown
                 .because(format!("No client has the id {client_id}."))
-                .sent(client_id)
                 .expected("a registered client_id, or the https URL of a metadata document")
+                .sent_parameter(client_id)
         })?
     };
     let client = &record.client;
@@ -55,6 +55,20 @@ pub(crate) async fn still_admitted(
         }
         _ => Ok(record),
     }
+}
+
+/// For a token of the client's own: a resource server would take it for the user's.
+pub(crate) fn check_own_subject(record: &ClientRecord) -> Result<(), Refusal> {
+    if !record.shares_id_with_user {
+        return Ok(());
+    }
+    let id = &record.client.id;
+    Err(Reason::ClientIsUser
+        .because(format!(
+            "The client {id} has a user's id, so its own tokens would pass for that user's."
+        ))
+        .sent(id)
+        .expected("an id that no user has"))
 }
 
 /// The host rules hold for a flow that keeps its document, too.

@@ -59,7 +59,7 @@ impl fmt::Debug for Secret {
 }
 
 /// SHA-256, which is enough for secrets that are random and long.
-#[derive(Debug, Clone, sqlx::Type)]
+#[derive(Debug, Clone, PartialEq, Eq, Hash, sqlx::Type)]
 #[sqlx(transparent)]
 pub(crate) struct Hash(String);
 

@@ -2,6 +2,7 @@ use std::collections::BTreeMap;
 use std::io;
 use std::path::{Path, PathBuf};
 
+use anteroom_core::json;
 use anteroom_core::settings::SecretsChoice;
 use tokio::sync::Mutex;
 
@@ -124,9 +125,9 @@ async fn read_file(path: &Path) -> Result<Entries> {
     let entries = match tokio::fs::read(path).await {
         Err(cause) if cause.kind() == io::ErrorKind::NotFound => Ok(Entries::new()),
         // The parser's message could quote a secret.
-        read => read.and_then(|json| {
-            serde_json::from_slice(&json).map_err(|_| io::Error::other("it is damaged"))
-        }),
+        read => {
+            read.and_then(|json| json::read(json).map_err(|_| io::Error::other("it is damaged")))
+        }
     };
     entries.map_err(|cause| storage_error(path, cause))
 }

@@ -3,11 +3,37 @@ use sqlx::types::Json;
 use sqlx::{query, query_as};
 
 use super::sql::{
-    Listing, Sql, and, and_search, on_conflict_update, read_all, read_one, search_text,
+    Columns, Listing, Sql, UNREADABLE, and, and_search, on_conflict_update, read_listed, read_one,
+    search_text, unreadable_checks,
 };
 use super::{Db, Tx};
 use crate::Result;
-use crate::types::{Event, EventQuery, Flow, FlowQuery, Outcome, Page, Topic};
+use crate::types::{Endpoint, Event, EventQuery, Flow, FlowQuery, Outcome, Page, Topic};
+
+/// A damaged event keeps its place in its flow.
+fn event(row: Columns) -> sqlx::Result<Event> {
+    row.json("event").or_else(|_| {
+        Ok(Event {
+            id: row.get("id")?,
+            flow_id: row.get("flow_id")?,
+            at: row.time("at")?,
+            endpoint: Endpoint::Other,
+            outcome: if row.get("refused")? { Outcome::Refused } else { Outcome::Warned },
+            reason: None,
+            summary: UNREADABLE.into(),
+            client_id: None,
+            client_name: None,
+            client_kind: None,
+            local: false,
+            user: None,
+            address: String::new(),
+            micros: 0,
+            checks: unreadable_checks(),
+            request: Default::default(),
+            response: Default::default(),
+        })
+    })
+}
 
 impl Db {
     /// The greatest event id and the greatest flow id.
@@ -38,7 +64,7 @@ impl Db {
     }
 
     pub async fn events(&mut self, query: &EventQuery) -> Result<Vec<Event>> {
-        let mut sql = Sql::new("SELECT event FROM events WHERE TRUE");
+        let mut sql = Sql::new("SELECT * FROM events WHERE TRUE");
         and(&mut sql, "flow_id = ", query.flow_id);
         and(&mut sql, "id > ", query.after);
         if let Some(client_id) = &query.client_id {
@@ -47,8 +73,7 @@ impl Db {
                 .push(")");
         }
         sql.push(" ORDER BY id DESC LIMIT ").push_bind(query.limit.unwrap_or(u32::MAX));
-        let mut events =
-            read_all(sql.build().fetch_all(self.conn()).await?, |row| row.json("event"))?;
+        let mut events = read_listed(sql.build().fetch_all(self.conn()).await?, event);
         events.reverse();
         Ok(events)
     }
@@ -83,14 +108,14 @@ impl Tx {
     pub async fn save_flows(&mut self, flows: &[(&Flow, i64, &[&str])]) -> Result<()> {
         let mut sql = Sql::new("INSERT INTO flows ");
         sql.push_values(flows, |mut row, &(flow, last_event, reasons)| {
-            let named = [&flow.client_name, &flow.client_id, &flow.user].into_iter().flatten();
+            let named = [&flow.user, &flow.client_name, &flow.client_id].into_iter().flatten();
             let words = named.chain([&flow.summary]).map(String::as_str);
             row.push_bind(flow.id)
                 .push_bind(last_event)
                 .push_bind(&flow.client_id)
                 .push_bind(flow.client_kind.map(|kind| kind.as_str()))
                 .push_bind(flow.refusals > 0)
-                .push_bind(search_text(words.chain(reasons.iter().copied())))
+                .push_bind(search_text(reasons.iter().copied().chain(words)))
                 .push_bind(Json(flow));
         });
         on_conflict_update(

@@ -6,7 +6,7 @@ use serde::Serialize;
 use sqlx::query;
 use sqlx::types::Json;
 
-use super::sql::{Columns, Listing, Sql, and, and_search, search_text};
+use super::sql::{Columns, Listing, Sql, UNREADABLE, and, and_search, search_text};
 use super::{Db, Tx};
 use crate::Result;
 use crate::types::{AuditEntry, AuditQuery, Door, Page, Topic};
@@ -58,8 +58,8 @@ fn entry(row: Columns) -> sqlx::Result<AuditEntry> {
         actor: row.get("actor")?,
         action: row.get("action")?,
         subject: row.get("subject")?,
-        before: row.json("was")?,
-        after: row.json("became")?,
+        before: row.json_or("was", || UNREADABLE.into()),
+        after: row.json_or("became", || UNREADABLE.into()),
     })
 }
 

@@ -132,8 +132,11 @@ impl Tx {
 
         let mut statements: Vec<String> = vec![
             "INSERT INTO main.loose_secrets SELECT secret_entry FROM main.clients WHERE secret_entry IS NOT NULL ON CONFLICT DO NOTHING".into(),
-            // An old epoch would bring back the tokens that ended when it was replaced.
-            "UPDATE backup.clients SET epoch = lower(hex(randomblob(12))) WHERE (id, epoch) NOT IN (SELECT id, epoch FROM main.clients)".into(),
+            // A client keeps its present epoch, and so its grants, unless the backup has it disabled
+// or in another guise. An old epoch would bring back the tokens that ended with it.
+"UPDATE backup.clients AS old SET epoch = COALESCE(
+                (SELECT epoch FROM main.clients WHERE id = old.id AND is_local = old.is_local AND old.status != 'disabled'),
+                lower(hex(randomblob(12))))".into(),
             "DELETE FROM main.clients WHERE (id, epoch) NOT IN (SELECT id, epoch FROM backup.clients)".into(),
             "DELETE FROM main.users WHERE id NOT IN (SELECT id FROM backup.users)".into(),
             "DELETE FROM main.sessions".into(),

@@ -32,7 +32,8 @@ fn select(sql: &mut Sql, selection: &Selection) {
 }
 
 fn row(columns: Columns) -> sqlx::Result<ClientRow> {
-    record(columns).map(|record| record.row())
+    let group = columns.get("lookalike")?;
+    Ok(ClientRow { group, ..record(columns)?.row() })
 }
 
 fn group_row(columns: Columns) -> sqlx::Result<ClientRow> {

@@ -1,13 +1,13 @@
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, HashSet};
 use std::net::IpAddr;
 
-use anteroom_core::client::{Client, ClientKind, ClientStatus};
+use anteroom_core::client::{AuthMethod, Client, ClientKind, ClientStatus, Metadata};
 use anteroom_core::time::Timestamp;
 use serde_json::Value;
 use sqlx::types::Json;
 use sqlx::{query, query_as};
 
-use super::sql::{Columns, Sql, on_conflict_update, read_all, read_one, search_text};
+use super::sql::{Columns, Sql, UNREADABLE, on_conflict_update, read_all, read_one, search_text};
 use super::{Author, Db, Tx};
 use crate::Result;
 use crate::secrets::{Hash, random_id};
@@ -34,6 +34,10 @@ pub(crate) struct ClientRecord {
     pub previous_secret: Option<(Hash, Timestamp)>,
     pub registration_token: Option<Hash>,
     pub registered_from: Option<IpAddr>,
+    /// Its group of look-alikes when it was read, which its metadata may no longer give.
+    pub stored_group: Option<String>,
+    /// Whether a user has the same id. It is known only for a record that was read by its id.
+    pub shares_id_with_user: bool,
 }
 
 impl ClientRecord {
@@ -49,6 +53,8 @@ impl ClientRecord {
             previous_secret: None,
             registration_token: None,
             registered_from: None,
+            stored_group: None,
+            shares_id_with_user: false,
         }
     }
 
@@ -77,6 +83,15 @@ impl ClientRecord {
     }
 }
 
+/// A client whose metadata is damaged has no grant and no key, so it can be seen and do nothing.
+pub(super) fn metadata(row: &Columns) -> Metadata {
+    row.json_or("metadata", || Metadata {
+        client_name: Some(UNREADABLE.into()),
+        token_endpoint_auth_method: AuthMethod::PrivateKeyJwt,
+        ..Metadata::default()
+    })
+}
+
 pub(super) fn record(row: Columns) -> sqlx::Result<ClientRecord> {
     Ok(ClientRecord {
         client: Client {
@@ -84,9 +99,9 @@ pub(super) fn record(row: Columns) -> sqlx::Result<ClientRecord> {
             kind: row.word("kind")?,
             status: row.word("status")?,
             local: row.get("is_local")?,
-            metadata: row.json("metadata")?,
+            metadata: metadata(&row),
         },
-        declared: row.json("declared")?,
+        declared: row.json_or("declared", || UNREADABLE.into()),
         created_at: row.time("created_at")?,
         last_used_at: Some(row.time("last_used_at")?).filter(|at| at.millis() != 0),
         epoch: row.get("epoch")?,
@@ -98,13 +113,28 @@ pub(super) fn record(row: Columns) -> sqlx::Result<ClientRecord> {
         ),
         registration_token: row.get("registration_token_hash")?,
         registered_from: row.get::<Option<&str>>("registered_from")?.and_then(|ip| ip.parse().ok()),
+        stored_group: Some(row.get("lookalike")?),
+        shares_id_with_user: row.get("shares_id_with_user").unwrap_or(false),
     })
 }
 
 impl Db {
     pub async fn client(&mut self, id: &str) -> Result<Option<ClientRecord>> {
-        let row = query("SELECT * FROM clients WHERE id = $1").bind(id).fetch_optional(self.conn());
-        read_one(row.await?, record)
+        let row = query(
+            "SELECT *, EXISTS (SELECT 1 FROM users WHERE users.id = LOWER($1)) AS shares_id_with_user
+             FROM clients WHERE id = $1",
+        );
+        read_one(row.bind(id).fetch_optional(self.conn()).await?, record)
+    }
+
+    /// The secrets that operators gave out. Unlike the others, they may have any shape.
+    pub async fn user_defined_secrets(&mut self) -> Result<HashSet<Hash>> {
+        let rows: Vec<(Option<Hash>, Option<Hash>)> = query_as(
+            "SELECT secret_hash, previous_secret_hash FROM clients WHERE kind = 'user-defined'",
+        )
+        .fetch_all(self.conn())
+        .await?;
+        Ok(rows.into_iter().flat_map(<[_; 2]>::from).flatten().collect())
     }
 
     pub async fn client_counts(&mut self) -> Result<ClientCounts> {
@@ -253,12 +283,17 @@ impl Tx {
     /// Keeps what is derived from clients in step: counts, group leaders and keychain entries.
     async fn account_for(&mut self, record: &ClientRecord, change: i64) -> Result<()> {
         self.count_clients(record.client.kind, record.client.status, change).await?;
+        let group = record
+            .stored_group
+            .clone()
+            .filter(|_| change < 0)
+            .unwrap_or_else(|| record.lookalike());
         for statement in [
             "UPDATE clients SET leads_group = FALSE WHERE lookalike = $1 AND leads_group = TRUE",
             "UPDATE clients SET leads_group = TRUE WHERE id = (SELECT id FROM clients
              WHERE lookalike = $1 AND leads_group = FALSE ORDER BY created_at DESC, id DESC LIMIT 1)",
         ] {
-            query(statement).bind(record.lookalike()).execute(self.conn()).await?;
+            query(statement).bind(&group).execute(self.conn()).await?;
         }
 
         match &record.secret_entry {

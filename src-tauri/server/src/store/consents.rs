@@ -1,9 +1,10 @@
-use anteroom_core::client::{Client, Metadata};
+use anteroom_core::client::Client;
 use anteroom_core::resource::Resource;
 use anteroom_core::scope::Scopes;
 use anteroom_core::time::Timestamp;
 use sqlx::{query, query_scalar};
 
+use super::clients::metadata;
 use super::sql::{Columns, Listing, Sql, and, read_one};
 use super::{Db, Tx};
 use crate::Result;
@@ -14,10 +15,7 @@ fn consent(row: Columns) -> sqlx::Result<Consent> {
     let client_id: String = row.get("client_id")?;
     Ok(Consent {
         id: row.get("id")?,
-        client_name: row
-            .json::<Metadata>("metadata")?
-            .client_name
-            .unwrap_or_else(|| client_id.clone()),
+        client_name: metadata(&row).client_name.unwrap_or_else(|| client_id.clone()),
         client_id,
         user: row.get("user_id")?,
         resource: row.get("resource")?,

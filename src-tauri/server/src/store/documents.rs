@@ -1,16 +1,15 @@
 //! Snapshots of CIMD documents, and local documents.
 
-use std::net::IpAddr;
-
 use anteroom_core::cimd::diff;
 use anteroom_core::cimd::lifetime::Lifetime;
 use anteroom_core::cimd::response::Headers;
+use anteroom_core::client::Client;
 use anteroom_core::explain::Checks;
 use anteroom_core::time::Timestamp;
 use sqlx::types::Json;
 use sqlx::{query, query_as, query_scalar};
 
-use super::sql::{Columns, read_all, read_one};
+use super::sql::{Columns, read_listed, read_one, unreadable_checks};
 use super::{Author, Db, Tx};
 use crate::Result;
 use crate::secrets::Hash;
@@ -18,6 +17,7 @@ use crate::types::{DocumentRow, LocalDocument, Snapshot, Topic};
 
 const SNAPSHOTS_PER_URL: u32 = 20;
 const SNAPSHOTS: u32 = 5000;
+const CHECKS_BYTES: usize = 16 * 1024;
 
 /// One look at a document, and the verdict on it.
 pub(crate) struct Sighting<'a> {
@@ -25,10 +25,25 @@ pub(crate) struct Sighting<'a> {
     pub body: &'a [u8],
     pub headers: &'a Headers,
     /// `None` for a local document.
-    pub address: Option<IpAddr>,
+    pub address: Option<String>,
     pub at: Timestamp,
     pub client_name: Option<&'a str>,
     pub checks: &'a Checks,
+}
+
+impl<'a> Sighting<'a> {
+    pub fn local(client: &'a Client, text: &'a str, checks: &'a Checks, at: Timestamp) -> Self {
+        static NONE: Headers = Headers(Vec::new());
+        Self {
+            url: &client.id,
+            body: text.as_bytes(),
+            headers: &NONE,
+            address: None,
+            at,
+            client_name: Some(client.name()),
+            checks,
+        }
+    }
 }
 
 fn snapshot(row: Columns) -> sqlx::Result<Snapshot> {
@@ -37,13 +52,13 @@ fn snapshot(row: Columns) -> sqlx::Result<Snapshot> {
         url: row.get("url")?,
         body: String::from_utf8_lossy(row.get("body")?).into_owned(),
         sha256: row.get("sha256")?,
-        headers: row.json("headers")?,
+        headers: row.json_or("headers", Headers::default),
         address: row.get("address")?,
         local: row.get("is_local")?,
         first_seen: row.time("first_seen")?,
         last_seen: row.time("last_seen")?,
         accepted: row.get("accepted")?,
-        checks: row.json("checks")?,
+        checks: row.json_or("checks", unreadable_checks),
         security_change: row.get("security_change")?,
     })
 }
@@ -60,7 +75,7 @@ impl Db {
     /// Most recently seen first.
     pub async fn snapshots(&mut self, url: &str) -> Result<Vec<Snapshot>> {
         let rows = query("SELECT * FROM snapshots WHERE url = $1 ORDER BY sighting DESC").bind(url);
-        read_all(rows.fetch_all(self.conn()).await?, snapshot)
+        Ok(read_listed(rows.fetch_all(self.conn()).await?, snapshot))
     }
 
     /// Without what only the resolver knows: the cache and the last failure.
@@ -74,9 +89,9 @@ impl Db {
              JOIN snapshots ON sighting = latest
              LEFT JOIN local_documents ON local_documents.url = snapshots.url ORDER BY sighting DESC",
         );
-        read_all(rows.fetch_all(self.conn()).await?, |row| {
+        Ok(read_listed(rows.fetch_all(self.conn()).await?, |row| {
             let last_seen = row.time("last_seen")?;
-            let lifetime = Lifetime::of(&row.json("headers")?, last_seen);
+            let lifetime = Lifetime::of(&row.json_or("headers", Headers::default), last_seen);
             Ok(DocumentRow {
                 url: row.get("url")?,
                 client_name: row.get("client_name")?,
@@ -89,7 +104,7 @@ impl Db {
                 cached_until: None,
                 last_failure: None,
             })
-        })
+        }))
     }
 
     pub async fn changed_documents(&mut self) -> Result<u64> {
@@ -105,7 +120,7 @@ impl Db {
 
     pub async fn local_documents(&mut self) -> Result<Vec<LocalDocument>> {
         let rows = query("SELECT * FROM local_documents ORDER BY url").fetch_all(self.conn());
-        read_all(rows.await?, local_document)
+        Ok(read_listed(rows.await?, local_document))
     }
 }
 
@@ -146,9 +161,9 @@ impl Tx {
         .bind(security_change)
         .bind(acknowledged)
         .bind(seen.client_name)
-        .bind(seen.address.map(|address| address.to_string()))
+        .bind(seen.address)
         .bind(Json(seen.headers))
-        .bind(Json(seen.checks))
+        .bind(Json(seen.checks.clone().abridged(CHECKS_BYTES)))
         .bind(seen.body)
         .execute(self.touch(Topic::Documents))
         .await?;
@@ -214,7 +229,7 @@ impl Tx {
             (_, None) => "document.remove",
             _ => "document.edit",
         };
-        let json = |text: &str| serde_json::from_str::<serde_json::Value>(text).ok();
+        let json = |text: &str| anteroom_core::json::read::<serde_json::Value>(text).ok();
         self.audit(author, action, url, old.as_deref().and_then(json), text.and_then(json)).await
     }
 }

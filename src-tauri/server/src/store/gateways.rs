@@ -1,19 +1,23 @@
 use anteroom_core::gateway::Gateway;
-use sqlx::query;
+use anteroom_core::time::Timestamp;
 use sqlx::types::Json;
+use sqlx::{query, query_as};
 
-use super::sql::{Columns, read_all, read_one};
+use super::sql::{Columns, UNREADABLE, read_listed, read_one};
 use super::{Author, Db, Tx};
 use crate::Result;
+use crate::secrets::Hash;
 use crate::types::Topic;
 
+const SESSIONS_PER_SUBJECT: u32 = 1000;
+
+/// With its rules damaged, it has no URL either, so that nothing passes unchecked.
 fn gateway(row: Columns) -> sqlx::Result<Gateway> {
-    Ok(Gateway {
-        name: row.get("name")?,
-        url: row.get("url")?,
-        scope: row.get::<String>("scope")?.into(),
-        tools: row.json("tools")?,
-    })
+    let (url, tools) = match row.json("tools") {
+        Ok(tools) => (row.get("url")?, tools),
+        Err(_) => (UNREADABLE.into(), Default::default()),
+    };
+    Ok(Gateway { name: row.get("name")?, url, scope: row.get::<String>("scope")?.into(), tools })
 }
 
 impl Db {
@@ -22,11 +26,15 @@ impl Db {
         read_one(found.fetch_optional(self.conn()).await?, gateway)
     }
 
+    /// The subject and the client that began a session.
+    pub async fn session_owner(&mut self, session: &Hash) -> Result<Option<(String, String)>> {
+        let owner = query_as("SELECT subject, client_id FROM gateway_sessions WHERE id_hash = $1");
+        Ok(owner.bind(session).fetch_optional(self.conn()).await?)
+    }
+
     pub async fn gateways(&mut self) -> Result<Vec<Gateway>> {
-        read_all(
-            query("SELECT * FROM gateways ORDER BY name").fetch_all(self.conn()).await?,
-            gateway,
-        )
+        let rows = query("SELECT * FROM gateways ORDER BY name").fetch_all(self.conn());
+        Ok(read_listed(rows.await?, gateway))
     }
 }
 
@@ -42,6 +50,26 @@ impl Tx {
             .await?;
         let action = if old.is_some() { "gateway.edit" } else { "gateway.add" };
         self.audit(author, action, &new.name, old, new).await
+    }
+
+    /// Each subject has a bound of its own, so that no one can push out another's sessions.
+    pub async fn save_session_owner(
+        &mut self,
+        session: &Hash,
+        (subject, client_id): (&str, &str),
+        now: Timestamp,
+    ) -> Result<()> {
+        query(
+            "INSERT INTO gateway_sessions (id_hash, subject, client_id, created_at) VALUES ($1, $2, $3, $4)
+             ON CONFLICT (id_hash) DO UPDATE SET subject = $2, client_id = $3, created_at = $4",
+        )
+.bind(session).bind(subject).bind(client_id).bind(now.millis()).execute(self.conn()).await?;
+        query(
+            "DELETE FROM gateway_sessions WHERE subject = $1 AND created_at <
+             (SELECT created_at FROM gateway_sessions WHERE subject = $1 ORDER BY created_at DESC LIMIT 1 OFFSET $2)",
+        )
+.bind(subject).bind(SESSIONS_PER_SUBJECT - 1).execute(self.conn()).await?;
+        Ok(())
     }
 
     pub async fn remove_gateway(&mut self, author: Author, old: &Gateway) -> Result<()> {

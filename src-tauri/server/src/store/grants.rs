@@ -69,25 +69,26 @@ fn grant(row: Columns) -> sqlx::Result<Grant> {
         id: row.get("id")?,
         client_id: row.get("client_id")?,
         user_id: row.get("user_id")?,
-        scopes: row.json("scopes")?,
-        resources: row.json("resources")?,
+        // What is damaged grants nothing.
+        scopes: row.json_or("scopes", Decision::default),
+        resources: row.json_or("resources", Vec::new),
         signed_in_at: row.time("signed_in_at")?,
         created_at: row.time("created_at")?,
         last_used_at: row.optional_time("last_used_at")?,
         expires_at: row.time("expires_at")?,
         needs_assertion: row.get("needs_assertion")?,
-        refresh: row.get::<Option<Json<_>>>("refresh")?.map(|Json(chain)| chain),
+        refresh: row.json_or("refresh", || None),
     })
 }
 
 fn grant_row(row: Columns) -> sqlx::Result<GrantRow> {
-    let metadata: Option<Json<Metadata>> = row.get("metadata")?;
+    let metadata: Option<Metadata> = row.json_or("metadata", || None);
     let client_kind = row.get::<Option<&str>>("kind")?.and_then(ClientKind::from_word);
     let grant = grant(row)?;
     Ok(GrantRow {
         id: grant.id,
         client_id: grant.client_id,
-        client_name: metadata.and_then(|Json(metadata)| metadata.client_name),
+        client_name: metadata.and_then(|metadata| metadata.client_name),
         client_kind,
         user: grant.user_id,
         scope: grant.scopes.granted,

@@ -1,6 +1,6 @@
 use sqlx::query;
 
-use super::sql::{Columns, read_all, read_one};
+use super::sql::{Columns, read_listed, read_one};
 use super::{Author, Db, Tx};
 use crate::Result;
 use crate::secrets::Hash;
@@ -21,7 +21,7 @@ impl Db {
     pub async fn initial_tokens(&mut self) -> Result<Vec<InitialToken>> {
         let rows =
             query("SELECT * FROM initial_tokens ORDER BY created_at DESC").fetch_all(self.conn());
-        read_all(rows.await?, token)
+        Ok(read_listed(rows.await?, token))
     }
 
     pub async fn initial_token(&mut self, hash: &Hash) -> Result<Option<InitialToken>> {

@@ -3,11 +3,12 @@
 use std::fmt::Display;
 use std::str::FromStr;
 
-use anteroom_core::text;
+use anteroom_core::explain::{Checks, Reason};
 use anteroom_core::time::Timestamp;
+use anteroom_core::{json, text};
 use serde::de::DeserializeOwned;
 use sqlx::sqlite::SqliteRow;
-use sqlx::types::Json;
+
 use sqlx::{QueryBuilder, Row, Sqlite};
 
 use super::Db;
@@ -36,7 +37,14 @@ impl Columns {
     }
 
     pub fn json<T: DeserializeOwned>(&self, name: &str) -> sqlx::Result<T> {
-        self.get(name).map(|Json(value)| value)
+        // A NULL reads as no bytes.
+        let text = Some(self.get::<&[u8]>(name)?).filter(|text| !text.is_empty());
+        json::read(text.unwrap_or(b"null")).map_err(|cause| sqlx::Error::Decode(cause.into()))
+    }
+
+    /// For a row that has to stay in sight, and removable, although this column is damaged.
+    pub fn json_or<T: DeserializeOwned>(&self, name: &str, stand_in: impl FnOnce() -> T) -> T {
+        self.json(name).unwrap_or_else(|_| stand_in())
     }
 
     pub fn word<T: FromStr<Err = String>>(&self, name: &str) -> sqlx::Result<T> {
@@ -44,10 +52,25 @@ impl Columns {
     }
 }
 
+/// Shown in place of a value that cannot be read.
+pub(super) const UNREADABLE: &str = "(unreadable record)";
+
+pub(super) fn unreadable_checks() -> Checks {
+    let mut checks = Checks::default();
+    checks.warn(Reason::RecordUnreadable.because("This record is damaged, and cannot be read."));
+    checks
+}
+
 pub(super) type Reader<T> = fn(Columns) -> sqlx::Result<T>;
 
 pub(super) fn read_all<T>(rows: Vec<SqliteRow>, read: Reader<T>) -> Result<Vec<T>> {
     Ok(rows.into_iter().map(Columns).map(read).collect::<sqlx::Result<_>>()?)
+}
+
+/// For lists that people read, where one damaged row must not hide the others.
+pub(super) fn read_listed<T>(rows: Vec<SqliteRow>, read: Reader<T>) -> Vec<T> {
+    let warn = |cause: &sqlx::Error| tracing::warn!("A damaged row is left out of a list: {cause}");
+    rows.into_iter().filter_map(|row| read(Columns(row)).inspect_err(warn).ok()).collect()
 }
 
 pub(super) fn read_one<T>(row: Option<SqliteRow>, read: Reader<T>) -> Result<Option<T>> {
@@ -70,9 +93,9 @@ pub(super) fn on_conflict_update(sql: &mut Sql, columns: &[impl Display]) {
     sql.push(" ON CONFLICT (id) DO UPDATE SET ").push(text::join(updates, ", "));
 }
 
-/// The text that a row is found by.
+/// The text that a row is found by. Indexes repeat it, and a long entry would take a page in each.
 pub(super) fn search_text<'a>(parts: impl IntoIterator<Item = &'a str>) -> String {
-    parts.into_iter().collect::<Vec<_>>().join(" ").to_lowercase()
+    text::clip_bytes(&text::join(parts, " ").to_lowercase(), 700)
 }
 
 /// Every word has to occur somewhere in `search_text`.
@@ -108,7 +131,7 @@ impl Db {
         let mut sql = select(listing.columns);
         sql.push(" ORDER BY ").push(listing.order);
         sql.push(" LIMIT ").push_bind(limit).push(" OFFSET ").push_bind(offset);
-        let rows = read_all(sql.build().fetch_all(self.conn()).await?, read)?;
+        let rows = sql.build().fetch_all(self.conn()).await?;
 
         // A page that is not full is the last, which saves a second scan to count.
         let found = rows.len() as u64;
@@ -116,6 +139,6 @@ impl Db {
             true => u64::from(offset) + found,
             false => select("COUNT(*)").build_query_scalar().fetch_one(self.conn()).await?,
         };
-        Ok(Page { rows, total })
+        Ok(Page { rows: read_listed(rows, read), total })
     }
 }

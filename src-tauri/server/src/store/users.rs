@@ -1,8 +1,8 @@
 use anteroom_core::time::Timestamp;
 use sqlx::{query, query_scalar};
 
-use super::sql::{Columns, read_all, read_one};
-use super::{Author, Db, Tx};
+use super::sql::{Columns, read_listed, read_one};
+use super::{Author, Db, Stale, Tx};
 use crate::Result;
 use crate::secrets::Hash;
 use crate::types::{Topic, User};
@@ -37,7 +37,7 @@ impl Db {
     /// Oldest first.
     pub async fn users(&mut self) -> Result<Vec<User>> {
         let rows = query("SELECT * FROM users ORDER BY created_at, id").fetch_all(self.conn());
-        read_all(rows.await?, |row| record(row).map(|record| record.user))
+        Ok(read_listed(rows.await?, |row| record(row).map(|record| record.user)))
     }
 
     /// By id or else by email address, in any letter case.
@@ -90,6 +90,7 @@ impl Tx {
             .bind(user.created_at.millis())
             .execute(self.touch(Topic::Users))
             .await?;
+        self.stale = Stale::All;
         let action = match old {
             None => "user.add",
             Some(old) if old.password == new.password => "user.edit",
@@ -110,6 +111,7 @@ impl Tx {
             .execute(self.touch(Topic::Users))
             .await?;
         self.touch(Topic::Grants);
+        self.stale = Stale::All;
         self.audit(author, "user.remove", &user.id, user, ()).await
     }
 

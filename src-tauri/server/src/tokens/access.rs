@@ -133,6 +133,13 @@ impl Claims {
         };
         let jwt = Jwt::parse(token).ok_or_else(|| match RefreshToken::parse(token) {
             Some(_) => malformed("a refresh token"),
+            None if token.starts_with(['"', '\'']) => malformed("in quotes"),
+            None if token.to_ascii_lowercase().starts_with("bearer ") => {
+                malformed("behind the word Bearer twice")
+            }
+            None if ["undefined", "null", "None"].contains(&token) => {
+                malformed("a variable that was never filled in")
+            }
             None => malformed("not a JWT"),
         })?;
         check_signature(&jwt, keys, now, checks)?;
@@ -187,6 +194,9 @@ impl Claims {
                     },
                 )?),
             };
+        if let (Some(record), Some(_)) = (&client, epoch) {
+            registry::check_own_subject(record).map_err(|why| revoked(&why.description))?;
+        }
         checks.pass(
             "token",
             format!("Not revoked, and valid for another {}", show_span(self.expiry().since(now))),

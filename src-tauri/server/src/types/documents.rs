@@ -34,7 +34,7 @@ pub struct Snapshot {
     pub body: String,
     pub sha256: String,
     pub headers: Headers,
-    /// `null` for a local document.
+    /// `null` for a local document, and "the proxy" for one that came through it.
     pub address: Option<String>,
     pub local: bool,
     pub first_seen: Timestamp,

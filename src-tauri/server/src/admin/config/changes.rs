@@ -1,14 +1,15 @@
 //! What each declared record means for the store: as it is, and as it is to be.
 
-use anteroom_core::client::{Client, ClientStatus, Metadata, user_defined};
+use anteroom_core::client::{Client, ClientStatus, GrantType, Metadata, user_defined};
 use anteroom_core::config;
+use anteroom_core::json;
 use anteroom_core::policy::Policy;
 use serde_json::{Value, json};
 
 use crate::admin::clients::{NewSecret, edited};
 use crate::admin::documents::StandIn;
 use crate::admin::{Operator, gateways, users};
-use crate::registry::SECRET_PREFIX;
+use crate::registry::{self, SECRET_PREFIX};
 use crate::secrets::{Secret, password, random_id};
 use crate::store::{ClientRecord, Tx, UserRecord};
 use crate::types::*;
@@ -26,7 +27,7 @@ pub(super) enum Change {
 
 impl Change {
     pub fn edit(&self) -> Edit {
-        let parsed = |text: &str| serde_json::from_str(text).unwrap_or(Value::Null);
+        let parsed = |text: &str| json::read(text).unwrap_or(Value::Null);
         let (subject, before, mut after) = match self {
             Self::User { old, new } => {
                 let before = old.as_ref().map(|old| &old.user);
@@ -84,6 +85,7 @@ impl Operator {
         declared: &config::Client,
         file: &ConfigFile,
         policy: &Policy,
+        user_ids: &[String],
     ) -> Result<(Change, Checks)> {
         let id = &declared.id;
         let old = self.app.store.read().await?.client(id).await?;
@@ -100,6 +102,12 @@ impl Operator {
         let base = Client { metadata: undeclared(&record.client, policy), ..record.client.clone() };
         let mut checks = Checks::default();
         record.edit(edited(&base, &declared.draft, policy, &mut checks)?);
+        record.shares_id_with_user = user_ids.contains(&id.to_lowercase());
+        if record.client.has_grant(GrantType::ClientCredentials)
+            && let Err(why) = registry::check_own_subject(&record)
+        {
+            checks.warn(why.after("client_credentials will be refused."));
+        }
         match (declared.disabled, record.client.status) {
             (Some(true), ClientStatus::Active) => {
                 (record.client.status, record.epoch) = (ClientStatus::Disabled, random_id());

@@ -55,6 +55,9 @@ impl Operator {
         let config = file.load()?;
         let policy = self.policy_plan(file, &config).await?;
         let (mut records, mut mistakes, mut warnings) = (Vec::new(), Vec::new(), Vec::new());
+        if config.is_empty() {
+            warnings.push("The file is empty: it declares nothing. `anteroom config export` writes one to begin with.".into());
+        }
         let mut keep = |place: &Place, judged: Result<(Change, Checks)>| match judged {
             Ok((change, checks)) => {
                 let warned = checks.with(Verdict::Warned);
@@ -68,8 +71,11 @@ impl Operator {
         for Entry { value, place } in &config.users {
             keep(place, self.user_change(value, file).await)?;
         }
+        let mut user_ids: Vec<_> =
+            self.list_users().await?.into_iter().map(|user| user.id).collect();
+        user_ids.extend(config.users.iter().map(|user| user.value.id.clone()));
         for Entry { value, place } in &config.clients {
-            keep(place, self.client_change(value, file, &policy.new).await)?;
+            keep(place, self.client_change(value, file, &policy.new, &user_ids).await)?;
         }
         for Entry { value, place } in &config.documents {
             keep(place, self.document_change(value, &policy.new).await)?;

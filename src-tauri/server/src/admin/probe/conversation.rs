@@ -5,6 +5,7 @@ use std::collections::BTreeMap;
 use std::time::Duration;
 
 use anteroom_core::explain::{Reason, Refusal};
+use anteroom_core::json;
 use anteroom_core::text;
 use axum::response::Response;
 use futures_util::StreamExt;
@@ -126,7 +127,7 @@ async fn answer_in(response: Response) -> Result<Reply, String> {
     while let Some(event) = events.next().await {
         let event = event.map_err(|cause| format!("its event stream is broken: {cause}"))?;
         text = event.data.unwrap_or_default();
-        let message: Value = serde_json::from_str(&text).unwrap_or_default();
+        let message: Value = json::read(&text).unwrap_or_default();
         if message["id"] == 1 && message["method"].is_null() {
             break;
         }

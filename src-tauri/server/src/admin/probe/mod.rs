@@ -5,7 +5,7 @@ mod bad_tokens;
 mod conversation;
 mod discovery;
 mod junit;
-mod shapes;
+
 mod sign_in;
 
 use std::time::Instant;

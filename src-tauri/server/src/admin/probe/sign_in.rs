@@ -8,7 +8,8 @@ use serde_json::json;
 
 use super::Probe;
 use super::conversation::Reception;
-use super::shapes::Shape;
+use crate::cimd::Shape;
+
 use crate::admin::Operator;
 use crate::admin::agent::{Applicant, Proof};
 use crate::keys::PrivateKey;

@@ -5,6 +5,7 @@ use std::time::Duration;
 use anteroom_core::client::GrantType;
 use anteroom_core::explain::Refusal;
 use anteroom_core::request::Params;
+use anteroom_core::request::authorization::check_claims_fit;
 use anteroom_core::{resource, scope};
 
 use super::{Tokens, asked_scopes};
@@ -24,11 +25,14 @@ pub(super) async fn issue(
     let caller = registry::authenticate(call, params, None, trace).await?;
     let (record, checks) = (&caller.record, &mut trace.checks);
     record.client.check_grant(GrantType::ClientCredentials, checks)?;
+    registry::check_own_subject(record)?;
     let audience =
         resource::requested(&params.all("resource"), call.policy.default_resource(), checks)?;
     // There is no user for identity scopes to describe.
     let scopes =
         scope::decide(&record.client, &asked_scopes(params)?.permissions(), &call.policy, checks)?;
+
+    check_claims_fit(&audience, &scopes.granted, None)?;
 
     if record.last_used_at.is_none_or(|at| call.now.since(at) >= LAST_USE_PRECISION) {
         let mut tx = call.app.store.write().await?;

@@ -39,7 +39,8 @@ pub(super) async fn redeem(
     }
     trace.grant_id = Some(code.grant_id.clone());
     same_redirect_uri(&code.request, params)?;
-    code.request.challenge.verify(params.optional("code_verifier")?, checks)?;
+    let verified = code.request.challenge.verify(params.optional("code_verifier")?, checks);
+    verified.map_err(|refusal| params.explain_absence("code_verifier", refusal))?;
 
     let mut tx = call.app.store.write().await?;
     let mut grant = tx.grant(&code.grant_id).await?.ok_or_else(unknown)?;
@@ -76,15 +77,19 @@ pub(super) async fn redeem(
 
 fn same_redirect_uri(request: &CodeRequest, params: &Params) -> Result<(), Refusal> {
     let expected = &request.redirect_uri;
-    // Some libraries send back the URL they were called at, in which an empty path became `/`.
+    let parsed = |uri: &str| url::Url::parse(uri).ok().map(String::from);
+    // Some libraries send back the URL they were called at, in which an empty path became `/`,
+    // and others the one that they registered, without it.
     let is_same = |sent: &str| {
-        sent == expected || url::Url::parse(expected).is_ok_and(|url| url.as_str() == sent)
+        sent == expected
+            || parsed(expected).as_deref() == Some(sent)
+            || *expected == format!("{sent}/") && parsed(sent).as_ref() == Some(expected)
     };
     match params.optional("redirect_uri")? {
         Some(sent) if !is_same(sent) => Err(Reason::RedirectUriChanged
             .because(format!("The code was sent to {expected}, not to {sent}."))
-            .sent(sent)
-            .expected(expected)),
+            .expected(expected)
+            .sent_parameter(sent)),
         _ => Ok(()),
     }
 }

@@ -45,7 +45,7 @@ pub(crate) async fn token(call: &Call, trace: &mut Trace) -> Answer {
     let grant_type = GrantType::from_word(sent).ok_or_else(|| {
         Reason::GrantTypeUnsupported
             .because(format!("The grant {sent} is not supported."))
-            .sent(sent)
+            .sent_parameter(sent)
             .expected(GrantType::WORDS.join(", "))
     })?;
     let (done, tokens) = match grant_type {

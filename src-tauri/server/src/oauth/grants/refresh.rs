@@ -25,6 +25,8 @@ pub(super) async fn refresh(
         .ok_or_else(|| RefreshToken::unknown("This is not one of this server's refresh tokens."))?;
 
     let keys = call.app.keys().await?;
+    // Only a genuine token waits for the writer, under which its chain is read again.
+    caller.check_holds(&token.find(&mut call.app.store.read().await?, &keys).await?.0)?;
     let mut tx = call.app.store.write().await?;
     let (mut grant, mut chain) = token.find(&mut tx, &keys).await?;
     caller.check_holds(&grant)?;

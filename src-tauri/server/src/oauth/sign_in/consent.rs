@@ -3,7 +3,7 @@
 use std::time::Duration;
 
 use anteroom_core::client::ClientKind;
-use anteroom_core::explain::{Reason, Refusal};
+use anteroom_core::explain::Reason;
 use anteroom_core::redirect;
 use anteroom_core::request::authorization::Authorization;
 
@@ -84,22 +84,30 @@ pub(super) async fn grant(
 ) -> Answer {
     let (client, user_id) = (&pending.client, &session.user.id);
     trace.user = Some(user_id.clone());
-    let request = match &pending.request {
+    let request = match pending.request_for(session) {
         Ok(request) => request,
-        Err(refusal) => return pending.refuse(call, Refusal::clone(refusal), trace),
+        Err(refusal) => return pending.refuse(call, refusal, trace),
     };
     registry::check_host_policy(client, &call.policy)?;
 
     let mut tx = call.app.store.write().await?;
     call.fetching().list_again(&mut tx, client).await?;
+    call.fetching().check_stand_in(&mut tx, client).await?;
     // Inside the transaction, so that a client disabled at this very moment gets no code.
     let record = registry::still_admitted(&mut tx, &client.id, Some(&pending.epoch)).await?;
     if client.kind != ClientKind::Cimd {
         redirect::choose(&record.client, Some(&pending.callback.uri), &mut Default::default())?;
     }
-    tx.user(user_id).await?.ok_or_else(|| {
+    let user = tx
+        .user(user_id)
+        .await?
+        .filter(|it| (&it.user.id, it.user.created_at) == (user_id, session.user.created_at));
+    user.ok_or_else(|| {
         Reason::SignInUnknownUser.because(format!("The user {user_id} was removed."))
     })?;
+    if call.needs_password() && !tx.still_has(session).await? {
+        return Err(Reason::SignInExpired.because("The user was signed out in the meantime."));
+    }
 
     let (code, expires_at) = (Secret::generate("anteroom_code_"), call.now + CODE_LIFE);
     let grant = Grant {

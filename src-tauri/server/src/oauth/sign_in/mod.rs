@@ -1,6 +1,7 @@
 //! The browser's part: `/authorize`, then the sign-in and consent forms, then the redirect.
 
 mod consent;
+mod hint;
 mod pending;
 mod session;
 mod ticket;
@@ -10,6 +11,7 @@ use anteroom_core::explain::{Reason, Refusal};
 use anteroom_core::request::Params;
 use anteroom_core::request::authorization::{Authorization, Callback, Prompt};
 use axum::http::Method;
+use axum::response::{IntoResponse, Redirect};
 pub(crate) use consent::consent;
 pub(crate) use pending::{Pending, SignIns};
 pub(crate) use session::{SESSION_LIFE, open_session};
@@ -29,16 +31,29 @@ async fn begin(call: &Call, params: &Params, trace: &mut Trace) -> Result<Pendin
     // From here on a refusal goes back to the client, but only once there is a user: otherwise
     // this would be an open redirector (RFC 9700 §4.11.2).
     let prompt = Prompt::check(params);
-    let request = prompt.clone().and_then(|_| {
+    let silent = prompt.as_ref().is_ok_and(|prompt| prompt.silent);
+    let expected_user = hint::expected_user(call, params, silent, &mut trace.checks).await;
+    let request = prompt.clone().and(expected_user.clone()).and_then(|_| {
         Authorization::check(&record.client, params, &call.policy, &mut trace.checks)
     });
-    request.as_ref().err().into_iter().for_each(|refusal| trace.checks.fail(refusal.clone()));
-    let pending = Pending::new(call, params, record, callback, prompt.unwrap_or_default(), request);
+    if let Err(refusal) = &request {
+        trace.checks.fail(refusal.clone());
+    }
+    let mut pending =
+        Pending::new(call, params, record, callback, prompt.unwrap_or_default(), request);
+    pending.expected_user = expected_user.unwrap_or_default();
+    pending.prompt.login_hint = pending.expected_user.clone().or(pending.prompt.login_hint);
     trace.grant_id = Some(pending.grant_id.clone());
     Ok(pending)
 }
 
 pub(crate) async fn authorize(call: &Call, trace: &mut Trace) -> Answer {
+    // The browser sends its cookies only to the path as it is spelled.
+    if call.head.uri.path() != call.path() {
+        trace.summary = format!("Sent the browser on to {}", call.path());
+        let target = format!("{}?{}", call.path(), call.head.uri.query().unwrap_or_default());
+        return Ok(Redirect::temporary(&target).into_response());
+    }
     let params = if call.head.method == Method::POST { call.form()? } else { call.query()? };
     let pending = begin(call, &params, trace).await?;
 
@@ -61,7 +76,12 @@ pub(crate) async fn authorize(call: &Call, trace: &mut Trace) -> Answer {
             proceed(call, pending, session, trace).await
         }
         None if pending.prompt.silent => {
-            pending.refuse(call, Reason::SignInRequired.because("No one is signed in."), trace)
+            let description = match (&pending.prompt.login_hint, pending.prompt.max_age) {
+                (Some(_), _) => "The user whom the request names is not signed in.",
+                (None, Some(_)) => "No one has signed in within max_age.",
+                (None, None) => "No one is signed in.",
+            };
+            pending.refuse(call, Reason::SignInRequired.because(description), trace)
         }
         None => {
             trace.summary = "Showed the sign-in page".into();
@@ -74,9 +94,9 @@ pub(crate) async fn authorize(call: &Call, trace: &mut Trace) -> Answer {
 /// Goes on from where the user is known: to the client, or to the consent page.
 async fn proceed(call: &Call, mut pending: Pending, session: Session, trace: &mut Trace) -> Answer {
     trace.user = Some(session.user.id.clone());
-    let request = match &pending.request {
+    let request = match pending.request_for(&session) {
         Ok(request) => request,
-        Err(refusal) => return pending.refuse(call, Refusal::clone(refusal), trace),
+        Err(refusal) => return pending.refuse(call, refusal, trace),
     };
     let Some(why) = consent::why_ask(call, &pending, request, &session).await? else {
         return consent::grant(call, &pending, &session, "Given earlier, and remembered", trace)

@@ -4,6 +4,7 @@ use std::time::Duration;
 
 use anteroom_core::client::Client;
 use anteroom_core::explain::{Reason, Refusal};
+use anteroom_core::json;
 use anteroom_core::request::Params;
 use anteroom_core::request::authorization::{Authorization, Callback, Prompt};
 use anteroom_core::time::Timestamp;
@@ -26,6 +27,8 @@ const LIFE: Duration = Duration::from_mins(30);
 const HELD_BYTES: u64 = 32 * 1024 * 1024;
 /// About what a sign-in holds beside its request and its client.
 const OVERHEAD_BYTES: usize = 2048;
+/// And for each scope or JSON value, however short its text.
+const ITEM_BYTES: usize = 256;
 
 #[derive(Clone)]
 pub(crate) struct Pending {
@@ -37,6 +40,8 @@ pub(crate) struct Pending {
     pub callback: Callback,
     pub prompt: Prompt,
     pub request: Result<Authorization, Refusal>,
+    /// The only user who may finish it.
+    pub expected_user: Option<String>,
     /// The user who was shown the consent page.
     pub session: Option<Session>,
     browser: Secret,
@@ -57,20 +62,34 @@ impl Pending {
         let browser = Cookie::Browser.read(call).unwrap_or_else(|| Secret::generate(""));
         let expires_at = call.now + LIFE;
         let sent: usize = params.iter().map(|(_, value)| value.len()).sum();
-        let client = serde_json::to_vec(&record.client).map_or(0, |json| json.len());
+        let scopes =
+            params.all("scope").iter().map(|scope| scope.split(' ').count()).sum::<usize>();
+        let metadata = &record.client.metadata;
+        let items = scopes + metadata.jwks.as_ref().map_or(0, json::count);
+        let bytes = OVERHEAD_BYTES + 3 * (sent + json::size(&record.client)) + ITEM_BYTES * items;
         Self {
             id: ticket::issue(params, &browser, expires_at),
-            bytes: (OVERHEAD_BYTES + 3 * (sent + client)) as u32,
+            bytes: bytes as u32,
             grant_id: random_id(),
             client: record.client,
             epoch: record.epoch,
             callback,
             prompt,
             request,
+            expected_user: None,
             session: None,
             browser,
             expires_at,
         }
+    }
+
+    pub(super) fn request_for(&self, session: &Session) -> Result<&Authorization, Refusal> {
+        let request = self.request.as_ref().map_err(Refusal::clone)?;
+        if self.expected_user.as_ref().is_some_and(|expected| *expected != session.user.id) {
+            return Err(Reason::SignInOtherUser
+                .because("Another user signed in than the one whom the request names."));
+        }
+        Ok(request)
     }
 
     /// 303, so that a posted password is never sent on (RFC 9700 §4.12).

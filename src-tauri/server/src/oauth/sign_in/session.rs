@@ -6,11 +6,11 @@ use anteroom_core::request::authorization::Prompt;
 use axum::http::header::{COOKIE, SET_COOKIE};
 use axum::response::Response;
 
-use crate::Result;
 use crate::app::App;
 use crate::http::{Call, host_name, reply};
 use crate::secrets::Secret;
-use crate::store::Session;
+use crate::store::{Session, UserRecord};
+use crate::{ErrorCode, Result};
 
 pub(crate) const SESSION_LIFE: Duration = Duration::from_hours(12);
 
@@ -58,16 +58,28 @@ impl Cookie {
     }
 }
 
-pub(super) async fn store(app: &App, session: &Session) -> Result<Secret> {
+/// `record` is the user as the password was checked against. That takes long enough for the password
+/// to change meanwhile, and then there is no session.
+pub(super) async fn store(
+    app: &App,
+    session: &Session,
+    record: Option<&UserRecord>,
+) -> Result<Option<Secret>> {
     let secret = Secret::generate("");
     let mut tx = app.store.write().await?;
+    let now = tx.user(&session.user.id).await?.filter(|now| now.user.id == session.user.id);
+    if !now.is_some_and(|now| record.is_none_or(|then| then.password == now.password)) {
+        return Ok(None);
+    }
     tx.add_session(&secret.hash(), session).await?;
-    tx.commit().await.map(|()| secret)
+    tx.commit().await.map(|()| Some(secret))
 }
 
 /// A `Cookie` header with which the operator's own trial flows sign in as any user.
 pub(crate) async fn open_session(app: &App, session: &Session) -> Result<String> {
-    Ok(format!("{}={}", Cookie::Session.name(app), store(app, session).await?.expose()))
+    let removed = || ErrorCode::NotFound.with(format!("There is no user {}.", session.user.id));
+    let cookie = store(app, session, None).await?.ok_or_else(removed)?;
+    Ok(format!("{}={}", Cookie::Session.name(app), cookie.expose()))
 }
 
 /// The browser's session, if it is good enough for this request.

@@ -12,7 +12,7 @@ use super::{Pending, ticket};
 use crate::activity::Trace;
 use crate::http::{Answer, Call};
 use crate::oauth::pages;
-use crate::secrets::password;
+use crate::secrets::{Secret, password};
 use crate::store::Session;
 
 /// A minute, for one user name. One caller alone cannot use up what all of them share.
@@ -22,8 +22,8 @@ const GUESSES_BY_ALL: u32 = 30;
 pub(crate) async fn sign_in(call: &Call, trace: &mut Trace) -> Answer {
     let form = call.form()?;
     let pending = take_or_begin_again(call, &form, trace).await?;
-    let session = match identify(call, &form).await {
-        Ok(session) => session,
+    let (session, cookie) = match identify(call, &form, trace).await {
+        Ok(signed_in) => signed_in,
         Err(refusal) => {
             trace.checks.fail(refusal.clone());
             let page = pages::sign_in(call, &pending, Some(&refusal)).await?;
@@ -33,7 +33,6 @@ pub(crate) async fn sign_in(call: &Call, trace: &mut Trace) -> Answer {
     let how = if session.with_password { "with a password" } else { "with one click" };
     trace.checks.pass("sign_in", format!("{} signed in {how}", session.user.id));
 
-    let cookie = session::store(&call.app, &session).await?;
     let mut response = super::proceed(call, pending, session, trace).await?;
     Cookie::Session.write(call, &cookie, &mut response);
     Ok(response)
@@ -54,13 +53,25 @@ async fn take_or_begin_again(
     }
 }
 
-async fn identify(call: &Call, form: &Params) -> Result<Session, Refusal> {
+/// The new session, and its cookie.
+async fn identify(
+    call: &Call,
+    form: &Params,
+    trace: &mut Trace,
+) -> Result<(Session, Secret), Refusal> {
     let name = form.required("user")?;
     if !call.needs_password() {
-        return one_click(call, name).await;
+        let session = one_click(call, name).await?;
+        let removed = || Reason::SignInUnknownUser.because(format!("The user {name} was removed."));
+        let cookie = session::store(&call.app, &session, None).await?.ok_or_else(removed)?;
+        return Ok((session, cookie));
     }
 
     let record = call.app.store.read().await?.user(name).await?;
+    if record.is_none() {
+        // People type their password into the field for the name.
+        trace.hide(name);
+    }
     let key = record.as_ref().map_or_else(
         || text::clip(&name.trim().to_lowercase(), 100),
         |record| record.user.id.clone(),
@@ -80,10 +91,12 @@ async fn identify(call: &Call, form: &Params) -> Result<Session, Refusal> {
     let sent = form.optional("password")?.unwrap_or_default().to_owned();
     let is_right =
         password::verify(sent, record.as_ref().and_then(|record| record.password.clone())).await?;
-    let record = record.filter(|_| is_right).ok_or_else(|| {
-        Reason::SignInWrongPassword.because("The user name or the password is wrong.")
-    })?;
-    Ok(Session { user: record.user, with_password: true, signed_in_at: call.now })
+    let wrong = || Reason::SignInWrongPassword.because("The user name or the password is wrong.");
+    let record = record.filter(|_| is_right).ok_or_else(wrong)?;
+    let session =
+        Session { user: record.user.clone(), with_password: true, signed_in_at: call.now };
+    let cookie = session::store(&call.app, &session, Some(&record)).await?.ok_or_else(wrong)?;
+    Ok((session, cookie))
 }
 
 async fn one_click(call: &Call, name: &str) -> Result<Session, Refusal> {

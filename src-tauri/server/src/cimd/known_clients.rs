@@ -4,7 +4,7 @@ use serde_json::{Value, json};
 
 use crate::types::{ClientKind, KnownClient};
 
-pub(super) struct Shape {
+pub(crate) struct Shape {
     pub kind: ClientKind,
     pub metadata: Value,
     /// The one that it uses, which on loopback may have another port than it declared.
@@ -37,8 +37,31 @@ impl Shape {
     }
 }
 
+/// The built-in document for a well-known client's URL, under `OAUTH_CIMD_OFFLINE`.
+pub(crate) fn stand_in(url: &str) -> Option<String> {
+    let client = KnownClient::publishing(url)?;
+    let shape = client.shapes().into_iter().find(|shape| shape.kind == ClientKind::Cimd)?;
+    Some(format!("{:#}", shape.with("client_id", url).with("client_name", client.title()).metadata))
+}
+
 impl KnownClient {
-    pub(super) fn title(self) -> &'static str {
+    /// The client that publishes a document at this URL.
+    pub(super) fn publishing(url: &str) -> Option<Self> {
+        Some(match url {
+            "https://claude.ai/oauth/claude-code-client-metadata" => Self::ClaudeCode,
+            "https://claude.ai/oauth/mcp-oauth-client-metadata" => Self::Claude,
+            "https://chatgpt.com/oauth/client.json"
+            | "https://chatgpt.com/oauth/client.json?token_endpoint_auth_method=none" => {
+                Self::ChatGpt
+            }
+            "https://chatgpt.com/oauth/codex/client.json" => Self::Codex,
+            "https://vscode.dev/oauth/client-metadata.json" => Self::VsCode,
+            "https://zed.dev/oauth/client-metadata.json" => Self::Zed,
+            _ => return None,
+        })
+    }
+
+    pub(crate) fn title(self) -> &'static str {
         match self {
             Self::ClaudeCode => "Claude Code",
             Self::Claude => "Claude",
@@ -52,12 +75,12 @@ impl KnownClient {
         }
     }
 
-    pub(super) fn runs_in_a_cloud(self) -> bool {
+    pub(crate) fn runs_in_a_cloud(self) -> bool {
         matches!(self, Self::Claude | Self::ChatGpt)
     }
 
     /// One for each mechanism that it can use, the preferred one first.
-    pub(super) fn shapes(self) -> Vec<Shape> {
+    pub(crate) fn shapes(self) -> Vec<Shape> {
         use ClientKind::{Cimd, Dcr};
         const METHOD: &str = "token_endpoint_auth_method";
         const METHODS: &str = "token_endpoint_auth_methods_supported";

@@ -1,38 +1,31 @@
 //! `/gateway/{name}`: the guard in front of an MCP server that has no authorization of its own.
 
+mod headers;
+mod sessions;
+mod watch;
+
 use std::time::Duration;
 
 use anteroom_core::explain::{Reason, Refusal};
 use anteroom_core::gateway::Gateway;
 use anteroom_core::limits;
-use anteroom_core::mcp::{called_tools, unambiguous};
+use anteroom_core::mcp::{called_tools, outline};
 use anteroom_core::scope::Tier;
 use axum::body::Body;
-use axum::http::header::{CONNECTION, CONTENT_ENCODING, CONTENT_TYPE};
+use axum::http::header::{CONTENT_ENCODING, CONTENT_TYPE};
 use axum::http::{HeaderMap, HeaderValue, Method, StatusCode};
 use axum::response::{IntoResponse, Response};
-use futures_util::{StreamExt, stream};
+use futures_util::StreamExt;
+use watch::Watch;
 
-use super::guard::{Guard, note_outcome};
+use super::guard::{Guard, note_outcome, summary};
 use super::why_unreachable;
-use crate::Error;
+
 use crate::activity::Trace;
 use crate::http::{Answer, Call};
-use crate::tokens::access::Claims;
 
 /// A server that answers in plain JSON sends nothing until its tool is done.
 const ANSWER_TIMEOUT: Duration = Duration::from_mins(10);
-
-/// Of one connection, not of the message (RFC 9110 §7.6.1).
-#[rustfmt::skip]
-const HOP_BY_HOP: [&str; 10] = [
-    "connection", "content-length", "expect", "keep-alive", "proxy-authorization",
-    "proxy-connection", "te", "trailer", "transfer-encoding", "upgrade",
-];
-/// A name that ends in `-` stands for all that begin so.
-const KEPT_FROM_SERVER: [&str; 7] =
-    ["authorization", "cookie", "dpop", "host", "origin", "accept-encoding", "x-anteroom-"];
-const KEPT_FROM_CALLER: [&str; 3] = ["set-cookie", "www-authenticate", "access-control-"];
 
 async fn find(call: &Call) -> Result<(Gateway, Guard), Refusal> {
     let name = call.path().rsplit('/').next().unwrap_or_default();
@@ -57,62 +50,47 @@ pub(crate) async fn metadata(call: &Call, trace: &mut Trace) -> Answer {
 }
 
 pub(crate) async fn serve(call: &Call, trace: &mut Trace) -> Answer {
+    let changes = call.app.store.changes();
     let (gateway, guard) = find(call).await?;
     let claims = match guard.authenticate(call, trace).await {
         Ok(claims) => claims,
         Err(challenge) => return challenge.answer(call, trace),
     };
-    let mut headers = headers_for_server(call, &claims)?;
+    sessions::check(call, &gateway, &claims).await?;
+    let mut headers = headers::for_server(call, &claims)?;
     let message = if gateway.tools.is_empty() || call.body.is_empty() {
-        serde_json::from_slice(&call.body).ok()
+        outline(&call.body).ok()
     } else {
         // The server is to read the body as it was read here: as plain UTF-8.
         headers.insert(CONTENT_TYPE, HeaderValue::from_static("application/json"));
         headers.remove(CONTENT_ENCODING);
-        Some(unambiguous(&call.body)?)
+        Some(outline(&call.body)?)
     };
     let called = message.as_ref().map(called_tools).unwrap_or_default();
     if let Err(challenge) = guard.authorize(call, &claims, &called, &mut trace.checks) {
         return challenge.answer(call, trace);
     }
 
-    let response = forward(call, &gateway, headers).await?;
-    trace.checks.pass("gateway", format!("{} answered {}", gateway.url, response.status()));
-    note_outcome(call, message.as_ref(), response.status(), trace);
+    let summary = summary(message.as_ref());
+    drop((message, called));
+
+    let watch = Watch::new(call, changes, claims.clone(), gateway.clone());
+    let response = forward(call, &gateway, headers, watch).await?;
+    if response.status().is_success() {
+        sessions::bind(call, &gateway, &claims, response.headers()).await?;
+    }
+    trace
+        .checks
+        .pass("gateway", format!("{} answered {}", without_query(&gateway), response.status()));
+    note_outcome(call, summary, response.status(), trace);
     Ok(response)
 }
 
-fn headers_for_server(call: &Call, claims: &Claims) -> Result<HeaderMap, Error> {
-    let mut headers = passed_on(&call.head.headers, &KEPT_FROM_SERVER);
-    for (name, value) in [
-        ("x-anteroom-subject", &claims.sub),
-        ("x-anteroom-client", &claims.client_id),
-        ("x-anteroom-scope", &claims.scope.to_string()),
-    ] {
-        headers.insert(name, HeaderValue::from_str(value).map_err(Error::internal)?);
-    }
-    Ok(headers)
-}
-
-fn passed_on(headers: &HeaderMap, kept_back: &[&str]) -> HeaderMap {
-    let of_connection = headers.get_all(CONNECTION).iter().flat_map(|value| value.to_str());
-    let of_connection: Vec<_> = of_connection.flat_map(anteroom_core::text::items).collect();
-    let passes = |name: &str| {
-        // CGI and WSGI servers cannot tell `_` from `-`.
-        let name = name.replace('_', "-");
-        let is_named = |listed: &&str| {
-            name.eq_ignore_ascii_case(listed) || listed.ends_with('-') && name.starts_with(listed)
-        };
-        !HOP_BY_HOP.iter().chain(kept_back).chain(&of_connection).any(is_named)
-    };
-    let passing = headers.iter().filter(|(name, _)| passes(name.as_str()));
-    passing.map(|(name, value)| (name.clone(), value.clone())).collect()
-}
-
 /// The caller's query is not sent on, since a token could be in it.
-async fn forward(call: &Call, gateway: &Gateway, headers: HeaderMap) -> Answer {
+async fn forward(call: &Call, gateway: &Gateway, headers: HeaderMap, mut watch: Watch) -> Answer {
     let failed = |reason: Reason, how: &str| {
-        let place = if call.exposed { String::new() } else { format!(", {},", gateway.url) };
+        let place =
+            if call.exposed { String::new() } else { format!(", {},", without_query(gateway)) };
         reason.because(format!("The MCP server behind the gateway {}{place} {how}.", gateway.name))
     };
     let unreachable = |cause: reqwest::Error| {
@@ -121,7 +99,7 @@ async fn forward(call: &Call, gateway: &Gateway, headers: HeaderMap) -> Answer {
             &format!("cannot be reached: {}", why_unreachable(&cause)),
         )
     };
-    let client = call.app.upstreams.client(&call.policy.settings)?;
+    let client = call.app.upstreams.client(&call.policy.settings).await?;
     let request = client.request(call.head.method.clone(), &gateway.url);
     let request = request.headers(headers).body(call.body.clone());
     let answer = tokio::time::timeout(ANSWER_TIMEOUT, request.send())
@@ -129,6 +107,7 @@ async fn forward(call: &Call, gateway: &Gateway, headers: HeaderMap) -> Answer {
         .map_err(|_| failed(Reason::GatewayUnreachable, "did not answer in 10 minutes"))?
         .map_err(unreachable)?;
 
+    watch.check().await?;
     // Passed on, these would send the client to sign in again, or around the gateway.
     let status = answer.status();
     if status == StatusCode::UNAUTHORIZED {
@@ -137,26 +116,24 @@ async fn forward(call: &Call, gateway: &Gateway, headers: HeaderMap) -> Answer {
     if status.is_redirection() {
         return Err(failed(Reason::GatewayUnfit, &format!("redirects ({status})")));
     }
-    let headers = passed_on(answer.headers(), &KEPT_FROM_CALLER);
+    let headers = headers::for_caller(answer.headers());
     let body = match answer.content_length() {
         // Read whole, so that Activity can show it.
         Some(bytes) if bytes <= limits::BODY_BYTES as u64 => {
             answer.bytes().await.map_err(unreachable)?.into()
         }
-        _ => streamed(call, answer),
+        // A GET's stream never ends by itself, and would hold up the server's stop.
+        _ if call.head.method == Method::GET => {
+            Body::from_stream(watch.stream(answer).take_until(call.closing().cancelled_owned()))
+        }
+        _ => Body::from_stream(watch.stream(answer)),
     };
     let mut response: Response = (status, body).into_response();
     *response.headers_mut() = headers;
     Ok(response)
 }
 
-fn streamed(call: &Call, answer: reqwest::Response) -> Body {
-    let chunks = stream::try_unfold(answer, |mut answer| async {
-        answer.chunk().await.map(|chunk| chunk.map(|chunk| (chunk, answer)))
-    });
-    // A GET's stream never ends by itself, and would hold up the server's stop.
-    match call.head.method {
-        Method::GET => Body::from_stream(chunks.take_until(call.closing().cancelled_owned())),
-        _ => Body::from_stream(chunks),
-    }
+/// Some servers take their key in the query.
+fn without_query(gateway: &Gateway) -> &str {
+    gateway.url.split('?').next().unwrap_or_default()
 }

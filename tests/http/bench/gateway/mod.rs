@@ -1,3 +1,5 @@
+mod sessions;
+
 use std::convert::Infallible;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicUsize, Ordering};
@@ -52,7 +54,7 @@ impl Scene {
             )
         };
         let router = Router::new()
-            .route("/mcp", post(echo).get(endless))
+            .route("/mcp", post(echo).get(endless).delete(StatusCode::OK))
             .route("/locked", any(StatusCode::UNAUTHORIZED))
             .route("/moved", any(Redirect::temporary("/mcp")))
             .layer(DefaultBodyLimit::disable());
@@ -117,6 +119,10 @@ async fn the_server_learns_who_called_and_never_the_token() {
         ("connection", "x-anteroom-client"),
         ("mcp-session-id", "s1"),
         ("last-event-id", "7"),
+        ("x-forwarded-user", "bob"),
+        ("x_real_ip", "127.0.0.9"),
+        ("remote-user", "bob"),
+        ("x-http-method-override", "DELETE"),
     ] {
         caller = caller.with_header(name, value);
     }
@@ -131,6 +137,10 @@ async fn the_server_learns_who_called_and_never_the_token() {
         "x-anteroom-role": null,
         "authorization": null,
         "cookie": null,
+        "x-forwarded-user": null,
+        "x_real_ip": null,
+        "remote-user": null,
+        "x-http-method-override": null,
     });
     assert_has(&reply.json["headers"], expected);
     assert_eq!(&reply["uri"], "/mcp");
@@ -157,6 +167,12 @@ async fn a_tool_needs_its_scope_however_the_call_is_spelled() {
         reader.send(reader.request("POST", PATH).body(twice)).await.verdict(),
         "mcp.ambiguous"
     );
+    let inner = calling("add").to_string();
+    for hidden in
+        [json!({"$serde_json::private::RawValue": inner}), json!({"__proto__": calling("add")})]
+    {
+        assert_eq!(reader.json("POST", PATH, &hidden).await.verdict(), "mcp.ambiguous");
+    }
     let without_read = scene.holding("mcp:write").await.json("POST", PATH, &calling("add")).await;
     assert_eq!(without_read.status, 403);
     assert_eq!(scene.reached.load(Ordering::Relaxed), 0);
@@ -178,6 +194,63 @@ async fn only_a_signed_in_caller_sends_large_messages() {
         post(&scene.server.bearing("forged"), (64 << 10) + 1).await.verdict(),
         "request.too_large"
     );
+}
+
+#[cfg(target_os = "linux")]
+#[tokio::test]
+async fn a_message_that_waits_holds_about_its_own_size() {
+    let (reached, mut arrivals) = tokio::sync::mpsc::unbounded_channel();
+    let never_answers = async move |_: Bytes| {
+        reached.send(()).unwrap();
+        std::future::pending::<()>().await;
+    };
+    let router = Router::new().route("/", post(never_answers)).layer(DefaultBodyLimit::disable());
+    let (folder, url) = (Folder::new().await, served(router).await);
+    folder.text(&format!("gateway add notes {url} --tool add=mcp:write")).await;
+    let server = folder.serve("").await;
+    let token = server.admin.mint_token(None, None, Some(server.url(PATH))).await.unwrap();
+
+    let peak_bytes = || {
+        let status = std::fs::read_to_string(format!("/proc/{}/status", server.id())).unwrap();
+        let kib = status.split("VmHWM:").nth(1).unwrap().split_whitespace().next().unwrap();
+        kib.parse::<usize>().unwrap() * 1024
+    };
+    let zeros = vec!["0"; 2_000_000].join(",");
+    let body =
+        format!(r#"{{"method":"tools/call","params":{{"name":"list","arguments":[{zeros}]}}}}"#);
+    let before = peak_bytes();
+    for _ in 0..8 {
+        let request = server.bearing(&token.access_token).request("POST", PATH);
+        tokio::spawn(request.body(body.clone()).send());
+        arrivals.recv().await;
+    }
+    let each = (peak_bytes() - before) / 8;
+    assert!(each < 2 * body.len(), "{each} bytes each");
+}
+
+#[tokio::test]
+async fn a_gateways_url_is_taken_however_it_is_typed() {
+    let scene = Scene::new(USUAL).await;
+    for path in
+        ["/gateway/notes/", "/gateway/Notes", "//gateway/notes?utm_source=x", "/gateway/notes/mcp"]
+    {
+        let tokens = scene.app.sign_in(json!({"resource": scene.server.url(path)})).await.ok();
+        scene
+            .server
+            .bearing(&tokens["access_token"])
+            .json("POST", path, &calling("list"))
+            .await
+            .ok();
+    }
+    for path in ["/gateway/notes2", "/gateway", "/mcp?/gateway/notes", "/gateway/notes/x"] {
+        let tokens = scene.app.sign_in(json!({"resource": scene.server.url(path)})).await.ok();
+        let reply = scene
+            .server
+            .bearing(&tokens["access_token"])
+            .json("POST", PATH, &calling("list"))
+            .await;
+        assert_eq!(reply.verdict(), "token.audience", "{path}");
+    }
 }
 
 #[tokio::test]

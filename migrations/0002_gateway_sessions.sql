@@ -1,0 +1,9 @@
+-- Who began each MCP session behind a gateway. It outlives the user and the client, so that removing
+-- either leaves the session to no one else.
+CREATE TABLE gateway_sessions (
+    id_hash    TEXT PRIMARY KEY, -- of the server's origin and its Mcp-Session-Id
+    subject    TEXT NOT NULL,
+    client_id  TEXT NOT NULL,
+    created_at BIGINT NOT NULL
+);
+CREATE INDEX gateway_sessions_by_subject ON gateway_sessions (subject, created_at);

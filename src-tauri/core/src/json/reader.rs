@@ -1,0 +1,142 @@
+//! Builds a `Value` as serde_json parses. `Value`'s own builder has no limits, and obeys members
+//! with certain names.
+
+use std::cell::Cell;
+use std::fmt;
+
+use serde::de::{DeserializeSeed, Error, IgnoredAny, MapAccess, SeqAccess, Visitor};
+use serde_json::Value;
+
+use super::Object;
+
+/// serde_json takes an object with such a member for the JSON text in that member, or fails. The
+/// name gets a backslash in front, so that whoever reads the value later finds a plain object.
+const RESERVED_BY_SERDE_JSON: &str = "$serde_json::private::";
+
+pub(super) struct Rules {
+    deepest: usize,
+    /// Whether what nests deeper is passed over. Otherwise it is an error.
+    skips_deeper: bool,
+    takes_repeats: bool,
+    most_values: usize,
+    values: Cell<usize>,
+}
+
+impl Rules {
+    pub fn strict(deepest: usize) -> Self {
+        Self {
+            deepest,
+            skips_deeper: false,
+            takes_repeats: false,
+            most_values: usize::MAX,
+            values: Cell::new(0),
+        }
+    }
+
+    /// The parser's own limit on nesting holds.
+    pub fn lenient() -> Self {
+        Self { takes_repeats: true, ..Self::strict(usize::MAX) }
+    }
+
+    pub fn outline(levels: usize, most_values: usize) -> Self {
+        Self { skips_deeper: true, most_values, ..Self::strict(levels) }
+    }
+
+    pub fn read(self, bytes: &[u8]) -> serde_json::Result<Value> {
+        let mut parser = serde_json::Deserializer::from_slice(bytes);
+        let value = Builder { rules: &self, depth: 0 }.deserialize(&mut parser)?;
+        parser.end().map(|()| value)
+    }
+}
+
+#[derive(Clone, Copy)]
+struct Builder<'a> {
+    rules: &'a Rules,
+    depth: usize,
+}
+
+impl Builder<'_> {
+    /// `None` if the contents are to be passed over.
+    fn deeper<E: Error>(self) -> Result<Option<Self>, E> {
+        if self.depth < self.rules.deepest {
+            Ok(Some(Self { depth: self.depth + 1, ..self }))
+        } else if self.rules.skips_deeper {
+            Ok(None)
+        } else {
+            Err(E::custom(format!("it nests deeper than {} levels", self.rules.deepest)))
+        }
+    }
+}
+
+impl<'de> DeserializeSeed<'de> for Builder<'_> {
+    type Value = Value;
+
+    fn deserialize<D: serde::Deserializer<'de>>(self, parser: D) -> Result<Value, D::Error> {
+        let Rules { values, most_values, .. } = self.rules;
+        if values.replace(values.get() + 1) == *most_values {
+            let problem = format!("its outer levels hold more than {most_values} values");
+            return Err(D::Error::custom(problem));
+        }
+        parser.deserialize_any(self)
+    }
+}
+
+impl<'de> Visitor<'de> for Builder<'_> {
+    type Value = Value;
+
+    fn expecting(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        f.write_str("JSON")
+    }
+
+    fn visit_unit<E>(self) -> Result<Value, E> {
+        Ok(Value::Null)
+    }
+
+    fn visit_bool<E>(self, value: bool) -> Result<Value, E> {
+        Ok(value.into())
+    }
+
+    fn visit_i64<E>(self, value: i64) -> Result<Value, E> {
+        Ok(value.into())
+    }
+
+    fn visit_u64<E>(self, value: u64) -> Result<Value, E> {
+        Ok(value.into())
+    }
+
+    fn visit_f64<E>(self, value: f64) -> Result<Value, E> {
+        Ok(value.into())
+    }
+
+    fn visit_str<E>(self, value: &str) -> Result<Value, E> {
+        Ok(value.into())
+    }
+
+    fn visit_seq<A: SeqAccess<'de>>(self, mut items: A) -> Result<Value, A::Error> {
+        let mut array = Vec::new();
+        let Some(inner) = self.deeper()? else {
+            return IgnoredAny.visit_seq(items).map(|_| Value::Array(array));
+        };
+        while let Some(item) = items.next_element_seed(inner)? {
+            array.push(item);
+        }
+        Ok(Value::Array(array))
+    }
+
+    fn visit_map<A: MapAccess<'de>>(self, mut members: A) -> Result<Value, A::Error> {
+        let mut object = Object::new();
+        let Some(inner) = self.deeper()? else {
+            return IgnoredAny.visit_map(members).map(|_| object.into());
+        };
+        while let Some(mut name) = members.next_key::<String>()? {
+            if name.starts_with(RESERVED_BY_SERDE_JSON) {
+                name.insert(0, '\\');
+            }
+            if !self.rules.takes_repeats && object.contains_key(&name) {
+                return Err(A::Error::custom(format!("the member {name} appears twice")));
+            }
+            object.insert(name, members.next_value_seed(inner)?);
+        }
+        Ok(object.into())
+    }
+}

@@ -1,0 +1,49 @@
+//! Words for the commands that Anteroom suggests, which carry what a stranger sent.
+
+use crate::text;
+
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub enum Shell {
+    Posix,
+    /// cmd and PowerShell, of which an operator may use either.
+    Windows,
+}
+
+impl Shell {
+    pub const HERE: Self = if cfg!(windows) { Self::Windows } else { Self::Posix };
+
+    /// `None` if no quoting keeps the word from being obeyed. On Windows none is safe for `&`, `%`
+    /// or `$`: cmd ignores single quotes, and PowerShell drops quotes on the way to a batch file.
+    pub fn quote(self, word: &str) -> Option<String> {
+        let is_plain = |c: char| c.is_ascii_alphanumeric() || "-_./:".contains(c);
+        match self {
+            Self::Posix => Some(text::shell_word(word)),
+            Self::Windows if word.is_empty() => None,
+            Self::Windows if word.chars().all(is_plain) => Some(word.into()),
+            Self::Windows => {
+                let is_inert = word.chars().all(|c| is_plain(c) || " ?=,+@[]~#".contains(c));
+                is_inert.then(|| format!("\"{word}\""))
+            }
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::explain::{Remedy, Step};
+
+    #[test]
+    fn windows_gets_no_command_that_either_of_its_shells_would_obey_a_stranger_in() {
+        let command = |uri: &str| {
+            let step = Step::AddRedirectUri { client_id: "app".into(), redirect_uri: uri.into() };
+            Remedy::new("Add", step).command_for(Shell::Windows)
+        };
+        let edit = "anteroom client edit app --add-redirect-uri";
+        assert_eq!(command("https://a.test/cb"), Some(format!("{edit} https://a.test/cb")));
+        assert_eq!(command("http://[::1]/?a=1"), Some(format!("{edit} \"http://[::1]/?a=1\"")));
+        for special in "&|<>^%!$`\"';(){}\\“".chars() {
+            assert_eq!(command(&format!("https://a.test/?a{special}calc")), None, "{special}");
+        }
+    }
+}

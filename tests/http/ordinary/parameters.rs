@@ -1,0 +1,60 @@
+use crate::kit::*;
+
+#[tokio::test]
+async fn a_secret_is_taken_whether_or_not_it_is_form_encoded() {
+    let server = Anteroom::start().await;
+    let text =
+        "[[clients]]\nid = 'robot'\ngrants = ['client_credentials']\nclient_secret_env = 'S'";
+    for secret in ["Abcd+1234/efgh5678==", "first:tail-0123456789", "100%41 sure of it, é"] {
+        let file = json!({"text": text, "environment": {"S": secret}});
+        server.operate("apply_config", json!({"file": file})).await;
+        let encoded: String = url::form_urlencoded::byte_serialize(secret.as_bytes()).collect();
+        for sent in [secret, &encoded] {
+            server.app("robot").with_secret(Some(sent)).client_credentials(USUAL).await.ok();
+        }
+    }
+}
+
+#[tokio::test]
+async fn a_value_that_was_spoiled_on_its_way_is_told_how() {
+    let server = Anteroom::start().await;
+    let app = server.dcr(USUAL).await;
+    for (params, cause) in [
+        (json!({"scope": "mcp:read+mcp:write"}), "encoded twice"),
+        (json!({"scope": "mcp%3Aread"}), "encoded twice"),
+        (json!({"scope": "mcp:read,mcp:write"}), "not commas"),
+        (json!({"redirect_uri": "https%3A%2F%2Fapp.test%2Fcallback"}), "encoded twice"),
+        (json!({"resource": "https%3A%2F%2Fmcp.test"}), "encoded twice"),
+        (json!({"client_id": "https%3A%2F%2Fapp.test%2Fclient.json"}), "encoded twice"),
+        (json!({"client_id": format!("{}\n", app.id)}), "white space"),
+        (json!({"client_id": "undefined"}), "never filled in"),
+        (json!({"code_challenge": null, "codeChallenge": "x"}), "another name"),
+    ] {
+        let reply = app.sign_in(params).await;
+        assert_ne!(reply.verdict(), OK);
+        assert_mentions(format!("{} {}", reply.json, reply.shown()), &[cause]);
+    }
+}
+
+#[tokio::test]
+async fn a_parameter_in_the_wrong_place_or_format_is_told_so() {
+    let server = Anteroom::start().await;
+    for (path, body, cause) in [
+        ("/token?grant_type=client_credentials", "", "in the URL's query"),
+        ("/token", r#"{"grant_type": "client_credentials"}"#, "it is JSON"),
+        ("/token", "grant_type%3Dclient_credentials", "encoded twice"),
+        ("/token", "a=b&amp;grant_type=client_credentials", "another name"),
+        ("/token", "grant_type=", "empty value"),
+    ] {
+        let reply = server.send(server.request("POST", path).body(body)).await;
+        assert_eq!(reply.refusal(), (400, "invalid_request", "request.missing_parameter"));
+        assert_mentions(&reply["error_description"], &[cause]);
+    }
+}
+
+#[tokio::test]
+async fn an_unsupported_grant_names_the_supported_ones() {
+    let reply = Anteroom::start().await.post("/token", &json!({"grant_type": "password"})).await;
+    assert_eq!(&reply["error"], "unsupported_grant_type");
+    assert_mentions(&reply["error_description"], &["authorization_code", "client_credentials"]);
+}
