@@ -92,6 +92,7 @@ pub fn matches(registered: &str, sent: &str) -> bool {
 }
 
 /// A URI without the part that may vary, to tell whether two lists allow the same redirects.
+/// Consents store it, so it keeps an empty path apart from `/`.
 pub fn key(uri: &str) -> String {
     split_loopback(uri).map_or_else(|| uri.to_owned(), |(origin, rest)| format!("{origin}{rest}"))
 }

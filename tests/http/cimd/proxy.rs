@@ -63,7 +63,7 @@ async fn the_rules_for_names_and_literal_addresses_hold_behind_a_proxy() {
         assert_eq!(refused.verdict(), "fetch.special_address", "{host}");
     }
     let blocked = server.app("https://blocked.test/client.json").begin(USUAL).await;
-    assert_eq!(blocked.verdict(), "cimd.host_blocked");
+    assert_eq!(blocked.verdict(), "client_id.host_blocked");
     assert_eq!(proxy.requests(), "");
 }
 

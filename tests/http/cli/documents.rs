@@ -104,8 +104,7 @@ async fn snapshots_are_refreshed_listed_shown_and_compared() {
 #[tokio::test]
 async fn check_tells_first_what_a_sign_in_would_refuse_or_drop() {
     let folder = Folder::new().await;
-    let keys =
-        json!({"token_endpoint_auth_method": "private_key_jwt", "jwks": {"keys": [{"kty": "EC"}]}});
+    let keys = json!({"token_endpoint_auth_methods_supported": ["none", "private_key_jwt"], "jwks": {"keys": [{"kty": "EC"}]}});
     for (members, warning) in [
         (json!({"scope": "mcp:write"}), "would end in invalid_scope"),
         (json!({"scope": "openid"}), "would end in invalid_scope"),

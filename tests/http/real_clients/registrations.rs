@@ -22,7 +22,11 @@ async fn mcp_inspector_from_a_browser() {
         assert_mentions(allowed.header("access-control-allow-methods"), &[method]);
         assert_eq!(allowed.header("access-control-allow-headers"), headers);
         for reply in [allowed, page.send(page.request(method, path)).await] {
-            assert_eq!(reply.header("access-control-allow-origin"), "*", "{path}");
+            assert_eq!(
+                reply.header("access-control-allow-origin"),
+                "http://localhost:6274",
+                "{path}"
+            );
         }
     }
     let members = json!({"scope": "", "redirect_uris": ["http://localhost:6274/oauth/callback"]});

@@ -104,7 +104,7 @@ async fn a_wrong_token_never_waits_for_the_writer() {
     let tokens = app.tokens().await;
     let forged = |name: &str| tokens[name][..tokens[name].len() - 8].to_owned() + "AAAAAAAA";
 
-    // While another connection holds SQLite's lock, an operator's change occupies the writer.
+    // While another connection holds SQLite's lock, an operator's changes occupy the writer.
     let options = SqliteConnectOptions::new().filename(folder.path("data/anteroom.db"));
     let mut other = options.connect().await.unwrap();
     other.execute("BEGIN IMMEDIATE").await.unwrap();
@@ -121,7 +121,7 @@ async fn a_wrong_token_never_waits_for_the_writer() {
     };
     tokio::select! {
         biased;
-        _ = server.admin.remove_user("bob".into()) => panic!("the writer was free"),
+        _ = join_all((0..20).map(|_| server.admin.remove_initial_token("absent".into()))) => panic!("the writer was free"),
         () = strangers => {}
     }
 }

@@ -45,7 +45,7 @@ async fn everything(folder: &Folder) -> String {
         all += &folder.json(&format!("{noun} list")).await.to_string();
     }
     for command in ["audit", "activity"] {
-        all += &folder.json(command).await.to_string();
+        all += &folder.text(&format!("{command} --json")).await;
     }
     all
 }

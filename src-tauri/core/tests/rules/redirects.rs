@@ -178,8 +178,12 @@ proptest! {
     }
 
     #[test]
-    fn two_uris_match_exactly_when_their_keys_are_equal(a in SOME_URI, b in SOME_URI) {
-        prop_assert_eq!(matches(&a, &b), key(&a) == key(&b));
+    fn two_uris_match_exactly_when_their_keys_are_equal_but_for_an_empty_path(a in SOME_URI, b in SOME_URI) {
+        let with_path = |uri: &str| match usable(uri) {
+            Ok(url) if url.scheme() == "http" && url.path() == "/" => key(url.as_str()),
+            _ => key(uri),
+        };
+        prop_assert_eq!(matches(&a, &b), with_path(&a) == with_path(&b));
         prop_assert_eq!(matches(&a, &b), matches(&b, &a));
     }
 }
