@@ -5,6 +5,7 @@ cd "$(dirname "${BASH_SOURCE[0]}")"
 
 source scripts/prerequisites.sh
 source scripts/test.sh
+source scripts/clients.sh
 source scripts/package.sh
 
 usage() {
@@ -14,6 +15,7 @@ Usage: ./x TASK
   run                   Build and open the window. With no display: as serve
   serve [FLAG]...       Build and run the server alone, with its console in a browser
   test [PART]...        Run every check and test, or some of: ${TEST_PARTS[*]}
+  clients               Sign in with Claude Code, Codex and other real clients, offline
   fmt                   Format the Rust and the JavaScript
   generate              Rewrite the files that are generated from the Rust code
   package               Build both programs for release, and a .deb that holds them
@@ -96,7 +98,7 @@ task_screenshots() {
 }
 
 case ${1:-help} in
-  run | serve | test | fmt | generate | package | screenshots | bench) "task_$1" "${@:2}" ;;
+  run | serve | test | clients | fmt | generate | package | screenshots | bench) "task_$1" "${@:2}" ;;
   help | --help | -h) usage ;;
   *) wrong_usage "there is no task '$1'" ;;
 esac
