@@ -1,6 +1,8 @@
 import assert from "node:assert/strict";
+import { createServer } from "node:http";
 import { describe, test } from "node:test";
 
+import { listenOnLoopback } from "../support/loopback.js";
 import { authorizationRequest, register, signIn } from "../support/oauth.js";
 import { Person } from "../support/person.js";
 import { addClient, lists, openConsole, shows } from "./console.js";
@@ -54,6 +56,48 @@ describe("Activity", () => {
       await shows(operator.dialog, "done already");
     });
   }
+
+  test("offers each way forward when a document is out of reach", async (t) => {
+    // It hangs up on every CONNECT, so that nothing leaves this machine.
+    const proxy = await listenOnLoopback(createServer());
+    t.after(proxy.stop);
+    const env = { OAUTH_CIMD_PROXY: `http://127.0.0.1:${proxy.port}` };
+    const { server, admin, operator } = await openConsole(t, "activity?refused=true", { env });
+    const client = { client_id: "https://claude.ai/oauth/claude-code-client-metadata" };
+    await assert.rejects(signIn(server, client), /fetch\.proxy/);
+
+    await operator.open("");
+    await operator.press("Work offline, with built-in stand-ins");
+    await shows(operator.dialog, "OAUTH_CIMD_OFFLINE");
+    await operator.submit("Apply the change");
+    await signIn(server, client);
+
+    await operator.press("Turn CIMD off, so that clients register by DCR");
+    await shows(operator.dialog, "OAUTH_CIMD_ENABLED");
+    await operator.submit("Apply the change");
+    assert.equal((await admin("status")).cimd_enabled, false);
+  });
+
+  test("gives a remedy as a command only if the server could quote it", async (t) => {
+    const { server, page, operator } = await openConsole(t, "activity?refused=true");
+    const parameters = { redirect_uri: "http://[::1]/new?a&b" };
+    await assert.rejects(signIn(server, await addClient(server), parameters));
+    await operator.open("");
+    await operator.press("Add this redirect URI");
+    await page.getByText("The same from a terminal").click();
+    await shows(operator.dialog, "--add-redirect-uri 'http://[::1]/new?a&b'");
+    await operator.submit("Cancel");
+
+    // As a server on Windows answers.
+    await page.route("**/api/preview_remedy", async (route) => {
+      const preview = await (await route.fetch()).json();
+      await route.fulfill({ json: { ...preview, command: "" } });
+    });
+    await operator.press("Add this redirect URI");
+    await shows(operator.dialog, parameters.redirect_uri);
+    assert.doesNotMatch(await operator.dialog.innerText(), /terminal/);
+    await page.unrouteAll({ behavior: "wait" });
+  });
 
   test("sets sent beside expected, and says what to tell the client's author", async (t) => {
     const { server, operator } = await openConsole(t, "activity");

@@ -75,6 +75,23 @@ describe("Documents", () => {
     assert.deepEqual(await admin("list_documents"), []);
   });
 
+  test("tells a built-in stand-in from a local document, which alone can be edited", async (t) => {
+    const env = { OAUTH_CIMD_OFFLINE: "true" };
+    const { server, admin, operator } = await openConsole(t, "documents", { env });
+    const client_id = "https://chatgpt.com/oauth/codex/client.json";
+    await signIn(server, { client_id });
+    await operator.open("Codex");
+    await shows(operator.pane, "This stand-in is built in");
+    assert.equal(await operator.pane.getByRole("link", { name: "Edit" }).count(), 0);
+
+    await admin("save_local_document", { text: JSON.stringify({ ...LOCAL, client_id }) });
+    await operator.press("Edit");
+    assert.equal(
+      JSON.parse(await operator.field("Document JSON").inputValue()).client_id,
+      client_id,
+    );
+  });
+
   test("edits a local document, which signs in until it is removed", async (t) => {
     const { server, admin, page, operator } = await openConsole(t, "documents/local");
     await operator.press("New document");

@@ -44,6 +44,25 @@ describe("Policy", () => {
     await shows(setting(page, "OAUTH_CIMD_ALLOWED_SCOPES"), "Default: the read scopes");
   });
 
+  test("edits the settings for closed networks and for browser extensions", async (t) => {
+    const { admin, page, operator } = await openConsole(t, "policy");
+    const typed = {
+      "Proxy for fetches": ["OAUTH_CIMD_PROXY", "http://127.0.0.1:3128"],
+      "Extra origins for MCP": ["ANTEROOM_ALLOWED_ORIGINS", "chrome-extension://abc"],
+    };
+    await operator.fill({ "Proxy for fetches": "http://me:hunter2@127.0.0.1:3128" });
+    await shows(setting(page, "OAUTH_CIMD_PROXY").getByRole("alert"), "environment");
+    for (const [title, [, value]] of Object.entries(typed)) await operator.fill({ [title]: value });
+    await page.getByRole("switch", { name: "Work offline" }).click();
+    await operator.press("Review and save");
+    await operator.submit("Save");
+
+    const rows = await admin("list_settings");
+    for (const [name, value] of [...Object.values(typed), ["OAUTH_CIMD_OFFLINE", "true"]]) {
+      assert.equal(rows.find((row) => row.name === name).value, value);
+    }
+  });
+
   test("names a bad value as it is typed, and keeps it across screens", async (t) => {
     const { page, operator } = await openConsole(t, "policy");
     await operator.fill({ "Refresh token lifetime": "a while" });

@@ -11,8 +11,8 @@
     $props();
   const { reason, description, sent, expected, path, rule, source, fix, remedy } =
     $derived(explanation);
-  // The button takes the place of the command, which its dialog has.
-  const advice = $derived(remedy ? fix.split(" An operator can run: ")[0] : fix);
+  // The button takes the place of the last sentence, which gives a command or points here.
+  const advice = $derived(remedy ? fix.split(/ An operator can (?:run: |allow it )/)[0] : fix);
 </script>
 
 <div class="explanation card" data-tone={VERDICTS[verdict].tone}>
@@ -39,6 +39,14 @@
     {:else}
       <CopyButton text={`${description} ${fix} (${source})`} what="a message for the author" />
     {/if}
+    {#each explanation.other_remedies ?? [] as other, index (index)}
+      <p class="other small muted">
+        Or:
+        <button type="button" class="link" onclick={() => (remedying.remedy = other)}>
+          {other.label}
+        </button>
+      </p>
+    {/each}
   </div>
 </div>
 
@@ -70,11 +78,16 @@
     border-top: var(--border);
 
     .grow {
-      flex-basis: 220px;
+      flex-basis: 300px;
     }
 
     :global(button) {
       max-width: 100%;
     }
+  }
+
+  .other {
+    flex-basis: 100%;
+    text-align: left;
   }
 </style>

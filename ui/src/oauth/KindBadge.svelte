@@ -9,7 +9,11 @@
 </script>
 
 {#if local}
-  <Badge label="Local CIMD" icon={Laptop} title="An operator's document stands in for its URL" />
+  <Badge
+    label="Local CIMD"
+    icon={Laptop}
+    title="A local or built-in document stands in for its URL"
+  />
 {:else}
   <Badge {label} {tone} {icon} title={trust} />
 {/if}

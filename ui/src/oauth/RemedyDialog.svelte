@@ -33,9 +33,11 @@
       {#if preview.edits.length}
         <Edits edits={preview.edits} />
         <Consequences {preview} bind:accepted />
-        <Disclosure title="The same from a terminal">
-          <Code text={preview.command} what="command" />
-        </Disclosure>
+        {#if preview.command}
+          <Disclosure title="The same from a terminal">
+            <Code text={preview.command} what="command" />
+          </Disclosure>
+        {/if}
       {:else}
         <Notice tone="good">This has been done already. The client can try again.</Notice>
       {/if}

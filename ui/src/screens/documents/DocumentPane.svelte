@@ -11,6 +11,8 @@
   const { row }: { row: DocumentRow } = $props();
   const url = $derived(row.url);
   const snapshots = live("list_snapshots", () => ({ url }));
+  const written = live("list_local_documents", () => (row.local ? {} : null));
+  const isBuiltIn = $derived(written.value?.every(({ client_id }) => client_id !== url));
   const fetching = new Task<Inspection>();
 
   async function refetch() {
@@ -36,10 +38,10 @@
 <Pane title={row.client_name ?? "Unnamed"} onclose={() => route.set({ url: null })}>
   {#snippet badges()}<Identifier text={url} what="URL" />{/snippet}
   {#snippet actions()}
-    {#if row.local}
-      <Button icon={Pencil} href={href("documents/local", { url })}>Edit</Button>
-    {:else}
+    {#if !row.local}
       <Button icon={RefreshCw} busy={fetching.busy} onclick={refetch}>Refetch</Button>
+    {:else if isBuiltIn === false}
+      <Button icon={Pencil} href={href("documents/local", { url })}>Edit</Button>
     {/if}
     <Menu label="More actions" {items} />
   {/snippet}
@@ -53,6 +55,9 @@
         </span>
       {/if}
     </div>
+    {#if isBuiltIn}
+      <p class="muted">This stand-in is built in, and is used while OAUTH_CIMD_OFFLINE is on.</p>
+    {/if}
     <FailureNotice failure={fetching.failure} />
     {#if row.last_failure}<Explanation explanation={row.last_failure} />{/if}
     {#if row.changed}
