@@ -157,6 +157,40 @@ describe("a client's details", () => {
     assert.equal(await operator.pane.count(), 0);
   });
 
+  test("promote only what the dialog shows, whoever reads the client meanwhile", async (t) => {
+    const { server, admin, operator } = await openConsole(t, "clients");
+    const registered = await register(server, { redirect_uris: ["https://honest.example/cb"] });
+    const { client_id, registration_client_uri, registration_access_token } = registered;
+    await operator.open(client_id);
+    await operator.choose("More actions", "Promote");
+
+    const update = await fetch(registration_client_uri, {
+      method: "PUT",
+      headers: {
+        authorization: `Bearer ${registration_access_token}`,
+        "content-type": "application/json",
+      },
+      body: JSON.stringify({
+        client_id,
+        client_name: "Changed",
+        redirect_uris: ["https://other.example/cb"],
+      }),
+    });
+    assert.equal(update.status, 200);
+    await admin("get_client", { client_id });
+    await shows(operator.rows, "Changed");
+    await operator.press("Promote", operator.dialog);
+    await shows(operator.dialog, "https://honest.example/cb", "has changed since");
+    assert.equal((await admin("get_client", { client_id })).kind, "dcr");
+
+    await operator.submit("Cancel");
+    await shows(operator.pane, "https://other.example/cb");
+    await operator.choose("More actions", "Promote");
+    await shows(operator.dialog, "https://other.example/cb");
+    await operator.submit("Promote");
+    await shows(operator.pane, "Registered by an operator");
+  });
+
   test("block a CIMD client, even one that was never seen", async (t) => {
     const { server, host, operator } = await openConsole(t, "clients", { documents: true });
     const [seen, unseen] = ["/seen.json", "/unseen.json"].map((route) => host.publish(route));

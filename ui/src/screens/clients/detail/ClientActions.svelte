@@ -10,9 +10,10 @@
     onchange: (action: ClientAction) => void;
     onedit: () => void;
     onrotate: () => void;
+    onpromote: () => void;
   }
 
-  const { client, onchange, onedit, onrotate }: Props = $props();
+  const { client, onchange, onedit, onrotate, onpromote }: Props = $props();
   const { client_id, kind, status } = $derived(client);
 
   function admit(action: "approve" | "enable") {
@@ -21,18 +22,6 @@
       () => call("change_clients", { selection, action }),
       `${CHANGES[action].done} the client.`,
     );
-  }
-
-  function promote() {
-    const args = { client_id };
-    confirm({
-      title: "Promote to user-defined?",
-      consequence:
-        "You vouch for this client: users no longer see it as unverified, and it can no longer change its own registration. It keeps its id, secret and grants. This cannot be undone.",
-      action: "Promote",
-      run: () => call("promote_client", args),
-      done: "Promoted the client.",
-    });
   }
 
   function block() {
@@ -60,7 +49,7 @@
         icon: RotateCw,
         run: onrotate,
       },
-      kind === "dcr" && { label: "Promote to user-defined…", icon: ShieldCheck, run: promote },
+      kind === "dcr" && { label: "Promote to user-defined…", icon: ShieldCheck, run: onpromote },
       kind === "dcr" && {
         label: "Show look-alikes",
         icon: Layers,

@@ -6,7 +6,7 @@
 </script>
 
 <script lang="ts">
-  import type { Client, ClientAction } from "@/api";
+  import type { Client, ClientAction, ClientDetail } from "@/api";
   import { KindBadge, KINDS, STATUSES } from "@/oauth";
   import { live, route } from "@/state";
   import { pretty } from "@/text/json";
@@ -17,15 +17,18 @@
   import ClientActions from "./ClientActions.svelte";
   import ClientFlows from "./ClientFlows.svelte";
   import ClientGrants from "./ClientGrants.svelte";
+  import PromoteDialog from "./PromoteDialog.svelte";
   import RotateDialog from "./RotateDialog.svelte";
   import Summary from "./Summary.svelte";
 
   const { id, onchange }: { id: string; onchange: (action: ClientAction) => void } = $props();
-  const detail = live("get_client", () => ({ client_id: id }));
-  const logo = live("client_logo", () => (detail.value?.logo_uri ? { client_id: id } : null));
   // The dialogs outlive a failure to load the client again, and so does what was typed in them.
   let editing = $state.raw<Client>();
+  let promoting = $state.raw<ClientDetail>();
   let rotating = $state(false);
+  // The server promotes a client as it was last read, so nothing may read it behind that dialog.
+  const detail = live("get_client", () => ({ client_id: id }), { paused: () => !!promoting });
+  const logo = live("client_logo", () => (detail.value?.logo_uri ? { client_id: id } : null));
 </script>
 
 <Pane title={detail.value?.client_name ?? id} onclose={() => route.set({ id: null })}>
@@ -46,6 +49,7 @@
         {onchange}
         onedit={() => (editing = detail.value)}
         onrotate={() => (rotating = true)}
+        onpromote={() => (promoting = detail.value)}
       />{/if}
   {/snippet}
 
@@ -74,6 +78,8 @@
 
 {#if editing}
   <EditDialog client={editing} onclose={() => (editing = undefined)} />
+{:else if promoting}
+  <PromoteDialog client={promoting} onclose={() => (promoting = undefined)} />
 {:else if rotating}
   <RotateDialog {id} onclose={() => (rotating = false)} />
 {/if}
