@@ -9,8 +9,8 @@ import { openConsole, shows } from "./console.js";
 import { settled } from "./tour.js";
 
 const MARKUP = '<img id="injected" src="x">';
-/** With a right-to-left override, an escape and a zero-width space. */
-const TEXT = `${MARKUP}\u202egnp.exe\u001b[2J\u200b`;
+/** With a right-to-left override, an escape, a zero-width space and an invisible tag. */
+const TEXT = `${MARKUP}\u202egnp.exe\u001b[2J\u200b\u{e0041}`;
 
 /** Runs in the page. */
 function deceptions() {
@@ -18,7 +18,7 @@ function deceptions() {
   const lines = [document.body.innerText, ...titles].flatMap((text) => text.split(/[\n\t]/));
   return [
     ...[...document.querySelectorAll("#injected")].map((element) => element.outerHTML),
-    ...lines.filter((line) => /[\p{Cc}\p{Bidi_Control}\u200b]/u.test(line)),
+    ...lines.filter((line) => /[\p{Cc}\p{Bidi_Control}\u200b\u{e0041}]/u.test(line)),
   ];
 }
 
@@ -81,7 +81,7 @@ describe("text from clients", () => {
     for (const view of ["documents", "clients"]) await unfold(stage, view);
     await operator.go("documents");
     await operator.open("/broken.json");
-    await shows(operator.pane, String.raw`${MARKUP}\u202egnp.exe\u001b[2J\u200b`);
+    await shows(operator.pane, String.raw`${MARKUP}\u202egnp.exe\u001b[2J\u200b\udb40\udc41`);
   });
 
   test("becomes a link only if it is on the web, and then opens elsewhere", async (t) => {

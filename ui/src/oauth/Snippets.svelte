@@ -9,8 +9,15 @@
   {#snippet children(name)}
     {#each setups.filter((setup) => setup.name === name) as { note, text } (text)}
       <div class="stack">
-        <p class="muted">{note}</p>
-        <Code {text} what="configuration for {name}" highlight />
+        {#if text}
+          <p class="muted">{note}</p>
+          <Code {text} what="configuration for {name}" highlight />
+        {:else}
+          <p class="muted">
+            This is not shown, because a value has a character, such as &amp; or %, that cmd or
+            PowerShell could take as a command.
+          </p>
+        {/if}
       </div>
     {/each}
   {/snippet}

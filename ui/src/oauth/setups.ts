@@ -2,12 +2,13 @@
 
 import type { SavedClient, Status } from "@/api";
 import { pretty } from "@/text/json";
-import { shellWord } from "@/text/words";
+import { command, CURL, joined, ON_WINDOWS } from "@/text/shell";
 
 export interface Setup {
   name: string;
   note: string;
-  text: string;
+  /** Absent for a command that this machine's shells cannot be given safely. */
+  text: string | undefined;
 }
 
 /** For clients that find their own way in, by CIMD or DCR. */
@@ -16,7 +17,7 @@ export function mcpSetups(mcp: string, name = "anteroom"): Setup[] {
     {
       name: "Claude Code",
       note: "Run this, then type /mcp in Claude Code and choose to authenticate.",
-      text: `claude mcp add --transport http ${name} ${shellWord(mcp)}`,
+      text: command`claude mcp add --transport http ${name} ${mcp}`,
     },
     {
       name: "VS Code",
@@ -31,7 +32,7 @@ export function mcpSetups(mcp: string, name = "anteroom"): Setup[] {
     {
       name: "MCP Inspector",
       note: "Run this, and press Connect in the page that opens.",
-      text: `npx @modelcontextprotocol/inspector --transport http --server-url ${shellWord(mcp)}`,
+      text: command`npx @modelcontextprotocol/inspector --transport http --server-url ${mcp}`,
     },
     {
       name: "TypeScript SDK",
@@ -66,16 +67,20 @@ auth = OAuthClientProvider(
 /** For a client with an id of its own. */
 export function clientSetups({ issuer, mcp }: Status, client: SavedClient): Setup[] {
   const { client_id, client_secret, redirect_uris, scope, token_endpoint_auth_method } = client;
-  const variables = Object.entries({
-    OAUTH_ISSUER: issuer,
-    OAUTH_CLIENT_ID: client_id,
-    OAUTH_CLIENT_SECRET: client_secret,
-    OAUTH_REDIRECT_URI: redirect_uris[0],
-    OAUTH_SCOPE: scope,
-  }).flatMap(([name, value]) => (value ? [`${name}=${shellWord(value)}`] : []));
+  const variables = [
+    command`OAUTH_ISSUER=${issuer}`,
+    command`OAUTH_CLIENT_ID=${client_id}`,
+    ...(client_secret ? [command`OAUTH_CLIENT_SECRET=${client_secret}`] : []),
+    ...redirect_uris.slice(0, 1).map((uri) => command`OAUTH_REDIRECT_URI=${uri}`),
+    ...(scope ? [command`OAUTH_SCOPE=${scope}`] : []),
+  ];
 
   const setups: Setup[] = [
-    { name: "Environment", note: "For a .env file or a shell.", text: variables.join("\n") },
+    {
+      name: "Environment",
+      note: ON_WINDOWS ? "For a .env file." : "For a .env file or a shell.",
+      text: joined(variables, "\n"),
+    },
     {
       name: "JSON",
       note: "The members have their RFC 7591 names.",
@@ -91,34 +96,47 @@ export function clientSetups({ issuer, mcp }: Status, client: SavedClient): Setu
   ];
 
   if (client.grant_types.includes("authorization_code")) {
-    const secret = client_secret ? `MCP_CLIENT_SECRET=${shellWord(client_secret)} ` : "";
+    // Windows has no way to set a variable for one command. Without it, Claude Code asks.
+    const variable = client_secret && !ON_WINDOWS;
     setups.push({
       name: "Claude Code",
       note: "The client needs the redirect URI http://localhost/callback.",
-      text: `${secret}claude mcp add --transport http --client-id ${shellWord(client_id)}${secret && " --client-secret"} anteroom ${shellWord(mcp)}`,
+      text: joined([
+        ...(variable ? [command`MCP_CLIENT_SECRET=${client_secret}`] : []),
+        command`claude mcp add --transport http --client-id ${client_id}`,
+        ...(client_secret ? ["--client-secret"] : []),
+        command`anteroom ${mcp}`,
+      ]),
     });
   }
 
   if (client_secret && client.grant_types.includes("client_credentials")) {
-    const credentials =
-      token_endpoint_auth_method === "client_secret_post"
-        ? `-d client_id=${shellWord(client_id)} -d client_secret=${shellWord(client_secret)}`
-        : `-u ${shellWord(`${client_id}:${client_secret}`)}`;
     setups.push({
       name: "curl",
       note: "Gets a token with no user involved.",
-      text: `curl ${shellWord(`${issuer}/token`)} -d grant_type=client_credentials ${credentials}`,
+      text: joined([
+        command`${CURL} ${`${issuer}/token`} -d grant_type=client_credentials`,
+        token_endpoint_auth_method === "client_secret_post"
+          ? command`-d client_id=${client_id} -d client_secret=${client_secret}`
+          : command`-u ${`${client_id}:${client_secret}`}`,
+      ]),
     });
   }
   return setups;
 }
 
-export function registrationCommand({ issuer }: Status, initialToken?: string): string {
-  const body = { client_name: "My client", redirect_uris: ["http://127.0.0.1/callback"] };
-  return [
-    `curl ${shellWord(`${issuer}/register`)}`,
-    ...(initialToken ? [`-H ${shellWord(`Authorization: Bearer ${initialToken}`)}`] : []),
-    `-H 'Content-Type: application/json'`,
-    `-d ${shellWord(JSON.stringify(body))}`,
-  ].join(" \\\n  ");
+export const REGISTRATION = {
+  client_name: "My client",
+  redirect_uris: ["http://127.0.0.1/callback"],
+};
+
+/** On Windows it reads `REGISTRATION` from client.json, since no quoting of JSON suits both shells. */
+export function registrationCommand({ issuer }: Status, initialToken?: string) {
+  const parts = [
+    command`${CURL} ${`${issuer}/register`}`,
+    ...(initialToken ? [command`-H ${`Authorization: Bearer ${initialToken}`}`] : []),
+    command`-H ${"Content-Type: application/json"}`,
+    command`-d ${ON_WINDOWS ? "@client.json" : JSON.stringify(REGISTRATION)}`,
+  ];
+  return joined(parts, ON_WINDOWS ? " " : " \\\n  ");
 }

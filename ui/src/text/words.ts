@@ -16,8 +16,3 @@ export const words = (text: string | undefined) => text?.split(/\s+/).filter(Boo
 export function includes(text: string | null, search: string): boolean {
   return (text ?? "").toLowerCase().includes(search.trim().toLowerCase());
 }
-
-/** One argument of a POSIX shell command. */
-export function shellWord(text: string): string {
-  return /^[\w@%+=:,./-]+$/.test(text) ? text : `'${text.replaceAll("'", `'\\''`)}'`;
-}

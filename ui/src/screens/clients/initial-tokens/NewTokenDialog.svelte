@@ -1,11 +1,9 @@
 <script lang="ts">
   import { call } from "@/api";
-  import { registrationCommand } from "@/oauth/setups";
-  import { useServer } from "@/state";
   import { Code, Dialog, LimitField, TextField } from "@/widgets";
+  import RegistrationCommand from "../register/RegistrationCommand.svelte";
 
   const { onclose }: { onclose: () => void } = $props();
-  const server = useServer();
   let label = $state("");
   let lifetime = $state("7d");
   let max_uses = $state<number | null>(null);
@@ -27,7 +25,7 @@
   {#if token}
     <Code text={token} what="token" />
     <p class="muted">A client registers with it like this:</p>
-    <Code text={registrationCommand(server.status, token)} what="command" />
+    <RegistrationCommand initialToken={token} />
   {:else}
     <TextField required label="Label" hint="Whom or what it is for." bind:value={label} />
     <div class="pair">

@@ -2,10 +2,10 @@
 <script lang="ts">
   import type { DcrMode } from "@/api";
   import { FilePlus, ScanSearch } from "@/icons";
-  import { registrationCommand } from "@/oauth/setups";
   import { href, useServer } from "@/state";
   import { Button, Code, Notice } from "@/widgets";
   import { SAMPLE_DOCUMENT } from "../../documents/sample";
+  import RegistrationCommand from "./RegistrationCommand.svelte";
 
   const MODES: Record<DcrMode, string> = {
     open: "Registration is open: anyone who reaches the server can register.",
@@ -38,8 +38,5 @@
   <p>An MCP client registers by itself once it has the MCP URL:</p>
   <Code text={server.status.mcp} what="MCP URL" />
   <p>To register by hand:</p>
-  <Code
-    text={registrationCommand(server.status, dcr_mode === "token" ? "TOKEN" : undefined)}
-    what="command"
-  />
+  <RegistrationCommand initialToken={dcr_mode === "token" ? "TOKEN" : undefined} />
 {/if}
