@@ -1,10 +1,13 @@
 export type * from "./types";
 
+export { default as Code } from "./code/Code.svelte";
+export { default as CodeEditor } from "./code/CodeEditor.svelte";
+export { default as Diff } from "./code/Diff.svelte";
+
 export { default as Button } from "./controls/Button.svelte";
 export { default as Checkbox } from "./controls/Checkbox.svelte";
 export { default as CopyButton } from "./controls/CopyButton.svelte";
 export { default as Field } from "./controls/Field.svelte";
-export { default as CodeEditor } from "./controls/CodeEditor.svelte";
 export { default as LimitField } from "./controls/LimitField.svelte";
 export { default as Menu } from "./controls/Menu.svelte";
 export { default as Search } from "./controls/Search.svelte";
@@ -14,8 +17,6 @@ export { default as Switch } from "./controls/Switch.svelte";
 export { default as TextField } from "./controls/TextField.svelte";
 
 export { default as Changes } from "./data/Changes.svelte";
-export { default as Code } from "./data/Code.svelte";
-export { default as Diff } from "./data/Diff.svelte";
 export { default as ExternalLink } from "./data/ExternalLink.svelte";
 export { default as Identifier } from "./data/Identifier.svelte";
 export { default as Table } from "./data/Table.svelte";

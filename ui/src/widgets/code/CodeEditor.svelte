@@ -1,6 +1,6 @@
 <!-- @component A transparent text area over its own highlighted text, so editing stays native. -->
 <script lang="ts">
-  import Highlighted from "../data/Highlighted.svelte";
+  import Highlighted from "./Highlighted.svelte";
 
   interface Props {
     label: string;
