@@ -6,6 +6,7 @@ use serde::{Deserialize, Serialize};
 use ts_rs::TS;
 use url::Url;
 
+use crate::paths;
 use crate::scope::Scopes;
 use crate::{limits, text};
 
@@ -28,7 +29,7 @@ pub type Flaw = (&'static str, String);
 
 impl Gateway {
     pub fn path(&self) -> String {
-        format!("/gateway/{}", self.name)
+        paths::fill(paths::GATEWAY, &self.name)
     }
 
     /// The gateway as it is stored.

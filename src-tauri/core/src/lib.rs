@@ -15,6 +15,7 @@ pub mod jwt;
 pub mod limits;
 pub mod mcp;
 pub mod origin;
+pub mod paths;
 pub mod policy;
 pub mod proxy;
 pub mod redirect;

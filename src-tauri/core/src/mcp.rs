@@ -8,6 +8,11 @@ use serde_json::Value;
 use crate::explain::{Reason, Refusal};
 use crate::{json, limits, text};
 
+/// The scopes of the sample server's tools.
+pub const READ: &str = "mcp:read";
+pub const WRITE: &str = "mcp:write";
+pub const ADMIN: &str = "mcp:admin";
+
 const CALL: &str = "tools/call";
 
 /// The oldest revision of MCP allows several messages in one request.

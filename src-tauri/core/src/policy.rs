@@ -5,6 +5,7 @@ use std::net::{IpAddr, Ipv4Addr, Ipv6Addr};
 use url::Url;
 
 use crate::issuer::Issuer;
+use crate::paths;
 use crate::resource::Resource;
 use crate::scope::Catalogue;
 use crate::settings::Settings;
@@ -28,7 +29,7 @@ impl Policy {
 
     /// The sample MCP server.
     pub fn mcp(&self) -> Resource {
-        Resource::own(self.issuer.url("/mcp"))
+        Resource::own(self.issuer.url(paths::MCP))
     }
 
     pub fn default_resource(&self) -> Resource {

@@ -24,6 +24,18 @@ crate::words! {
     }
 }
 
+impl OAuthError {
+    pub(crate) const fn status(self) -> u16 {
+        match self {
+            Self::InvalidToken => 401,
+            Self::InsufficientScope | Self::AccessDenied => 403,
+            Self::ServerError => 500,
+            Self::TemporarilyUnavailable => 503,
+            _ => 400,
+        }
+    }
+}
+
 macro_rules! reasons {
     ($($name:ident = $code:literal, $error:ident, $source:literal, $rule:literal, $fix:literal;)+) => {
         crate::words! { Reason { $($name = $code,)+ } }
@@ -53,6 +65,21 @@ impl Reason {
     /// The code's first part, which names the check.
     pub fn topic(self) -> &'static str {
         self.as_str().split('.').next().unwrap_or_default()
+    }
+
+    /// The HTTP status, for a reason whose OAuth error does not decide it.
+    pub(crate) const fn status(self) -> Option<u16> {
+        Some(match self {
+            Self::RequestForeignHost | Self::RequestForeignOrigin | Self::RegistrationOff => 403,
+            Self::RequestNoRoute | Self::GatewayUnknown | Self::McpSession | Self::FaultAbsent => {
+                404
+            }
+            Self::RequestMethod => 405,
+            Self::RequestTooLarge => 413,
+            Self::RegistrationRateLimited => 429,
+            Self::GatewayUnreachable | Self::GatewayUnfit => 502,
+            _ => return None,
+        })
     }
 }
 

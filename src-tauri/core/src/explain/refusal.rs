@@ -185,6 +185,11 @@ impl Refusal {
         }
     }
 
+    /// The HTTP status, whether the answer is a page or JSON.
+    pub fn status(&self) -> u16 {
+        self.reason.status().unwrap_or(self.error.status())
+    }
+
     /// Many clients show nothing but `error_description`, so it carries the fix too.
     pub fn error_description(&self) -> String {
         let text = text::clip(&format!("{} {}", self.description, self.fix), 1200);

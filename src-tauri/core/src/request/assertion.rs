@@ -5,6 +5,7 @@ use std::time::Duration;
 use super::Params;
 use crate::explain::{Reason, Refusal};
 use crate::jwt::Jwt;
+use crate::paths;
 use crate::policy::Policy;
 use crate::time::Timestamp;
 
@@ -82,7 +83,7 @@ impl Assertion {
         let names = |path: &str| audience.iter().any(|aud| *aud == *issuer.url(path));
         let is_for_us = match policy.settings.strict_assertion_audience {
             true => audience.len() == 1 && names(""),
-            false => ["", "/", "/token", endpoint].into_iter().any(names),
+            false => ["", "/", paths::TOKEN, endpoint].into_iter().any(names),
         };
         if !is_for_us {
             return Err(refuse("aud", "does not name this server", issuer.as_str()));
