@@ -36,7 +36,7 @@ export function mcpSetups(mcp: string, name = "anteroom"): Setup[] {
     },
     {
       name: "TypeScript SDK",
-      note: "authProvider is your OAuthClientProvider. With a clientMetadataUrl it uses CIMD, and else DCR.",
+      note: "authProvider is your OAuthClientProvider. With a clientMetadataUrl it uses CIMD, and otherwise DCR.",
       text: `import { Client, StreamableHTTPClientTransport } from "@modelcontextprotocol/client";
 
 const url = new URL(${pretty(mcp)});
@@ -47,7 +47,7 @@ await client.connect(new StreamableHTTPClientTransport(url, { authProvider }));`
     },
     {
       name: "Python SDK",
-      note: "Use this as the auth of your HTTP client. With a client_metadata_url it uses CIMD, and else DCR.",
+      note: "Use this as the auth of your HTTP client. With a client_metadata_url it uses CIMD, and otherwise DCR.",
       text: `from mcp.client.auth import OAuthClientProvider
 from mcp.shared.auth import OAuthClientMetadata
 

@@ -49,7 +49,7 @@
       <Empty
         icon={Archive}
         title="No backups"
-        text="Make one before an experiment, and you can take back settings, scopes, users, clients, documents and gateways."
+        text="Make one before an experiment, and you can restore settings, scopes, users, clients, documents and gateways."
       />
     {/snippet}
   </Table>

@@ -19,7 +19,7 @@
 <Loaded from={settings} padded>
   {#if authority}
     <Page>
-      <Section title="This server speaks https" hint="Its CA is good for local names alone">
+      <Section title="This server speaks https" hint="Its CA can sign only for local names">
         {#snippet actions()}
           <Button icon={LockOpen} onclick={() => (turning = "off")}>Turn https off</Button>
         {/snippet}
@@ -40,7 +40,7 @@
           <Snippets
             setups={authority.trust.map(({ program, command }) => ({
               name: program,
-              note: "Run this, and then start your client anew.",
+              note: "Run this, and then restart your client.",
               text: command,
             }))}
           />
@@ -60,7 +60,7 @@
     <Empty
       icon={LockOpen}
       title="This server speaks plain http"
-      text="That does for most clients on this machine. For one that insists on https, Anteroom makes a CA for local names, and shows you how to trust it."
+      text="That is enough for most clients on this machine. For one that insists on https, Anteroom makes a CA for local names, and shows you how to trust it."
     >
       <Button variant="primary" icon={Lock} onclick={() => (turning = "on")}>Turn https on</Button>
       <Button href={SETTINGS}>Use your own certificate</Button>

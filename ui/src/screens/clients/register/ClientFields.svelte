@@ -61,7 +61,7 @@
   rows={2}
   label="Redirect URIs"
   placeholder="http://localhost/callback"
-  hint="One on each line. They match exactly, but for the port on loopback."
+  hint="One on each line. They match exactly, except that a loopback port may differ."
   faults={faults("redirect_uris")}
   bind:value={form.redirects}
 />
