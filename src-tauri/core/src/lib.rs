@@ -1,30 +1,48 @@
 //! Anteroom's rules. Nothing here does I/O, reads a clock or awaits: time and policy are
 //! parameters, and each rule leaves its verdict in a [`Checks`](explain::Checks) list.
+//!
+//! Each folder imports only from those before it: `text`, `values`, `settings`, `explain`,
+//! `policy`, `client`, `cimd`, `request`, `mcp`, `config`.
 
-pub mod address;
 pub mod cimd;
 pub mod client;
 pub mod config;
 pub mod explain;
-pub mod fault;
-pub mod gateway;
-pub mod hosts;
-pub mod issuer;
-pub mod json;
-pub mod jwt;
-pub mod limits;
 pub mod mcp;
-pub mod origin;
-pub mod paths;
 pub mod policy;
-pub mod proxy;
-pub mod redirect;
 pub mod request;
-pub mod resource;
-pub mod scope;
 pub mod settings;
-pub mod shell;
-mod slip;
 pub mod text;
-pub mod time;
-mod words;
+mod values;
+
+// These are the paths that other crates use. Code in this crate names an item's folder instead.
+pub use values::{fault, hosts, issuer, jwt, limits, origin, paths, proxy, time};
+
+pub mod address {
+    pub use crate::cimd::address::permit;
+    pub use crate::values::address::*;
+}
+pub mod gateway {
+    pub use crate::mcp::gateway::*;
+}
+pub mod json {
+    pub use crate::explain::parse::object;
+    pub use crate::text::json::*;
+}
+pub mod redirect {
+    pub use crate::client::redirect::*;
+    pub use crate::request::redirect_uri::choose;
+}
+pub mod resource {
+    pub use crate::request::resource::{narrowed, requested};
+    pub use crate::values::Resource;
+}
+pub mod scope {
+    pub use crate::client::scope_policy::*;
+    pub use crate::client::scope_remedy::check_known;
+    pub use crate::values::Scopes;
+    pub use crate::values::catalogue::*;
+}
+pub mod shell {
+    pub use crate::explain::shell::Shell;
+}

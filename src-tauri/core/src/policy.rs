@@ -4,12 +4,8 @@ use std::net::{IpAddr, Ipv4Addr, Ipv6Addr};
 
 use url::Url;
 
-use crate::issuer::Issuer;
-use crate::paths;
-use crate::resource::Resource;
-use crate::scope::Catalogue;
 use crate::settings::Settings;
-use crate::{address, hosts::HostList};
+use crate::values::{Catalogue, HostList, Issuer, Resource, address, paths};
 
 #[derive(Debug, Clone)]
 pub struct Policy {

@@ -4,8 +4,8 @@ use serde::{Deserialize, Serialize};
 use serde_json::Value;
 use ts_rs::TS;
 
-use crate::explain::Checks;
-use crate::json::{self, Object};
+use crate::explain::{Checks, parse};
+use crate::text::json::Object;
 
 /// Members that decide where codes go, what they are worth and who can redeem them.
 const SECURITY_RELEVANT: [&str; 9] = [
@@ -34,7 +34,7 @@ pub struct MemberChange {
 
 /// Security-relevant changes come first. A version that is no JSON object has no members.
 pub fn between(before: &[u8], after: &[u8]) -> Vec<MemberChange> {
-    let read = |bytes| json::object(bytes, &mut Checks::default()).unwrap_or_default();
+    let read = |bytes| parse::object(bytes, &mut Checks::default()).unwrap_or_default();
     let (before, after): (Object, Object) = (read(before), read(after));
     let names = before.keys().chain(after.keys().filter(|name| !before.contains_key(*name)));
     let member = |object: &Object, name| object.get(name).cloned().unwrap_or_default();

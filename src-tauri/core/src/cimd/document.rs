@@ -4,12 +4,11 @@ use base64::prelude::{BASE64_URL_SAFE_NO_PAD, Engine};
 
 use super::ClientIdUrl;
 use crate::client::members::{Members, tidied};
-use crate::client::{AuthMethod, Client, ClientKind, Metadata};
-use crate::explain::{Checks, OAuthError, Reason, Refusal, Remedy, Step};
-use crate::json::{self, Object};
+use crate::client::{AuthMethod, Client, ClientKind, Metadata, scope_policy};
+use crate::explain::{Checks, OAuthError, Reason, Refusal, Remedy, Step, parse};
 use crate::policy::Policy;
-use crate::scope;
 use crate::settings::Setting;
+use crate::text::json::{self, Object};
 
 const METHOD: &str = "token_endpoint_auth_method";
 const METHODS: &str = "token_endpoint_auth_methods_supported";
@@ -22,7 +21,7 @@ pub fn judge(
     checks: &mut Checks,
 ) -> Result<Client, Refusal> {
     let mut found = Checks::default();
-    let object = json::object(bytes, &mut found);
+    let object = parse::object(bytes, &mut found);
     let client = found
         .collect(object)
         .map(|object| read(id.as_str(), id.host(), &object, policy, &mut found));
@@ -36,7 +35,7 @@ pub fn judge_unpublished(
     checks: &mut Checks,
 ) -> Result<Client, Refusal> {
     let mut found = Checks::default();
-    let object = json::object(bytes, &mut found);
+    let object = parse::object(bytes, &mut found);
     let client = found.collect(object).map(|object| {
         let raw = object.get("client_id").and_then(|id| id.as_str()).unwrap_or_default();
         let id = Some(raw).filter(|raw| !raw.is_empty()).and_then(|raw| {
@@ -99,7 +98,7 @@ fn read(id: &str, host: &str, object: &Object, policy: &Policy, checks: &mut Che
     }
 
     let client = Client::new(id.into(), ClientKind::Cimd, metadata);
-    checks.pass("scope", format!("May be granted: {}", scope::allowed(&client, policy)));
+    checks.pass("scope", format!("May be granted: {}", scope_policy::allowed(&client, policy)));
     client
 }
 

@@ -3,9 +3,10 @@ use std::str::FromStr;
 use url::Url;
 
 use crate::explain::{Checks, Reason, Refusal, Remedy, Step};
-use crate::limits;
 use crate::policy::Policy;
 use crate::settings::Setting;
+use crate::text;
+use crate::values::limits;
 
 /// A URL that is a client's identity. Ids compare as plain strings, so the raw text is kept.
 #[derive(Debug, Clone, PartialEq)]
@@ -29,9 +30,6 @@ impl FromStr for ClientIdUrl {
         let rest = rest.ok_or_else(|| refuse("does not begin with https://"))?;
         let before_query = rest.split('?').next().unwrap_or_default();
         let (authority, path) = before_query.split_once('/').unwrap_or((before_query, ""));
-        let is_dots = |segment: &str| {
-            matches!(segment.to_ascii_lowercase().replace("%2e", ".").as_str(), "." | "..")
-        };
         // A parser allows * and a comma there, which a remedy would carry into a host list.
         let is_odd_host = authority.starts_with('.')
             || authority.contains("..")
@@ -49,7 +47,7 @@ impl FromStr for ClientIdUrl {
             (authority.contains('%'), "has an encoded host"),
             (is_odd_host, "has a host that is neither a name nor an address"),
             (path.is_empty(), "has no path"),
-            (path.split('/').any(is_dots), "has a . or .. segment"),
+            (text::has_dot_segment(path), "has a . or .. segment"),
         ];
         if let Some((_, fault)) = faults.iter().find(|(found, _)| *found) {
             return Err(refuse(fault));

@@ -7,7 +7,7 @@ use serde::{Deserialize, Serialize};
 use ts_rs::TS;
 
 use super::response::Headers;
-use crate::time::{Timestamp, show_span};
+use crate::values::time::{Timestamp, show_span};
 
 pub const DEFAULT: Duration = Duration::from_mins(5);
 pub const LONGEST: Duration = Duration::from_hours(1);

@@ -1,5 +1,6 @@
 //! Client ID Metadata Documents (draft-ietf-oauth-client-id-metadata-document, "CIMD" in reasons).
 
+pub(crate) mod address;
 pub mod diff;
 pub mod document;
 mod id;

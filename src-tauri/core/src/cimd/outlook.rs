@@ -3,10 +3,9 @@
 use url::Url;
 
 use super::target;
-use crate::client::Client;
+use crate::client::{Client, scope_policy};
 use crate::explain::{Checks, Reason, Refusal, Verdict};
 use crate::policy::Policy;
-use crate::scope;
 
 /// Runs the sign-in's own checks, as far as they need no request and no fetch.
 pub fn warn(client: &Client, policy: &Policy, checks: &mut Checks) {
@@ -30,7 +29,7 @@ pub fn warn(client: &Client, policy: &Policy, checks: &mut Checks) {
 
 fn warn_of_scopes(client: &Client, policy: &Policy, checks: &mut Checks) {
     let (own, mut found) = (client.metadata.scope.clone().unwrap_or_default(), Checks::default());
-    let finding = match scope::decide(client, &own, policy, &mut found) {
+    let finding = match scope_policy::decide(client, &own, policy, &mut found) {
         Err(refusal) => Some(refusal.after("A sign-in with the document's own scope would end in invalid_scope.")),
         Ok(decision) if decision.granted.permissions().is_empty() && !own.is_empty() => Some(
             Reason::ScopeEmpty

@@ -4,10 +4,11 @@ use std::net::{IpAddr, Ipv4Addr, Ipv6Addr};
 
 use url::{Host, Url};
 
+use super::address::permit;
 use super::response::RETRY;
-use crate::address::{self, permit};
 use crate::explain::{Reason, Refusal, Remedy, Step};
 use crate::settings::{Setting, Settings};
+use crate::values::address;
 
 /// Reserved for private networks (RFC 6762 §3 and appendix G, RFC 8375).
 const PRIVATE_DOMAINS: [&str; 9] =

@@ -1,12 +1,11 @@
 //! Dynamic Client Registration (RFC 7591, RFC 7592): take what can be honoured, say what was kept.
 
 use super::members::{Members, tidied};
-use super::{AuthMethod, ClientKind, Metadata};
+use super::{AuthMethod, ClientKind, Metadata, redirect, scope_policy};
 use crate::explain::{Checks, OAuthError, Reason, Refusal};
-use crate::json::Object;
 use crate::policy::Policy;
-use crate::scope::{self, Scopes};
-use crate::{json, limits, redirect, text};
+use crate::text::{self, json, json::Object};
+use crate::values::{Scopes, limits};
 
 /// RFC 7592 §2.2.
 const ASSIGNED_BY_SERVER: [&str; 4] = [
@@ -101,7 +100,7 @@ fn auth_method(members: &mut Members) -> AuthMethod {
 
 fn allowed_part_of_scope(members: &mut Members, policy: &Policy) -> Option<Scopes> {
     let listed = members.scope()?;
-    let open = scope::open_to(ClientKind::Dcr, policy);
+    let open = scope_policy::open_to(ClientKind::Dcr, policy);
     let others = listed.filter(|scope| !open.has(scope));
     if !others.is_empty() {
         members

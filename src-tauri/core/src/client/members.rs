@@ -4,11 +4,10 @@
 use serde_json::Value;
 use url::Url;
 
-use super::{GrantType, Metadata};
+use super::{Metadata, redirect};
 use crate::explain::{Checks, Reason, Refusal};
-use crate::json::{Object, type_name};
-use crate::scope::Scopes;
-use crate::{limits, redirect, text};
+use crate::text::{self, json::Object, json::type_name};
+use crate::values::{GrantType, Scopes, limits};
 
 /// RFC 7518 §6.2.2, §6.3.2 and §6.4.
 const PRIVATE_KEY_MEMBERS: [&str; 8] = ["d", "p", "q", "dp", "dq", "qi", "oth", "k"];

@@ -2,6 +2,9 @@
 
 pub mod dcr;
 pub(crate) mod members;
+pub(crate) mod redirect;
+pub(crate) mod scope_policy;
+pub(crate) mod scope_remedy;
 pub mod user_defined;
 
 use serde::{Deserialize, Serialize};
@@ -9,9 +12,10 @@ use serde_json::Value;
 use ts_rs::TS;
 
 use crate::explain::{Checks, Reason, Refusal, Remedy, Step};
-use crate::scope::{OFFLINE_ACCESS, Scopes};
 use crate::settings::Settings;
-use crate::{redirect, text};
+use crate::text;
+pub use crate::values::GrantType;
+use crate::values::{OFFLINE_ACCESS, Scopes};
 
 crate::words! {
     ClientKind {
@@ -26,14 +30,6 @@ crate::words! {
         Active = "active",
         Pending = "pending",
         Disabled = "disabled",
-    }
-}
-
-crate::words! {
-    GrantType {
-        AuthorizationCode = "authorization_code",
-        RefreshToken = "refresh_token",
-        ClientCredentials = "client_credentials",
     }
 }
 

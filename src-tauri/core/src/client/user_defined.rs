@@ -5,10 +5,11 @@ use serde_json::Value;
 use ts_rs::TS;
 
 use super::members::Members;
-use super::{AuthMethod, ClientKind, GrantType, Metadata};
+use super::{AuthMethod, ClientKind, Metadata, scope_policy};
 use crate::explain::{Checks, Reason, Refusal};
 use crate::policy::Policy;
-use crate::scope::{self, Scopes, Tier};
+use crate::text::{self, json::Object};
+use crate::values::{GrantType, Scopes, Tier};
 
 /// A new client, or a change to one. Whatever is left out keeps its default or its present value.
 #[derive(Debug, Clone, Default, Serialize, Deserialize, TS)]
@@ -33,14 +34,14 @@ pub fn defaults(policy: &Policy) -> Metadata {
     Metadata {
         grant_types: vec![GrantType::AuthorizationCode, GrantType::RefreshToken],
         token_endpoint_auth_method: AuthMethod::ClientSecretBasic,
-        scope: Some(scope::open_to(ClientKind::UserDefined, policy).permissions()),
+        scope: Some(scope_policy::open_to(ClientKind::UserDefined, policy).permissions()),
         ..Metadata::default()
     }
 }
 
 impl Draft {
     /// `base` with this draft laid over it, as the JSON that [`Members`] reads.
-    pub fn over(&self, base: &Metadata) -> crate::json::Object {
+    pub fn over(&self, base: &Metadata) -> Object {
         let members = |value: serde_json::Result<Value>| match value {
             Ok(Value::Object(members)) => members,
             _ => Default::default(),
@@ -110,7 +111,7 @@ fn check_grants(metadata: &Metadata, checks: &mut Checks) {
             "Make it confidential, or drop the grant.",
         )
     } else {
-        return checks.pass("grant_type", crate::text::join(&metadata.grant_types, ", "));
+        return checks.pass("grant_type", text::join(&metadata.grant_types, ", "));
     };
     checks.fail(Reason::GrantTypeNotAllowed.because(fault).fix(fix).at("$.grant_types"));
 }
@@ -124,6 +125,6 @@ fn note_uncatalogued(scopes: &Scopes, policy: &Policy, checks: &mut Checks) {
         }
     });
     if !scopes.is_empty() {
-        checks.pass("scope", crate::text::join(tiers, ", "));
+        checks.pass("scope", text::join(tiers, ", "));
     }
 }

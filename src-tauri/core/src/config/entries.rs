@@ -3,12 +3,11 @@
 
 use super::reader::{Member, Source, Table};
 use super::{Client, Document, Entry, Place, Scope, User};
-use crate::client::AuthMethod;
-use crate::client::user_defined::Draft;
-use crate::gateway::Gateway;
-use crate::scope::Scopes;
+use crate::client::{AuthMethod, user_defined::Draft};
+use crate::mcp::gateway::Gateway;
 use crate::settings::{self, Input, Layers, Setting};
-use crate::{json, limits};
+use crate::text::json;
+use crate::values::{Scopes, limits};
 
 pub(super) fn settings(table: Table, source: &Source) -> Vec<Entry<(Setting, String)>> {
     let read = |member: &Member| {

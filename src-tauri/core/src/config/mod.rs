@@ -9,9 +9,9 @@ use std::collections::BTreeMap;
 use reader::{Source, Table};
 
 use crate::client::user_defined::Draft;
-use crate::gateway::Gateway;
-use crate::scope::Tier;
+use crate::mcp::gateway::Gateway;
 use crate::settings::Setting;
+use crate::values::Tier;
 
 #[derive(Debug, Clone, Default)]
 pub struct Config {

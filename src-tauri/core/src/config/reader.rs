@@ -9,7 +9,7 @@ use std::str::FromStr;
 use toml::de::{DeTable, DeValue};
 
 use super::{Mistake, Place};
-use crate::{slip, text};
+use crate::text::{self, diagnose};
 
 pub(super) struct Source {
     text: String,
@@ -25,7 +25,8 @@ impl Source {
     pub fn parse(&self) -> Result<DeTable<'_>, Vec<Mistake>> {
         DeTable::parse(&self.text).map(|root| root.into_inner()).map_err(|error| {
             let line = self.line_at(error.span().map_or(0, |span| span.start));
-            let cause = slip::in_line(&self.text, line).unwrap_or_else(|| error.message().into());
+            let cause =
+                diagnose::in_line(&self.text, line).unwrap_or_else(|| error.message().into());
             vec![Mistake { line, message: format!("This is not TOML: {cause}.") }]
         })
     }

@@ -4,7 +4,7 @@ use serde_json::{Value, json};
 
 use super::{Config, Document, Entry};
 use crate::settings::Input;
-use crate::{json, text};
+use crate::text::{self, json};
 
 impl Config {
     pub fn to_toml(&self) -> Result<String, toml::ser::Error> {

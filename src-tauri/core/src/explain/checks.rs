@@ -2,7 +2,7 @@ use serde::{Deserialize, Serialize};
 use ts_rs::TS;
 
 use super::{Explanation, OAuthError, Reason, Refusal};
-use crate::{json, text};
+use crate::text::{self, json};
 
 crate::words! {
     Verdict {

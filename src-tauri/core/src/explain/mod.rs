@@ -1,9 +1,11 @@
 //! Why a request was accepted or refused. The values that decide are the values that are shown.
 
 mod checks;
+pub(crate) mod parse;
 mod reason;
 mod refusal;
 mod remedy;
+pub(crate) mod shell;
 
 pub use checks::{Check, Checks, Verdict};
 pub use reason::{OAuthError, Reason};

@@ -6,7 +6,7 @@ use serde::{Deserialize, Serialize};
 use ts_rs::TS;
 
 use super::{OAuthError, Reason, Remedy, Step};
-use crate::{slip, text};
+use crate::text::{self, diagnose};
 
 /// Everything there is to say about one refusal or warning.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize, TS)]
@@ -113,7 +113,7 @@ impl Refusal {
     /// As [`Self::sent`], for a parameter that is refused as unknown or malformed. If it was spoiled
     /// on its way, that is the cause, and allowing the spoiled value is no remedy. Call it last.
     pub fn sent_parameter(self, value: &str) -> Self {
-        match slip::in_value(value) {
+        match diagnose::in_value(value) {
             Some((slip, fix)) => self.caused_by(slip, fix).sent(value),
             None => self.sent(value),
         }

@@ -2,10 +2,9 @@ use serde::{Deserialize, Serialize};
 use ts_rs::TS;
 
 use super::refusal::is_description_char;
-use crate::client::GrantType;
-use crate::scope::Tier;
+use super::shell::Shell;
 use crate::settings::{Setting, Settings};
-use crate::shell::Shell;
+use crate::values::{GrantType, Tier};
 
 /// What an operator can do about a refusal: a button in the console, a command in a message.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize, TS)]

@@ -4,10 +4,8 @@ use std::time::Duration;
 
 use super::Params;
 use crate::explain::{Reason, Refusal};
-use crate::jwt::Jwt;
-use crate::paths;
 use crate::policy::Policy;
-use crate::time::Timestamp;
+use crate::values::{jwt::Jwt, paths, time::Timestamp};
 
 pub const TYPE: &str = "urn:ietf:params:oauth:client-assertion-type:jwt-bearer";
 pub const ALGORITHMS: [&str; 10] =

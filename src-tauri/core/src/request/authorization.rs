@@ -4,15 +4,14 @@ use std::time::Duration;
 
 use url::Url;
 
-use super::Params;
 use super::pkce::CodeChallenge;
-use crate::client::{Client, ClientKind, GrantType};
+use super::{Params, redirect_uri, resource};
+use crate::client::scope_policy::{self, Decision};
+use crate::client::{Client, ClientKind, redirect};
 use crate::explain::{Checks, OAuthError, Reason, Refusal};
-use crate::issuer::Issuer;
 use crate::policy::Policy;
-use crate::resource::{self, Resource};
-use crate::scope::{self, Decision, Scopes};
-use crate::{json, limits, redirect};
+use crate::text::json;
+use crate::values::{GrantType, Issuer, Resource, Scopes, limits};
 
 /// Where the answer goes. Until there is one, errors are shown and never redirected.
 #[derive(Debug, Clone)]
@@ -25,7 +24,7 @@ pub struct Callback {
 
 impl Callback {
     pub fn check(client: &Client, params: &Params, checks: &mut Checks) -> Result<Self, Refusal> {
-        let chosen = redirect::choose(client, params.optional("redirect_uri")?, checks);
+        let chosen = redirect_uri::choose(client, params.optional("redirect_uri")?, checks);
         let (uri, url) =
             chosen.map_err(|refusal| params.explain_absence("redirect_uri", refusal))?;
         Ok(Self { uri, url, state: params.all("state").first().map(|&state| state.into()) })
@@ -108,7 +107,7 @@ impl Authorization {
         let resources =
             resource::requested(&params.all("resource"), policy.default_resource(), checks)?;
         let asked: Scopes = params.optional("scope")?.unwrap_or_default().parse()?;
-        let scopes = scope::decide(client, &asked, policy, checks)?;
+        let scopes = scope_policy::decide(client, &asked, policy, checks)?;
         let nonce = params.optional("nonce")?.map(str::to_owned);
         check_claims_fit(&resources, &scopes.granted, nonce.as_deref())?;
         Ok(Self { challenge, resources, scopes, nonce })

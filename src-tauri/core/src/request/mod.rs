@@ -5,5 +5,7 @@ pub mod authorization;
 pub mod credentials;
 mod params;
 pub mod pkce;
+pub(crate) mod redirect_uri;
+pub(crate) mod resource;
 
 pub use params::Params;

@@ -1,5 +1,6 @@
 use crate::explain::{Reason, Refusal};
-use crate::{limits, slip};
+use crate::text::diagnose;
+use crate::values::limits;
 
 /// A query or form. Empty parameters are absent, and unknown ones ignored (OAuth 2.1 §3.1).
 #[derive(Debug, Clone, Default)]
@@ -102,7 +103,7 @@ impl Params {
         } else if is_in_a_name(format!("{name}=")) {
             refusal.caused_by(
                 "The parameters are encoded twice, so that they read as one long name.",
-                slip::ENCODE_ONCE,
+                diagnose::ENCODE_ONCE,
             )
         } else if let Some(sent) = names().find(is_misspelled) {
             let fix = if sent.starts_with("amp;") {

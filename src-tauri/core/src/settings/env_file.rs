@@ -1,7 +1,7 @@
 //! Env files: `NAME=value` lines, with `export`, quotes and comments, and no expansion.
 
 use super::{Layers, Setting, Settings, Source};
-use crate::slip;
+use crate::text::diagnose;
 
 #[derive(Debug, Default, PartialEq)]
 pub struct EnvFile {
@@ -15,7 +15,7 @@ pub fn parse(text: &str) -> Result<EnvFile, String> {
     // Joining two files leaves a byte-order mark in the middle.
     let text = text.replace("\r\n", "\n").replace('\r', "\n").replace('\u{FEFF}', "");
     let mut lines = text.lines().map(str::trim).zip(1..);
-    let unreadable = |number| match slip::in_line(&text, number) {
+    let unreadable = |number| match diagnose::in_line(&text, number) {
         Some(slip) => format!("line {number} is not NAME=value: {slip}"),
         None => format!("line {number} is not NAME=value"),
     };

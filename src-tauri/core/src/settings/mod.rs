@@ -11,9 +11,8 @@ pub use table::{DcrMode, ExcessScopes, SecretsChoice, Setting, Settings, Signing
 pub use value::Input;
 pub(crate) use value::switch;
 
-use crate::address::{AddressClass, classify};
-use crate::hosts::HostPattern;
-use crate::proxy::Proxy;
+use crate::values::address::{AddressClass, classify};
+use crate::values::{Proxy, hosts::HostPattern};
 
 crate::words! {
     /// Where a value came from, weakest first.

@@ -6,12 +6,7 @@ use std::time::Duration;
 
 use super::value::{Input, Value};
 use super::{BadSetting, Layers, Source};
-use crate::hosts::HostList;
-use crate::issuer::Issuer;
-use crate::origin::Origin;
-use crate::proxy::Proxy;
-use crate::resource::Resource;
-use crate::scope::Scopes;
+use crate::values::{HostList, Issuer, Origin, Proxy, Resource, Scopes};
 
 crate::words! { DcrMode { Open = "open", Review = "review", Token = "token", Off = "off", } }
 crate::words! { ExcessScopes { Trim = "trim", Refuse = "refuse", } }

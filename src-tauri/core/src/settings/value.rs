@@ -7,13 +7,8 @@ use serde::{Deserialize, Serialize};
 use ts_rs::TS;
 
 use super::{DcrMode, ExcessScopes, SecretsChoice, SigningAlg};
-use crate::hosts::HostList;
-use crate::issuer::Issuer;
-use crate::origin::Origin;
-use crate::proxy::Proxy;
-use crate::resource::Resource;
-use crate::scope::Scopes;
-use crate::{text, time};
+use crate::text;
+use crate::values::{HostList, Issuer, Origin, Proxy, Resource, Scopes, time};
 
 /// The control that edits a setting.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize, TS)]
@@ -111,12 +106,12 @@ fn number<T: std::str::FromStr + std::fmt::Display>(text: &str, most: T) -> Resu
 }
 
 fn resource(text: &str) -> Result<Resource, String> {
-    text.parse().map_err(|_| "expected an absolute URI without a fragment".into())
+    Resource::parse(text).map_err(|_| "expected an absolute URI without a fragment".into())
 }
 
 fn scopes(list: &str) -> Result<Scopes, String> {
     let spaced = text::join(text::items(list), " ");
-    spaced.parse().map_err(|_| "expected scopes of printable ASCII, without quotes".into())
+    Scopes::parse(&spaced).map_err(|_| "expected scopes of printable ASCII, without quotes".into())
 }
 
 fn listeners(list: &str) -> Result<Vec<IpAddr>, String> {

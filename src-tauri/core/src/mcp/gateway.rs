@@ -6,9 +6,8 @@ use serde::{Deserialize, Serialize};
 use ts_rs::TS;
 use url::Url;
 
-use crate::paths;
-use crate::scope::Scopes;
-use crate::{limits, text};
+use crate::text;
+use crate::values::{Scopes, limits, paths};
 
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize, TS)]
 pub struct Gateway {

@@ -1,21 +1,10 @@
-//! Scopes: their syntax, the catalogue that ranks them, and who is granted which.
-
-mod catalogue;
-mod decision;
-mod remedy;
-
 use std::fmt;
-use std::str::FromStr;
 
 use serde::{Deserialize, Serialize};
 use ts_rs::TS;
 
-pub use catalogue::{Catalogue, IDENTITY, OFFLINE_ACCESS, OPENID, ScopeEntry, Tier};
-pub use decision::{Decision, Withheld, allowed, decide, open_to, open_to_strangers, reissue};
-pub use remedy::check_known;
-
-use crate::explain::{Reason, Refusal};
-use crate::limits;
+use super::catalogue::{IDENTITY, OFFLINE_ACCESS};
+use super::limits;
 
 /// Distinct scopes in the order they were named. One string with spaces in JSON, as in OAuth.
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize, TS)]
@@ -24,6 +13,22 @@ use crate::limits;
 pub struct Scopes(Vec<String>);
 
 impl Scopes {
+    /// The error is a sentence. `FromStr` makes a refusal of it.
+    pub(crate) fn parse(text: &str) -> Result<Self, String> {
+        if text.split_whitespace().count() > limits::SCOPES {
+            return Err(format!("There are more than {} scopes.", limits::SCOPES));
+        }
+        for scope in text.split_whitespace() {
+            if scope.len() > limits::SCOPE_BYTES {
+                return Err(format!("A scope is longer than {} bytes.", limits::SCOPE_BYTES));
+            }
+            if !scope.chars().all(|c| c.is_ascii_graphic() && c != '"' && c != '\\') {
+                return Err(format!("The scope {scope} has a character that no scope may have."));
+            }
+        }
+        Ok(text.split_whitespace().collect())
+    }
+
     pub fn iter(&self) -> impl Iterator<Item = &str> {
         self.0.iter().map(String::as_str)
     }
@@ -54,7 +59,7 @@ impl Scopes {
     }
 
     /// Some clients add `offline_access` to whatever they were told, even when that was nothing.
-    fn names_nothing(&self) -> bool {
+    pub(crate) fn names_nothing(&self) -> bool {
         self.iter().all(|scope| scope == OFFLINE_ACCESS)
     }
 
@@ -72,28 +77,6 @@ impl<S: AsRef<str>> FromIterator<S> for Scopes {
             }
         }
         scopes
-    }
-}
-
-impl FromStr for Scopes {
-    type Err = Refusal;
-
-    fn from_str(text: &str) -> Result<Self, Refusal> {
-        let refuse = |why: String| Reason::ScopeMalformed.because(why).sent_parameter(text);
-        if text.split_whitespace().count() > limits::SCOPES {
-            return Err(refuse(format!("There are more than {} scopes.", limits::SCOPES)));
-        }
-        let is_permitted = |c: char| c.is_ascii_graphic() && c != '"' && c != '\\';
-        let scope = |word| match word {
-            _ if str::len(word) > limits::SCOPE_BYTES => {
-                Err(refuse(format!("A scope is longer than {} bytes.", limits::SCOPE_BYTES)))
-            }
-            _ if !word.chars().all(is_permitted) => {
-                Err(refuse(format!("The scope {word} has a character that no scope may have.")))
-            }
-            _ => Ok(word),
-        };
-        text.split_whitespace().map(scope).collect()
     }
 }
 

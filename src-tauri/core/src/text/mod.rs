@@ -1,5 +1,9 @@
 //! Text from outside: files as editors save them, and strings that must stay harmless.
 
+pub(crate) mod diagnose;
+pub(crate) mod json;
+mod words;
+
 use std::fmt::Display;
 
 use url::Url;
@@ -59,6 +63,12 @@ pub fn ascii_url(text: &str) -> String {
     let is_international = |url: &String| url.contains("xn--") || url.contains('%');
     let parsed = Some(text).filter(|text| !text.is_ascii()).and_then(|text| Url::parse(text).ok());
     parsed.map(String::from).filter(is_international).unwrap_or_else(|| text.into())
+}
+
+/// Whether a URL's path has a `.` or `..` segment, percent-encoded or not.
+pub(crate) fn has_dot_segment(path: &str) -> bool {
+    let decoded = path.to_ascii_lowercase().replace("%2e", ".");
+    decoded.split('/').any(|segment| matches!(segment, "." | ".."))
 }
 
 pub fn clip(text: &str, most_chars: usize) -> String {

@@ -1,7 +1,8 @@
 use base64::prelude::{BASE64_URL_SAFE_NO_PAD, Engine};
 use serde_json::Value;
 
-use crate::{json, limits};
+use super::limits;
+use crate::text::json;
 
 /// A compact JWT, taken apart and not yet trusted.
 pub struct Jwt {

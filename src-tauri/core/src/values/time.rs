@@ -129,6 +129,6 @@ mod tests {
         let instant = Timestamp::from_millis(1_800_000_000_250);
         let json = serde_json::to_string(&instant).unwrap();
         assert_eq!(json, r#""2027-01-15T08:00:00.250Z""#);
-        assert_eq!(crate::json::read::<Timestamp>(&json).unwrap(), instant);
+        assert_eq!(crate::text::json::read::<Timestamp>(&json).unwrap(), instant);
     }
 }

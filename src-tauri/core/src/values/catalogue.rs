@@ -71,7 +71,7 @@ impl Catalogue {
 }
 
 /// Words end at anything but a letter, and where camel case starts a new one.
-pub(super) fn has_word(name: &str, words: &[&str]) -> bool {
+pub(crate) fn has_word(name: &str, words: &[&str]) -> bool {
     let mut spaced = String::new();
     for c in name.chars() {
         if c.is_ascii_uppercase() && spaced.ends_with(|last: char| last.is_ascii_lowercase()) {

@@ -1,12 +1,11 @@
 //! The smallest change that lets a client have scopes it was denied.
 
-use super::catalogue::has_word;
-use super::decision::slip_in;
-use super::{Scopes, Tier};
-use crate::client::{Client, ClientKind};
+use super::scope_policy::slip_in;
+use super::{Client, ClientKind};
 use crate::explain::{Checks, Reason, Refusal, Remedy, Step};
 use crate::policy::Policy;
 use crate::settings::Setting;
+use crate::values::{Scopes, Tier, catalogue::has_word};
 
 pub(super) fn advise(
     finding: Refusal,

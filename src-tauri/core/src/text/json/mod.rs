@@ -6,29 +6,9 @@ use reader::Rules;
 use serde::de::DeserializeOwned;
 use serde_json::{Map, Value};
 
-use crate::explain::{Checks, Reason, Refusal};
-use crate::{limits, slip, text};
+use crate::text::{self, diagnose};
 
 pub type Object = Map<String, Value>;
-
-/// A client's metadata or key set.
-pub fn object(bytes: &[u8], checks: &mut Checks) -> Result<Object, Refusal> {
-    let unmarked = bytes.strip_prefix(b"\xEF\xBB\xBF");
-    if unmarked.is_some() {
-        checks.warn(Reason::JsonByteOrderMark.because("The JSON begins with a byte-order mark."));
-    }
-    let bytes = unmarked.unwrap_or(bytes);
-    let value = strict(bytes, limits::JSON_DEPTH).map_err(|error| {
-        let description = format!("The JSON cannot be read: {}.", explain(bytes, &error));
-        Reason::JsonMalformed.because(description).at("$")
-    })?;
-    match value {
-        Value::Object(object) => Ok(object),
-        other => Err(Reason::JsonMalformed
-            .because(format!("The JSON is {}, not an object.", type_name(&other)))
-            .at("$")),
-    }
-}
 
 /// Two parsers may disagree on a repeated member, so it is refused by name.
 pub fn strict(bytes: &[u8], deepest: usize) -> serde_json::Result<Value> {
@@ -53,7 +33,7 @@ pub fn explain(bytes: &[u8], error: &serde_json::Error) -> String {
     let text = String::from_utf8_lossy(bytes);
     let lines_before = text.split_inclusive('\n').take(error.line().saturating_sub(1));
     let offset = lines_before.map(str::len).sum::<usize>() + error.column().saturating_sub(1);
-    match slip::in_json(&text, offset).filter(|_| !error.is_data()) {
+    match diagnose::in_json(&text, offset).filter(|_| !error.is_data()) {
         Some(slip) if error.is_eof() && text.trim().is_empty() => slip,
         Some(slip) => format!("{slip}, at line {} column {}", error.line(), error.column()),
         None => error.to_string(),
@@ -109,43 +89,6 @@ pub fn type_name(value: &Value) -> &'static str {
 mod tests {
     use super::*;
 
-    fn refusal(text: &str) -> String {
-        object(text.as_bytes(), &mut Checks::default()).unwrap_err().description.clone()
-    }
-
-    #[test]
-    fn faults_are_named() {
-        assert!(refusal(r#"{"a":{"scope":1,"scope":2}}"#).contains("scope appears twice"));
-        assert!(refusal("{\n\"a\": ,}").contains("line 2"));
-        assert!(refusal("[]").contains("an array"));
-        assert!(refusal("{} {}").contains("trailing"));
-        assert!(refusal(&"[".repeat(40)).contains("deeper"));
-    }
-
-    #[test]
-    fn the_slips_of_typing_and_pasting_are_named() {
-        for (text, cause) in [
-            ("{\n  // mine\n  \"a\": 1\n}", "a comment, which JSON does not allow, at line 2"),
-            ("{\"é\": 1 /* mine */}", "a comment"),
-            ("{\"a\": 1} # mine", "a comment"),
-            ("```json\n{\"a\": 1}\n```", "Markdown code fence"),
-            ("Here it is:\n\n```\n{}\n```", "Markdown code fence"),
-            ("{'a': 1}", "single quotes"),
-            ("{“a”: 1}", "curly quote"),
-            ("{\"a\":\u{a0}1}", "no-break space"),
-            ("{\u{200b}\"a\": 1}", "invisible character U+200B"),
-            ("{\"a\": True}", "Python"),
-            ("{a: 1}", "without double quotes"),
-            ("{\"a\": 1,}", "trailing comma"),
-            (" \n", "it is empty"),
-            ("<!doctype html>", "HTML"),
-            ("client_name=A&redirect_uris=x", "a form"),
-            ("{\0\"\0", "UTF-16"),
-        ] {
-            assert!(refusal(text).contains(cause), "{text}: {}", refusal(text));
-        }
-    }
-
     #[test]
     fn no_member_is_special_to_any_later_reader() {
         for sent in ["1", r#""[2]""#] {
@@ -156,12 +99,5 @@ mod tests {
             assert_eq!(read::<Value>(&text).unwrap(), value);
             assert_eq!(read::<Value>(&kept).unwrap(), value);
         }
-    }
-
-    #[test]
-    fn a_byte_order_mark_is_read_with_a_warning() {
-        let mut checks = Checks::default();
-        assert_eq!(object(b"\xEF\xBB\xBF{\"a\":1}", &mut checks).unwrap()["a"], 1);
-        assert!(checks.mentions(Reason::JsonByteOrderMark));
     }
 }

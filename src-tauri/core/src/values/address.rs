@@ -1,12 +1,9 @@
-//! Which addresses the server may fetch from (CIMD §10.7), after IANA's special-purpose registries.
+//! Classifies IP addresses by IANA's special-purpose registries.
 
 use std::net::{IpAddr, Ipv4Addr, Ipv6Addr};
 
 use ipnet::{Ipv4Net, Ipv6Net};
 use url::{Host, Url};
-
-use crate::explain::{Reason, Refusal, Remedy, Step};
-use crate::settings::{Setting, Settings};
 
 crate::words! {
     AddressClass {
@@ -30,6 +27,8 @@ const fn v6(a: u16, b: u16, c: u16, prefix: u8) -> Ipv6Net {
     Ipv6Net::new_assert(Ipv6Addr::new(a, b, c, 0, 0, 0, 0, 0), prefix)
 }
 
+pub(crate) const BENCHMARKING: Ipv4Net = v4(198, 18, 0, 15);
+
 const V4: &[(Ipv4Net, AddressClass)] = &[
     (v4(0, 0, 0, 8), Unspecified),
     (v4(10, 0, 0, 8), Private),
@@ -44,7 +43,7 @@ const V4: &[(Ipv4Net, AddressClass)] = &[
     (v4(192, 88, 99, 24), SpecialUse),
     (v4(192, 168, 0, 16), Private),
     (v4(192, 175, 48, 24), SpecialUse),
-    (v4(198, 18, 0, 15), SpecialUse),
+    (BENCHMARKING, SpecialUse),
     (v4(198, 51, 100, 24), SpecialUse),
     (v4(203, 0, 113, 24), SpecialUse),
     (v4(224, 0, 0, 4), Multicast),
@@ -108,44 +107,4 @@ pub fn is_loopback(host: &Host<impl AsRef<str>>) -> bool {
         Host::Ipv4(ip) => ip.is_loopback(),
         Host::Ipv6(ip) => ip.to_canonical().is_loopback(),
     }
-}
-
-/// May `host` be fetched from at `address`? `exposed` is whether strangers can ask for the fetch.
-pub fn permit(
-    host: &str,
-    address: IpAddr,
-    settings: &Settings,
-    exposed: bool,
-) -> Result<(), Refusal> {
-    let class = classify(address);
-    let excusable = match class {
-        Public => return Ok(()),
-        Private | SpecialUse => true,
-        Loopback => !exposed,
-        LinkLocal | Multicast | Unspecified => false,
-    };
-    let excused = settings.cimd_private_hosts.names(host)
-        || settings.cimd_private_hosts.contains(address)
-        || settings.cimd_allow_insecure_fetch && !exposed;
-    if excusable && excused {
-        return Ok(());
-    }
-
-    let refusal = Reason::FetchSpecialAddress
-        .because(format!("The host {host} is at {address}, an address of the {class} kind."))
-        .sent(address)
-        .expected("a public address")
-        .private();
-    if !excusable {
-        return Err(refusal.fix("Publish at a public address. No setting excuses this one here."));
-    }
-    // Some VPNs resolve every name into this range, so excusing one host would not get far.
-    let vpn = v4(198, 18, 0, 15);
-    let item = match address {
-        IpAddr::V4(ip) if vpn.contains(&ip) => vpn.to_string(),
-        _ => host.to_owned(),
-    };
-    let label = format!("Excuse {item}");
-    let step = Step::AddToSetting { name: Setting::CimdPrivateHosts, items: vec![item] };
-    Err(refusal.remedy(Remedy::new(label, step).unless_locked(settings)))
 }

@@ -6,12 +6,8 @@ use std::fmt::Display;
 use serde_json::Value;
 
 use crate::explain::{Reason, Refusal};
-use crate::{json, limits, text};
-
-/// The scopes of the sample server's tools.
-pub const READ: &str = "mcp:read";
-pub const WRITE: &str = "mcp:write";
-pub const ADMIN: &str = "mcp:admin";
+use crate::text::{self, json};
+use crate::values::limits;
 
 const CALL: &str = "tools/call";
 

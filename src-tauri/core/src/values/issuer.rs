@@ -5,7 +5,7 @@ use std::str::FromStr;
 
 use url::Url;
 
-use crate::address;
+use super::address;
 
 /// An origin: no path, no trailing slash.
 #[derive(Debug, Clone, PartialEq)]

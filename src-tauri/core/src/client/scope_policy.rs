@@ -3,12 +3,12 @@
 use serde::{Deserialize, Serialize};
 use ts_rs::TS;
 
-use super::{OFFLINE_ACCESS, Scopes, Tier, remedy};
-use crate::client::{Client, ClientKind, GrantType};
+use super::{Client, ClientKind, scope_remedy};
 use crate::explain::{Checks, Reason, Refusal};
 use crate::policy::Policy;
 use crate::settings::{DcrMode, ExcessScopes};
-use crate::{slip, text};
+use crate::text::{self, diagnose};
+use crate::values::{GrantType, OFFLINE_ACCESS, Scopes, Tier};
 
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize, TS)]
 pub struct Withheld {
@@ -104,7 +104,7 @@ pub fn decide(
         .because(sentences(&withheld))
         .sent(asked)
         .expected(format!("some of: {allowed}"));
-    let finding = remedy::advise(finding, client, &excess, policy);
+    let finding = scope_remedy::advise(finding, client, &excess, policy);
     if refused {
         return Err(finding);
     }
@@ -170,7 +170,7 @@ pub(super) fn slip_in(scope: &str, client: &Client, policy: &Policy) -> Option<&
         client.kind == ClientKind::UserDefined
             && client.metadata.scope.as_ref().is_some_and(|own| own.has(part))
     };
-    slip::in_scope(scope, |part| is_listed(part) || policy.catalogue.get(part).is_some())
+    diagnose::in_scope(scope, |part| is_listed(part) || policy.catalogue.get(part).is_some())
 }
 
 fn why(client: &Client, scope: &str, policy: &Policy) -> &'static str {

@@ -7,7 +7,8 @@ use std::str::FromStr;
 use ipnet::IpNet;
 use url::Host;
 
-use crate::{address, text};
+use super::address;
+use crate::text;
 
 #[derive(Debug, Clone, PartialEq)]
 pub enum HostPattern {

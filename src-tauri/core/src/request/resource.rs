@@ -1,0 +1,57 @@
+//! The `resource` parameter of authorization and token requests (RFC 8707 §2).
+
+use crate::explain::parse::malformed_resource;
+use crate::explain::{Checks, Reason, Refusal};
+use crate::text;
+use crate::values::{Resource, limits};
+
+fn distinct(sent: &[&str]) -> Result<Vec<Resource>, Refusal> {
+    if sent.len() > limits::RESOURCES {
+        return Err(Reason::ResourceMalformed
+            .because(format!("The request names {} resources.", sent.len()))
+            .expected(format!("{} at most", limits::RESOURCES)));
+    }
+    let mut resources = Vec::<Resource>::new();
+    for text in sent {
+        let resource: Resource = text.parse()?;
+        resource.check_plain().map_err(|fault| malformed_resource(text, fault))?;
+        if !resources.iter().any(|known| known.is_same(&resource)) {
+            resources.push(resource);
+        }
+    }
+    Ok(resources)
+}
+
+/// The resources of a new grant.
+pub fn requested(
+    sent: &[&str],
+    default: Resource,
+    checks: &mut Checks,
+) -> Result<Vec<Resource>, Refusal> {
+    if sent.is_empty() {
+        let warning = format!("The request names no resource, so the audience is {default}.");
+        checks.warn(Reason::ResourceDefaulted.because(warning));
+        return Ok(vec![default]);
+    }
+    let resources = distinct(sent)?;
+    checks.pass("resource", text::join(&resources, ", "));
+    Ok(resources)
+}
+
+/// The audience of one token: the grant's resources, or the part of them that was named.
+pub fn narrowed(
+    sent: &[&str],
+    granted: &[Resource],
+    checks: &mut Checks,
+) -> Result<Vec<Resource>, Refusal> {
+    let audience = if sent.is_empty() { granted.to_vec() } else { distinct(sent)? };
+    if let Some(other) = audience.iter().find(|asked| !granted.iter().any(|g| g.is_same(asked))) {
+        let granted = text::join(granted, ", ");
+        return Err(Reason::ResourceNotGranted
+            .because(format!("The grant is for {granted}, not for {other}."))
+            .sent(other)
+            .expected(granted));
+    }
+    checks.pass("resource", text::join(&audience, ", "));
+    Ok(audience)
+}

@@ -1,0 +1,31 @@
+//! The values that settings and requests are made of. None of them knows of policy or refusals.
+
+pub mod address;
+pub mod catalogue;
+pub mod fault;
+pub mod hosts;
+pub mod issuer;
+pub mod jwt;
+pub mod limits;
+pub mod origin;
+pub mod paths;
+pub mod proxy;
+mod resource;
+mod scopes;
+pub mod time;
+
+pub use catalogue::{Catalogue, OFFLINE_ACCESS, Tier};
+pub use hosts::HostList;
+pub use issuer::Issuer;
+pub use origin::Origin;
+pub use proxy::Proxy;
+pub use resource::Resource;
+pub use scopes::Scopes;
+
+crate::words! {
+    GrantType {
+        AuthorizationCode = "authorization_code",
+        RefreshToken = "refresh_token",
+        ClientCredentials = "client_credentials",
+    }
+}

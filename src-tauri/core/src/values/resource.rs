@@ -1,0 +1,117 @@
+//! Resource indicators (RFC 8707).
+
+use std::fmt;
+
+use serde::{Deserialize, Serialize};
+use ts_rs::TS;
+use url::Url;
+
+use super::limits;
+use crate::text;
+
+/// A resource in the client's own spelling, which is what its server will look for in `aud`.
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize, TS)]
+pub struct Resource(String);
+
+impl Resource {
+    /// The error completes "The resource …". `FromStr` makes a refusal of it.
+    pub(crate) fn parse(sent: &str) -> Result<Self, &'static str> {
+        match Url::parse(sent) {
+            _ if sent.len() > limits::URL_BYTES => Err("is too long"),
+            _ if !sent.chars().all(|c| c.is_ascii_graphic()) => {
+                Err("has characters that no URI may")
+            }
+            Ok(url) if url.fragment().is_some() => Err("has a fragment"),
+            // `localhost:3000/mcp` parses, with `localhost` as its scheme.
+            Ok(url) if !url.path().starts_with(|c: char| c.is_ascii_digit()) => {
+                Ok(Self(sent.into()))
+            }
+            _ => Err("is not an absolute URI"),
+        }
+    }
+
+    /// For a URL that the server built itself.
+    pub(crate) fn own(url: String) -> Self {
+        Self(url)
+    }
+
+    pub fn as_str(&self) -> &str {
+        &self.0
+    }
+
+    /// The same for spellings that differ in the case of scheme or host, a default port or a
+    /// trailing slash, and in nothing else. A parser would mend more, such as `/admin/../public`,
+    /// which the resource's own server may read as another.
+    pub fn key(&self) -> String {
+        let (scheme, authority, path, query) = self.parts();
+        let (scheme, mut authority) = (scheme.to_ascii_lowercase(), authority.to_owned());
+        if let Some((_, port)) =
+            [("http:", ":80"), ("https:", ":443")].iter().find(|it| it.0 == scheme)
+        {
+            authority = authority.strip_suffix(port).unwrap_or(&authority).to_ascii_lowercase();
+        }
+        format!("{scheme}{authority}{}{query}", path.strip_suffix('/').unwrap_or(path))
+    }
+
+    /// Scheme, authority, path and query as they are written, each with its delimiter.
+    fn parts(&self) -> (&str, &str, &str, &str) {
+        let (rest, query) = self.0.split_at(self.0.find('?').unwrap_or(self.0.len()));
+        let (scheme, rest) = rest.split_at(rest.find(':').map_or(0, |colon| colon + 1));
+        let authority =
+            rest.strip_prefix("//").map_or(0, |it| 2 + it.find('/').unwrap_or(it.len()));
+        (scheme, &rest[..authority], &rest[authority..], query)
+    }
+
+    /// For a client's request: consent must show the resource that every reader finds in it.
+    pub(crate) fn check_plain(&self) -> Result<(), &'static str> {
+        let (scheme, authority, path, _) = self.parts();
+        let is_web = ["http:", "https:"].iter().any(|web| web.eq_ignore_ascii_case(scheme));
+        if self.0.contains('\\') {
+            Err("has a backslash")
+        } else if is_web && authority.len() <= 2 {
+            Err("does not have two slashes before its host")
+        } else if authority.contains('@') {
+            Err("has a user name")
+        } else if text::has_dot_segment(path) {
+            Err("has a . or .. segment")
+        } else {
+            Ok(())
+        }
+    }
+
+    pub fn is_same(&self, other: &Self) -> bool {
+        self == other || self.key() == other.key()
+    }
+}
+
+impl fmt::Display for Resource {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(&self.0)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn spellings_of_one_resource_are_the_same() {
+        let same =
+            |a: &str, b: &str| Resource::parse(a).unwrap().is_same(&Resource::parse(b).unwrap());
+        assert!(same("https://mcp.test", "HTTPS://MCP.test:443/"));
+        assert!(same("https://mcp.test/mcp/?a=1", "https://mcp.test/mcp?a=1"));
+        assert!(!same("https://mcp.test", "https://mcp.test/mcp"));
+        for other in [
+            "https://mcp.test/a/../mcp",
+            "https://mcp.test\\mcp",
+            "https:mcp.test/mcp",
+            "https://%6dcp.test/mcp",
+            "https://mcp.test:0443/mcp",
+            "https://@mcp.test/mcp",
+        ] {
+            assert!(!same("https://mcp.test/mcp", other), "{other}");
+        }
+        assert!(!same("https://mcp.test/mcp", "https://mcp.test/MCP"));
+        assert!(!same("https://mcp.test/mcp?a=1", "https://mcp.test/mcp?a=2"));
+    }
+}
