@@ -25,7 +25,7 @@ impl Policy {
 
     /// The sample MCP server.
     pub fn mcp(&self) -> Resource {
-        Resource::own(self.issuer.url(paths::MCP))
+        Resource::unchecked(self.issuer.url(paths::MCP))
     }
 
     pub fn default_resource(&self) -> Resource {
@@ -56,7 +56,7 @@ impl Policy {
         is_own_port && is_listened_on
     }
 
-    /// Any other name may be a web page's own, pointed at this machine (DNS rebinding).
+    /// Whether the server answers to `host`. Refusing other names prevents DNS rebinding.
     pub fn accepts_host(&self, host: &str) -> bool {
         host.eq_ignore_ascii_case(self.issuer.host())
             || address::is_loopback_name(host)
@@ -65,7 +65,7 @@ impl Policy {
 }
 
 /// The address that a request counts against: the last in `X-Forwarded-For` that is not a trusted
-/// proxy's, since everything before that is the caller's own word.
+/// proxy's, since the caller can forge everything before that.
 pub fn caller_address(peer: IpAddr, forwarded_for: &str, trusted: &HostList) -> IpAddr {
     let mut caller = peer.to_canonical();
     for hop in forwarded_for.rsplit(',').map(str::trim) {

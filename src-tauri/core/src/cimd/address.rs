@@ -6,7 +6,7 @@ use crate::explain::{Reason, Refusal, Remedy, Step};
 use crate::settings::{Setting, Settings};
 use crate::values::address::{AddressClass::*, BENCHMARKING, classify};
 
-/// May `host` be fetched from at `address`? `exposed` is whether strangers can ask for the fetch.
+/// Checks that `host` may be fetched from at `address`. With `exposed`, loopback never may.
 pub fn permit(
     host: &str,
     address: IpAddr,
@@ -35,7 +35,7 @@ pub fn permit(
     if !excusable {
         return Err(refusal.fix("Publish at a public address. No setting excuses this one here."));
     }
-    // Some VPNs resolve every name into this range, so excusing one host would not get far.
+    // Some VPNs resolve every name into this range, so the remedy allows the whole range.
     let item = match address {
         IpAddr::V4(ip) if BENCHMARKING.contains(&ip) => BENCHMARKING.to_string(),
         _ => host.to_owned(),

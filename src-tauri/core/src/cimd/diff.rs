@@ -32,7 +32,7 @@ pub struct MemberChange {
     pub security: bool,
 }
 
-/// Security-relevant changes come first. A version that is no JSON object has no members.
+/// Security-relevant changes come first. A version that is not a JSON object has no members.
 pub fn between(before: &[u8], after: &[u8]) -> Vec<MemberChange> {
     let read = |bytes| parse::object(bytes, &mut Checks::default()).unwrap_or_default();
     let (before, after): (Object, Object) = (read(before), read(after));
@@ -57,12 +57,11 @@ fn change(member: &str, before: Value, after: Value) -> Option<MemberChange> {
         _ => None,
     };
     let (old, new) = (entries(&before), entries(&after));
-    let only_in = |these: &Option<Vec<Value>>, those: &Option<Vec<Value>>| -> Vec<Value> {
-        let is_shared = |entry| those.iter().flatten().any(|other| other == entry);
-        these.iter().flatten().filter(|&entry| !is_shared(entry)).cloned().collect()
-    };
-    let (added, removed) = (only_in(&new, &old), only_in(&old, &new));
-    let is_reordering = old.is_some() && new.is_some() && added.is_empty() && removed.is_empty();
+    let are_lists = old.is_some() && new.is_some();
+    let (old, new) = (old.unwrap_or_default(), new.unwrap_or_default());
+    let added: Vec<_> = new.iter().filter(|entry| !old.contains(entry)).cloned().collect();
+    let removed: Vec<_> = old.iter().filter(|entry| !new.contains(entry)).cloned().collect();
+    let is_reordering = are_lists && added.is_empty() && removed.is_empty();
     let security = SECURITY_RELEVANT.contains(&member) && !is_reordering;
     Some(MemberChange { member: member.into(), before, after, added, removed, security })
 }

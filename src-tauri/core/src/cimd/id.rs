@@ -18,7 +18,7 @@ pub struct ClientIdUrl {
 impl FromStr for ClientIdUrl {
     type Err = Refusal;
 
-    /// Judges the raw text, because a URL parser drops dot segments and mends slashes.
+    /// Judges the raw text, because a URL parser drops dot segments and repairs slashes.
     fn from_str(raw: &str) -> Result<Self, Refusal> {
         let refuse = |fault: &str| {
             Reason::ClientIdMalformed
@@ -30,17 +30,15 @@ impl FromStr for ClientIdUrl {
         let rest = rest.ok_or_else(|| refuse("does not begin with https://"))?;
         let before_query = rest.split('?').next().unwrap_or_default();
         let (authority, path) = before_query.split_once('/').unwrap_or((before_query, ""));
-        // A parser allows * and a comma there, which a remedy would carry into a host list.
+        let is_forbidden = |c: char| !c.is_ascii_graphic() || c == '\\';
+        // `Url` allows * and commas in a host, and a remedy would copy them into a host list.
         let is_odd_host = authority.starts_with('.')
             || authority.contains("..")
             || authority.contains(|c: char| !c.is_ascii_alphanumeric() && !"-._:[]".contains(c));
         let faults = [
             (raw.len() > limits::URL_BYTES, "is too long"),
             (!raw.is_ascii(), "is not ASCII: write the host in punycode, and encode the path"),
-            (
-                raw.contains(|c: char| !c.is_ascii_graphic() || c == '\\'),
-                "has a character that no URL may",
-            ),
+            (raw.contains(is_forbidden), "has a character that no URL may"),
             (raw.contains('#'), "has a fragment"),
             (authority.is_empty(), "has no host"),
             (authority.contains('@'), "has a user name"),
@@ -76,7 +74,7 @@ impl ClientIdUrl {
         self.url.host_str().unwrap_or_default()
     }
 
-    /// What can be judged before anything is fetched.
+    /// Runs the checks that need no fetch.
     pub fn admit(
         &self,
         policy: &Policy,
@@ -105,31 +103,32 @@ impl ClientIdUrl {
 
     /// Whether the operator lets this URL be a client at all.
     pub fn check_policy(&self, policy: &Policy) -> Result<(), Refusal> {
-        let (settings, host) = (&policy.settings, self.host());
+        let settings = &policy.settings;
+        let host = self.host();
         let blocks = settings.cimd_blocked_hosts.covering(host);
         let allowed = &settings.cimd_allowed_hosts;
-        let (refusal, remedy) = if !settings.cimd_enabled {
-            let step = Step::SetSetting { name: Setting::CimdEnabled, value: "true".into() };
-            let refusal =
-                Reason::ClientIdCimdOff.because("This server takes no URL as a client id.");
-            (refusal, Remedy::new("Turn CIMD on", step))
+        let refuse = |refusal: Refusal, remedy: Remedy| {
+            Err(refusal.sent(&self.raw).remedy(remedy.unless_locked(settings)))
+        };
+        if !settings.cimd_enabled {
+            let remedy = Remedy::new("Turn CIMD on", Step::enable(Setting::CimdEnabled));
+            refuse(
+                Reason::ClientIdCimdOff.because("This server takes no URL as a client id."),
+                remedy,
+            )
         } else if !blocks.is_empty() {
             let label = format!("Unblock {}", blocks.join(", "));
             let step = Step::RemoveFromSetting { name: Setting::CimdBlockedHosts, items: blocks };
-            let refusal =
-                Reason::ClientIdHostBlocked.because(format!("The host {host} is blocked."));
-            (refusal, Remedy::new(label, step))
+            let why = format!("The host {host} is blocked.");
+            refuse(Reason::ClientIdHostBlocked.because(why), Remedy::new(label, step))
         } else if !allowed.is_empty() && !allowed.names(host) {
+            let label = format!("Allow {host}");
             let step =
                 Step::AddToSetting { name: Setting::CimdAllowedHosts, items: vec![host.into()] };
-            let description = format!("The host {host} is not among the allowed hosts.");
-            (
-                Reason::ClientIdHostNotAllowed.because(description),
-                Remedy::new(format!("Allow {host}"), step),
-            )
+            let why = format!("The host {host} is not among the allowed hosts.");
+            refuse(Reason::ClientIdHostNotAllowed.because(why), Remedy::new(label, step))
         } else {
-            return Ok(());
-        };
-        Err(refusal.sent(&self.raw).remedy(remedy.unless_locked(settings)))
+            Ok(())
+        }
     }
 }

@@ -29,7 +29,8 @@ impl Lifetime {
             .or_else(|| from_expires(headers, now))
             .unwrap_or((DEFAULT.as_secs(), "the default, since the response sets none".into()));
 
-        let age = headers.first("age").and_then(|age| seconds(age.split(',').next()?)).unwrap_or(0);
+        let age =
+            headers.first("age").and_then(|age| delta_seconds(age.split(',').next()?)).unwrap_or(0);
         if age > 0 && stated > 0 {
             origin += &format!(", less an Age of {age}s");
         }
@@ -41,7 +42,7 @@ impl Lifetime {
     }
 }
 
-/// Where directives conflict, the strictest holds.
+/// If directives conflict, the shortest lifetime applies.
 fn from_cache_control(headers: &Headers) -> Option<(u64, String)> {
     let directives = headers.all("cache-control").flat_map(split_outside_quotes);
     let lifetimes = directives.filter_map(|directive| {
@@ -50,7 +51,7 @@ fn from_cache_control(headers: &Headers) -> Option<(u64, String)> {
             // With field names, `no-cache` concerns only those fields.
             "no-cache" if !value.is_empty() => None,
             name @ ("no-store" | "no-cache") => Some((0, name.to_owned())),
-            "max-age" => Some(match seconds(value) {
+            "max-age" => Some(match delta_seconds(value) {
                 Some(seconds) => (seconds, format!("max-age={seconds}")),
                 None => (0, "a max-age that is no number".into()),
             }),
@@ -81,8 +82,8 @@ fn split_outside_quotes(field: &str) -> impl Iterator<Item = &str> {
     })
 }
 
-/// RFC 9111 §1.2.2: digits, and overflow saturates.
-fn seconds(text: &str) -> Option<u64> {
+/// A number that is too large counts as the largest (RFC 9111 §1.2.2).
+fn delta_seconds(text: &str) -> Option<u64> {
     let digits = text.trim().trim_matches('"');
     let is_number = !digits.is_empty() && digits.bytes().all(|byte| byte.is_ascii_digit());
     is_number.then(|| digits.parse().unwrap_or(u64::MAX))

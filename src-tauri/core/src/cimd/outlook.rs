@@ -14,12 +14,13 @@ pub fn warn(client: &Client, policy: &Policy, checks: &mut Checks) {
     }
     warn_of_scopes(client, policy, checks);
 
-    let (metadata, settings) = (&client.metadata, &policy.settings);
-    let published = Some(&client.id).filter(|_| !client.local);
-    let keys = metadata.jwks_uri.as_ref().filter(|_| client.takes_assertions());
-    for (member, uri) in
-        [("client_id", published), ("jwks_uri", keys), ("logo_uri", metadata.logo_uri.as_ref())]
-    {
+    let settings = &policy.settings;
+    let fetched = [
+        ("client_id", (!client.local).then_some(&client.id)),
+        ("jwks_uri", client.metadata.jwks_uri.as_ref().filter(|_| client.takes_assertions())),
+        ("logo_uri", client.metadata.logo_uri.as_ref()),
+    ];
+    for (member, uri) in fetched {
         let Some(url) = uri.and_then(|uri| Url::parse(uri).ok()) else { continue };
         if let Err(why) = target::check(&url, settings, settings.exposure().is_some()) {
             checks.warn(why.at(format!("$.{member}")));
@@ -28,7 +29,8 @@ pub fn warn(client: &Client, policy: &Policy, checks: &mut Checks) {
 }
 
 fn warn_of_scopes(client: &Client, policy: &Policy, checks: &mut Checks) {
-    let (own, mut found) = (client.metadata.scope.clone().unwrap_or_default(), Checks::default());
+    let own = client.metadata.scope.clone().unwrap_or_default();
+    let mut found = Checks::default();
     let finding = match scope_policy::decide(client, &own, policy, &mut found) {
         Err(refusal) => Some(refusal.after("A sign-in with the document's own scope would end in invalid_scope.")),
         Ok(decision) if decision.granted.permissions().is_empty() && !own.is_empty() => Some(

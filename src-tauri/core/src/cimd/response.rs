@@ -7,7 +7,7 @@ use ts_rs::TS;
 
 use crate::explain::{Reason, Refusal};
 
-/// How long a client is told to wait after a failure that may pass.
+/// How long a client is told to wait after a temporary failure.
 pub const RETRY: Duration = Duration::from_secs(5);
 
 /// Header fields in the order received, with lower-case names.
@@ -34,10 +34,10 @@ pub fn check_status(url: &str, status: u16, headers: &Headers) -> Result<(), Ref
         (200, _) => return Ok(()),
         (300..=399, Some(target)) => Reason::FetchRedirect
             .because(format!("{url} answered {status}, redirecting to {target}.")),
-        _ if is_challenge(status, headers) => Reason::FetchStatus
-.because(format!("{answer}, which looks like a bot challenge or a sign-in page."))
-.fix("If the host is yours, let programs fetch this URL. If not, it is turning this machine away.")
-.retry_after(RETRY),
+        _ if is_bot_challenge(status, headers) => Reason::FetchStatus
+            .because(format!("{answer}, which looks like a bot challenge or a sign-in page."))
+            .fix("If the host is yours, let programs fetch this URL. If not, it is turning this machine away.")
+            .retry_after(RETRY),
         (408 | 429 | 500.., _) => Reason::FetchStatus
             .because(format!("{answer}."))
             .fix("The host is in trouble. Try again shortly.")
@@ -47,7 +47,7 @@ pub fn check_status(url: &str, status: u16, headers: &Headers) -> Result<(), Ref
     Err(refusal.sent(format!("status {status}")).expected("status 200"))
 }
 
-fn is_challenge(status: u16, headers: &Headers) -> bool {
+fn is_bot_challenge(status: u16, headers: &Headers) -> bool {
     let marks = ["cf-mitigated", "x-amzn-waf-action", "x-vercel-mitigated"];
     marks.iter().any(|name| headers.first(name).is_some())
         || matches!(status, 401 | 403) && headers.content_type().starts_with("text/html")

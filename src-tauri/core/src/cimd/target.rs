@@ -1,4 +1,4 @@
-//! What can be said of a URL before its name is looked up (CIMD §10.7).
+//! Checks a URL before its host name is resolved (CIMD §10.7).
 
 use std::net::{IpAddr, Ipv4Addr, Ipv6Addr};
 
@@ -10,7 +10,7 @@ use crate::explain::{Reason, Refusal, Remedy, Step};
 use crate::settings::{Setting, Settings};
 use crate::values::address;
 
-/// Reserved for private networks (RFC 6762 §3 and appendix G, RFC 8375).
+/// These domains are reserved for private networks (RFC 6762 §3 and appendix G, RFC 8375).
 const PRIVATE_DOMAINS: [&str; 9] =
     ["corp", "home", "home.arpa", "internal", "intranet", "lan", "local", "localdomain", "private"];
 
@@ -29,11 +29,11 @@ pub fn check(url: &Url, settings: &Settings, exposed: bool) -> Result<(), Refusa
         // An address in the URL never reaches a resolver. Parsing has undone odd spellings.
         Some(Host::Ipv4(ip)) => permit(ip.into()),
         Some(Host::Ipv6(ip)) => permit(ip.into()),
-        // The name is loopback whatever DNS says, and an excuse for either address will do.
+        // The name is loopback whatever DNS says, and it is enough if either address is allowed.
         _ if address::is_localhost(host) => {
             permit(Ipv6Addr::LOCALHOST.into()).or_else(|_| permit(Ipv4Addr::LOCALHOST.into()))
         }
-        _ if settings.cimd_proxy.is_some() && !http_is_allowed => check_name(host, settings),
+        _ if settings.cimd_proxy.is_some() && !http_is_allowed => check_public_name(host, settings),
         _ => Ok(()),
     }
 }
@@ -47,8 +47,8 @@ pub fn check_online(url: &Url, settings: &Settings) -> Result<(), Refusal> {
     Err(Reason::FetchOffline.because(description).sent(url).retry_after(RETRY))
 }
 
-/// Behind a proxy no address is seen, so a name that cannot be public is refused as it is.
-fn check_name(host: &str, settings: &Settings) -> Result<(), Refusal> {
+/// A proxy resolves names itself, so a name that cannot be public is refused without a lookup.
+fn check_public_name(host: &str, settings: &Settings) -> Result<(), Refusal> {
     let name = host.trim_end_matches('.');
     let is_private = !name.contains('.')
         || PRIVATE_DOMAINS.iter().any(|domain| name.ends_with(&format!(".{domain}")));

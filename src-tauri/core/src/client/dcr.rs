@@ -1,13 +1,14 @@
-//! Dynamic Client Registration (RFC 7591, RFC 7592): take what can be honoured, say what was kept.
+//! Dynamic Client Registration (RFC 7591, RFC 7592). Values that cannot be honoured are dropped.
 
-use super::members::{Members, tidied};
+use super::members::{MemberReader, normalized};
 use super::{AuthMethod, ClientKind, Metadata, redirect, scope_policy};
-use crate::explain::{Checks, OAuthError, Reason, Refusal};
+use crate::explain::OAuthError::{InvalidClientMetadata, InvalidRedirectUri};
+use crate::explain::{Checks, Reason, Refusal};
 use crate::policy::Policy;
 use crate::text::{self, json, json::Object};
 use crate::values::{Scopes, limits};
 
-/// RFC 7592 §2.2.
+/// The members that an update must not set (RFC 7592 §2.2).
 const ASSIGNED_BY_SERVER: [&str; 4] = [
     "registration_access_token",
     "registration_client_uri",
@@ -21,9 +22,9 @@ pub fn registration(
     checks: &mut Checks,
 ) -> Result<Metadata, Refusal> {
     // Some serialisers write an unset list as an empty one.
-    let mut object = tidied(body, checks);
+    let mut object = normalized(body, checks);
     object.retain(|_, value| !value.as_array().is_some_and(Vec::is_empty));
-    let mut members = Members { object: &object, checks };
+    let mut members = MemberReader { object: &object, checks };
 
     let grant_types = members.code_grants();
     let redirect_uris = members.redirect_uris(true);
@@ -37,10 +38,10 @@ pub fn registration(
         jwks,
         jwks_uri,
         scope: allowed_part_of_scope(&mut members, policy),
-        ..members.description()
+        ..members.descriptive_members()
     };
     if members.get("software_statement").is_some() {
-        members.ignore("software_statement", "Software statements are not supported.".into());
+        members.ignore("software_statement", "Software statements are not supported.");
     }
     let mut redirects = metadata.redirect_uris.iter().flat_map(|uri| redirect::usable(uri));
     if metadata.application_type.is_none() && redirects.any(|url| redirect::is_claimable(&url)) {
@@ -56,14 +57,13 @@ pub fn registration(
     }
 
     checks.outcome().map(|()| metadata).map_err(|refusal| {
-        match refusal.path.as_ref().is_some_and(|path| path.starts_with("$.redirect_uris")) {
-            true => refusal.error(OAuthError::InvalidRedirectUri),
-            false => refusal.error(OAuthError::InvalidClientMetadata),
-        }
+        let in_redirects =
+            refusal.path.as_ref().is_some_and(|path| path.starts_with("$.redirect_uris"));
+        refusal.error(if in_redirects { InvalidRedirectUri } else { InvalidClientMetadata })
     })
 }
 
-/// What an update's body must and must not hold, beside being a valid registration.
+/// Checks what RFC 7592 §2.2 demands of an update, beyond being a valid registration.
 pub fn check_update(body: &Object, client_id: &str) -> Result<(), Refusal> {
     let sent = body.get("client_id").and_then(|id| id.as_str());
     if sent != Some(client_id) {
@@ -81,30 +81,26 @@ pub fn check_update(body: &Object, client_id: &str) -> Result<(), Refusal> {
     }
 }
 
-fn auth_method(members: &mut Members) -> AuthMethod {
+fn auth_method(members: &mut MemberReader) -> AuthMethod {
     let name = "token_endpoint_auth_method";
     let fallback = AuthMethod::ClientSecretBasic;
-    let method = members.string(name).map_or(fallback, |word| {
-        AuthMethod::from_word(word).unwrap_or_else(|| {
-            let supported = text::join(AuthMethod::ALL, ", ");
-            members.ignore(
-                name,
-                format!("{word} is replaced by {fallback}: the methods are {supported}."),
-            );
-            fallback
-        })
-    });
+    let word = members.string(name).unwrap_or(fallback.as_str());
+    let method = AuthMethod::from_word(word).unwrap_or(fallback);
+    if method.as_str() != word {
+        let known = text::join(AuthMethod::ALL, ", ");
+        members.ignore(name, format!("{word} is replaced by {fallback}: the methods are {known}."));
+    }
     members.checks.pass("authentication", format!("The client will use {method}"));
     method
 }
 
-fn allowed_part_of_scope(members: &mut Members, policy: &Policy) -> Option<Scopes> {
+fn allowed_part_of_scope(members: &mut MemberReader, policy: &Policy) -> Option<Scopes> {
     let listed = members.scope()?;
     let open = scope_policy::open_to(ClientKind::Dcr, policy);
     let others = listed.filter(|scope| !open.has(scope));
     if !others.is_empty() {
-        members
-            .ignore("scope", format!("scope leaves out what DCR clients cannot have: {others}."));
+        let why = format!("scope leaves out what DCR clients cannot have: {others}.");
+        members.ignore("scope", why);
     }
     Some(listed.filter(|scope| open.has(scope))).filter(|kept| !kept.is_empty())
 }

@@ -1,4 +1,4 @@
-//! Reads the members that all three mechanisms share. Every problem is recorded with its JSON
+//! Reads the members that user-defined, DCR and CIMD clients share. Every problem is recorded with its JSON
 //! path and reading goes on, so that one pass reports them all.
 
 use serde_json::Value;
@@ -6,35 +6,35 @@ use url::Url;
 
 use super::{Metadata, redirect};
 use crate::explain::{Checks, Reason, Refusal};
-use crate::text::{self, json::Object, json::type_name};
+use crate::text::{self, json::Object, json::one_or_many, json::type_name};
 use crate::values::{GrantType, Scopes, limits};
 
-/// RFC 7518 §6.2.2, §6.3.2 and §6.4.
+/// The JWK members that hold private key material (RFC 7518 §6.2.2, §6.3.2 and §6.4).
 const PRIVATE_KEY_MEMBERS: [&str; 8] = ["d", "p", "q", "dp", "dq", "qi", "oth", "k"];
 
 /// Members that hold fixed words, all of them in lower case.
-const WORDS: [&str; 4] = [
+const KEYWORD_MEMBERS: [&str; 4] = [
     "grant_types",
     "response_types",
     "token_endpoint_auth_method",
     "token_endpoint_auth_methods_supported",
 ];
-const URIS: [&str; 6] =
+const URI_MEMBERS: [&str; 6] =
     ["redirect_uris", "jwks_uri", "client_uri", "logo_uri", "tos_uri", "policy_uri"];
 
-/// The object without the stray spaces and capitals that can have only one meaning.
-pub(crate) fn tidied(object: &Object, checks: &mut Checks) -> Object {
+/// Trims URIs and keywords and lowers the case of keywords, with a warning for each change.
+pub(crate) fn normalized(object: &Object, checks: &mut Checks) -> Object {
     let mut tidy = object.clone();
-    for name in WORDS.into_iter().chain(URIS) {
+    for name in KEYWORD_MEMBERS.into_iter().chain(URI_MEMBERS) {
         let Some(value) = tidy.get_mut(name) else { continue };
+        let is_keyword = KEYWORD_MEMBERS.contains(&name);
         let items = match &mut *value {
             Value::Array(items) => items.as_mut_slice(),
             single => std::slice::from_mut(single),
         };
         for item in items {
             if let Some(text) = item.as_str().map(str::trim) {
-                *item =
-                    if WORDS.contains(&name) { text.to_lowercase() } else { text.into() }.into();
+                *item = if is_keyword { text.to_lowercase().into() } else { text.into() };
             }
         }
         if *value != object[name] {
@@ -45,18 +45,17 @@ pub(crate) fn tidied(object: &Object, checks: &mut Checks) -> Object {
     tidy
 }
 
-pub(crate) struct Members<'a> {
+pub(crate) struct MemberReader<'a> {
     pub object: &'a Object,
     pub checks: &'a mut Checks,
 }
 
-fn wrong_type(path: String, value: &Value, expected: &str) -> Refusal {
-    let (name, found) = (path.trim_start_matches("$."), type_name(value));
+fn wrong_type(name: &str, value: &Value, expected: &str) -> Refusal {
     Reason::MetadataWrongType
-        .because(format!("{name} is {found}, not {expected}."))
+        .because(format!("{name} is {}, not {expected}.", type_name(value)))
         .sent(value)
         .expected(expected)
-        .at(&path)
+        .at(format!("$.{name}"))
 }
 
 fn is_web_url(text: &str) -> bool {
@@ -65,21 +64,19 @@ fn is_web_url(text: &str) -> bool {
         && Url::parse(text).is_ok_and(|url| matches!(url.scheme(), "http" | "https"))
 }
 
-impl<'a> Members<'a> {
+impl<'a> MemberReader<'a> {
     /// `null` and `""` mean absent.
     pub fn get(&self, name: &str) -> Option<&'a Value> {
         self.object.get(name).filter(|value| !value.is_null() && value.as_str() != Some(""))
     }
 
-    pub fn ignore(&mut self, name: &str, why: String) {
-        self.checks.warn(Reason::MetadataIgnored.because(why).at(format!("$.{name}")));
+    pub fn ignore(&mut self, name: &str, why: impl AsRef<str>) {
+        self.checks.warn(Reason::MetadataIgnored.because(why.as_ref()).at(format!("$.{name}")));
     }
 
     pub fn string(&mut self, name: &str) -> Option<&'a str> {
         let value = self.get(name)?;
-        self.checks.collect(
-            value.as_str().ok_or_else(|| wrong_type(format!("$.{name}"), value, "a string")),
-        )
+        self.checks.collect(value.as_str().ok_or_else(|| wrong_type(name, value, "a string")))
     }
 
     /// The array's strings, each with its index.
@@ -91,7 +88,7 @@ impl<'a> Members<'a> {
                 .because(format!("{name} has {} entries.", array.len()))
                 .expected(format!("{} at most", limits::LIST_ITEMS))
                 .at(format!("$.{name}"))),
-            None => Err(wrong_type(format!("$.{name}"), value, "an array of strings")),
+            None => Err(wrong_type(name, value, "an array of strings")),
         };
         let mut strings = Vec::new();
         for (index, item) in self.checks.collect(array)?.iter().enumerate() {
@@ -99,14 +96,14 @@ impl<'a> Members<'a> {
                 Value::Null => {}
                 Value::String(text) if text.is_empty() => {}
                 Value::String(text) => strings.push((index, text.as_str())),
-                _ => self.checks.fail(wrong_type(format!("$.{name}[{index}]"), item, "a string")),
+                _ => self.checks.fail(wrong_type(&format!("{name}[{index}]"), item, "a string")),
             }
         }
         Some(strings)
     }
 
     /// The members that only describe a client. A fault in one is no reason to refuse it.
-    pub fn description(&mut self) -> Metadata {
+    pub fn descriptive_members(&mut self) -> Metadata {
         Metadata {
             client_name: self.label("client_name"),
             application_type: self.label("application_type"),
@@ -143,8 +140,7 @@ impl<'a> Members<'a> {
     }
 
     fn contacts(&mut self) -> Option<Vec<String>> {
-        let value = self.get("contacts")?;
-        let entries = value.as_array().map_or(std::slice::from_ref(value), Vec::as_slice);
+        let entries = one_or_many(self.get("contacts")?);
         let contacts = entries.iter().filter_map(Value::as_str).map(text::label);
         let contacts = contacts.filter(|contact| (1..=limits::NAME_CHARS).contains(&contact.len()));
         Some(contacts.take(limits::LIST_ITEMS).collect::<Vec<_>>()).filter(|list| !list.is_empty())
@@ -165,9 +161,13 @@ impl<'a> Members<'a> {
         let is_mistyped = listed.is_none() && self.get("redirect_uris").is_some();
         if !usable.is_empty() {
             self.checks.pass("redirect_uri", usable.join(", "));
-            unusable.into_iter().for_each(|dropped| self.checks.warn(dropped));
+            for dropped in unusable {
+                self.checks.warn(dropped);
+            }
         } else if !unusable.is_empty() {
-            unusable.into_iter().for_each(|refusal| self.checks.fail(refusal));
+            for refusal in unusable {
+                self.checks.fail(refusal);
+            }
         } else if required && !is_mistyped {
             let refusal = Reason::RedirectUriNone.because("redirect_uris lists no URI.");
             self.checks.fail(refusal.expected("at least one").at("$.redirect_uris"));
@@ -200,10 +200,8 @@ impl<'a> Members<'a> {
         } else if others.is_empty() {
             self.checks.pass(name.trim_end_matches('s'), kept.join(", "));
         } else {
-            self.ignore(
-                name,
-                format!("{name} is cut to {}, leaving out {others}.", kept.join(", ")),
-            );
+            let kept = kept.join(", ");
+            self.ignore(name, format!("{name} is cut to {kept}, leaving out {others}."));
         }
         kept
     }
@@ -211,7 +209,7 @@ impl<'a> Members<'a> {
     pub fn scope(&mut self) -> Option<Scopes> {
         let text = match self.get("scope")? {
             Value::Array(_) => {
-                self.ignore("scope", "scope is an array, and is read as one string.".into());
+                self.ignore("scope", "scope is an array, and is read as one string.");
                 text::join(self.strings("scope")?.into_iter().map(|(_, scope)| scope), " ")
             }
             _ => self.string("scope")?.to_owned(),
@@ -241,12 +239,9 @@ impl<'a> Members<'a> {
             }
             Some(Some(keys)) => {
                 for (index, key) in keys.iter().enumerate() {
-                    if let Some(member) = PRIVATE_KEY_MEMBERS.iter().find(|&m| key.get(m).is_some())
-                    {
-                        fail(
-                            &format!("$.jwks.keys[{index}].{member}"),
-                            "jwks holds a private key.",
-                        );
+                    let private = PRIVATE_KEY_MEMBERS.iter().find(|&name| key.get(name).is_some());
+                    if let Some(name) = private {
+                        fail(&format!("$.jwks.keys[{index}].{name}"), "jwks holds a private key.");
                     }
                 }
             }

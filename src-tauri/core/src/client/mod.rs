@@ -1,4 +1,4 @@
-//! The one `Client` type, and how each mechanism's metadata becomes one.
+//! The one `Client` type, and the rules for its metadata, redirect URIs and scopes.
 
 pub mod dcr;
 pub(crate) mod members;
@@ -90,7 +90,7 @@ pub struct Metadata {
 }
 
 impl Metadata {
-    /// The same for two lists that allow the same redirects.
+    /// A key that is equal for any two lists that allow the same redirects.
     pub fn redirects_key(&self) -> String {
         let mut keys: Vec<_> = self.redirect_uris.iter().map(|uri| redirect::key(uri)).collect();
         keys.sort();
@@ -125,18 +125,17 @@ impl Client {
     }
 
     /// Whether the client lists its scopes and `scope` is not among them.
-    pub(crate) fn leaves_out(&self, scope: &str) -> bool {
+    pub(crate) fn omits_scope(&self, scope: &str) -> bool {
         self.metadata.scope.as_ref().is_some_and(|listed| !listed.has(scope))
     }
 
     pub fn takes_assertions(&self) -> bool {
-        let offered = self.metadata.token_endpoint_auth_methods_supported.iter().flatten();
-        offered
-            .chain([&self.metadata.token_endpoint_auth_method])
-            .any(|&m| m == AuthMethod::PrivateKeyJwt)
+        let offered = self.metadata.token_endpoint_auth_methods_supported.as_deref();
+        self.metadata.token_endpoint_auth_method == AuthMethod::PrivateKeyJwt
+            || offered.unwrap_or_default().contains(&AuthMethod::PrivateKeyJwt)
     }
 
-    /// The least that the client has to do to authenticate.
+    /// The weakest authentication method that is accepted from this client.
     pub fn required_method(&self, settings: &Settings) -> AuthMethod {
         match self.kind {
             ClientKind::Cimd if settings.cimd_allow_confidential && self.takes_assertions() => {
@@ -200,7 +199,7 @@ impl Client {
                 .expected("authorization_code, refresh_token")
                 .remedy(self.grant_remedy(GrantType::RefreshToken)));
         }
-        if self.kind == ClientKind::Cimd && self.leaves_out(OFFLINE_ACCESS) {
+        if self.kind == ClientKind::Cimd && self.omits_scope(OFFLINE_ACCESS) {
             return Err(refuse("the document's scope does not list offline_access")
                 .sent(self.metadata.scope.clone().unwrap_or_default())
                 .expected("a scope with offline_access, or none at all")

@@ -8,9 +8,9 @@ use crate::explain::{Reason, Refusal};
 use crate::text;
 use crate::values::{address, limits};
 
-/// Schemes that a browser or the system acts on by itself, so that they are no app's own.
+/// The browser or the system handles these schemes itself, so no app can own one.
 #[rustfmt::skip]
-const NOT_AN_APP: &[&str] = &[
+const RESERVED_SCHEMES: &[&str] = &[
     "about", "afp", "blob", "chrome", "chrome-untrusted", "content", "data", "devtools", "dict",
     "file", "filesystem", "ftp", "ftps", "gopher", "intent", "jar", "javascript", "ldap", "ldaps",
     "livescript", "mailto", "mhtml", "ms-appinstaller", "ms-msdt", "ms-officecmd", "nfs", "res",
@@ -52,14 +52,14 @@ fn fault(raw: &str, url: &Url) -> Option<&'static str> {
             Some("spells its loopback address or port in an unusual way")
         }
         "http" if split_loopback(raw).is_none() => Some("uses http off loopback"),
-        scheme if NOT_AN_APP.contains(&scheme) => Some("has a scheme that is no app's own"),
+        scheme if RESERVED_SCHEMES.contains(&scheme) => Some("has a scheme that is no app's own"),
         // `localhost:8080/callback` parses, with `localhost` as its scheme.
         _ if after_scheme.starts_with(|c: char| c.is_ascii_digit()) => Some("has no scheme"),
         _ => None,
     }
 }
 
-/// What stands before and after the port of an http loopback URI (RFC 8252 §7.3, RFC 9700 §2.1,
+/// The parts before and after the port of an http loopback URI (RFC 8252 §7.3, RFC 9700 §2.1,
 /// RFC 6761 §6.3). It works on the raw text, since parsing would make unequal URIs equal.
 pub(crate) fn split_loopback(uri: &str) -> Option<(&str, &str)> {
     const SCHEME: &str = "http://";

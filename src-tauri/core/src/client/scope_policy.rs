@@ -23,23 +23,29 @@ pub struct Decision {
     pub withheld: Vec<Withheld>,
 }
 
+/// The setting that lists the scopes of a kind of client, and the tiers that apply if it is unset.
+pub(super) fn allowlist(kind: ClientKind, policy: &Policy) -> (Option<&Scopes>, &'static [Tier]) {
+    match kind {
+        ClientKind::UserDefined => (None, &[Tier::Read]),
+        ClientKind::Dcr => {
+            (policy.settings.dcr_allowed_scopes.as_ref(), &[Tier::Read, Tier::Write])
+        }
+        ClientKind::Cimd => (policy.settings.cimd_allowed_scopes.as_ref(), &[Tier::Read]),
+    }
+}
+
 /// The server's allowlist for a kind of client, identity scopes included. A user-defined client
 /// has a list of its own, which starts as this one.
 pub fn open_to(kind: ClientKind, policy: &Policy) -> Scopes {
     let Policy { settings, catalogue, .. } = policy;
-    let (listed, default_tiers, privileged): (_, &[Tier], _) = match kind {
-        ClientKind::UserDefined => (&None, &[Tier::Read], false),
-        ClientKind::Dcr => (&settings.dcr_allowed_scopes, &[Tier::Read, Tier::Write], false),
-        ClientKind::Cimd => {
-            (&settings.cimd_allowed_scopes, &[Tier::Read], settings.cimd_allow_privileged_scopes)
-        }
-    };
-    let permissions = listed.clone().unwrap_or_else(|| catalogue.of_tiers(default_tiers));
+    let (listed, default_tiers) = allowlist(kind, policy);
+    let privileged = kind == ClientKind::Cimd && settings.cimd_allow_privileged_scopes;
+    let permissions = listed.cloned().unwrap_or_else(|| catalogue.of_tiers(default_tiers));
     let permissions = permissions.filter(|s| privileged || catalogue.tier(s) != Tier::Privileged);
     catalogue.of_tiers(&[Tier::Identity]).union(&permissions)
 }
 
-/// What discovery lists. Clients ask for all of it, so it names nothing that none of them can get.
+/// The scopes that discovery lists. Clients ask for all of them, so each must be grantable.
 pub fn open_to_strangers(policy: &Policy) -> Scopes {
     let mut scopes = policy.catalogue.of_tiers(&[Tier::Identity]);
     if policy.settings.dcr_mode != DcrMode::Off {
@@ -59,7 +65,7 @@ pub fn allowed(client: &Client, policy: &Policy) -> Scopes {
             let identity = policy.catalogue.of_tiers(&[Tier::Identity]);
             identity.union(declared.unwrap_or(&Scopes::default()))
         }
-        // Real clients register one scope and step up later, so theirs is no ceiling.
+        // Real clients register one scope and step up later, so their `scope` is not a limit.
         ClientKind::Dcr => open_to(client.kind, policy),
         ClientKind::Cimd => {
             open_to(client.kind, policy).filter(|s| declared.is_none_or(|listed| listed.has(s)))
@@ -76,20 +82,21 @@ pub fn decide(
     checks: &mut Checks,
 ) -> Result<Decision, Refusal> {
     let allowed = allowed(client, policy);
-    let asked = &match asked.names_nothing() {
-        true => allowed.filter(|scope| policy.catalogue.tier(scope) == Tier::Read).union(asked),
-        false => asked.clone(),
-    };
+    let mut asked = asked.clone();
+    if asked.is_unspecified() {
+        asked = allowed.filter(|scope| policy.catalogue.tier(scope) == Tier::Read).union(&asked);
+    }
     let granted = asked.filter(|scope| allowed.has(scope));
     let excess = asked.filter(|scope| !allowed.has(scope));
-    let withheld = explain(client, &excess, policy);
+    let withheld = withhold(client, &excess, policy);
 
     if excess.is_empty() {
-        match granted.is_empty() {
-            true => checks.warn(Reason::ScopeEmpty.because(
-                "The request names no scope and the client has no read scope, so it gets none.",
-            )),
-            false => checks.pass("scope", granted.to_string()),
+        if granted.is_empty() {
+            let why =
+                "The request names no scope and the client has no read scope, so it gets none.";
+            checks.warn(Reason::ScopeEmpty.because(why));
+        } else {
+            checks.pass("scope", granted.to_string());
         }
         return Ok(Decision { granted, withheld });
     }
@@ -101,7 +108,7 @@ pub fn decide(
     let refused = nothing_left || strict && !excess.iter().all(is_harmless);
 
     let finding = if refused { Reason::ScopeNotAllowed } else { Reason::ScopeWithheld }
-        .because(sentences(&withheld))
+        .because(describe(&withheld))
         .sent(asked)
         .expected(format!("some of: {allowed}"));
     let finding = scope_remedy::advise(finding, client, &excess, policy);
@@ -127,24 +134,24 @@ pub fn reissue(
     let named = asked.filter(|scope| grant.granted.has(scope));
     if !wider.is_empty() || named.permissions().is_empty() && !asked.permissions().is_empty() {
         let missing = asked.filter(|scope| !grant.granted.has(scope));
-        let slips = missing.iter().filter_map(|scope| {
-            Some(format!(" The scope {scope} {}.", slip_in(scope, client, policy)?))
+        let causes = missing.iter().filter_map(|scope| {
+            Some(format!(" The scope {scope} {}.", diagnose_scope(scope, client, policy)?))
         });
         return Err(Reason::ScopeWidened
-            .because(format!("The grant does not hold {missing}.{}", text::join(slips, "")))
+            .because(format!("The grant does not hold {missing}.{}", text::join(causes, "")))
             .sent(asked)
             .expected(format!("some of: {}", grant.granted)));
     }
-    let wanted = if named.names_nothing() { &grant.granted } else { &named };
+    let wanted = if named.is_unspecified() { &grant.granted } else { &named };
 
     let allowed = allowed(client, policy);
     let granted = wanted.filter(|scope| allowed.has(scope));
-    let withdrawn = explain(client, &wanted.filter(|scope| !allowed.has(scope)), policy);
+    let withdrawn = withhold(client, &wanted.filter(|scope| !allowed.has(scope)), policy);
     if withdrawn.is_empty() {
         checks.pass("scope", granted.to_string());
     } else {
         let finding = Reason::ScopeWithdrawn
-            .because(format!("Policy changed since the grant. {}", sentences(&withdrawn)))
+            .because(format!("Policy changed since the grant. {}", describe(&withdrawn)))
             .sent(wanted)
             .expected(format!("some of: {allowed}"));
         if granted.permissions().is_empty() && !wanted.permissions().is_empty() {
@@ -155,17 +162,20 @@ pub fn reissue(
     Ok(Decision { granted, withheld: [grant.withheld.clone(), withdrawn].concat() })
 }
 
-fn sentences(withheld: &[Withheld]) -> String {
+fn describe(withheld: &[Withheld]) -> String {
     text::join(withheld.iter().map(|w| format!("The scope {} {}.", w.scope, w.why)), " ")
 }
 
-fn explain(client: &Client, excess: &Scopes, policy: &Policy) -> Vec<Withheld> {
-    let withhold =
-        |scope: &str| Withheld { scope: scope.into(), why: why(client, scope, policy).into() };
-    excess.iter().map(withhold).collect()
+fn withhold(client: &Client, excess: &Scopes, policy: &Policy) -> Vec<Withheld> {
+    let why = |scope| why_withheld(client, scope, policy).into();
+    excess.iter().map(|scope| Withheld { scope: scope.into(), why: why(scope) }).collect()
 }
 
-pub(super) fn slip_in(scope: &str, client: &Client, policy: &Policy) -> Option<&'static str> {
+pub(super) fn diagnose_scope(
+    scope: &str,
+    client: &Client,
+    policy: &Policy,
+) -> Option<&'static str> {
     let is_listed = |part: &str| {
         client.kind == ClientKind::UserDefined
             && client.metadata.scope.as_ref().is_some_and(|own| own.has(part))
@@ -173,15 +183,15 @@ pub(super) fn slip_in(scope: &str, client: &Client, policy: &Policy) -> Option<&
     diagnose::in_scope(scope, |part| is_listed(part) || policy.catalogue.get(part).is_some())
 }
 
-fn why(client: &Client, scope: &str, policy: &Policy) -> &'static str {
+fn why_withheld(client: &Client, scope: &str, policy: &Policy) -> &'static str {
     let privileged = policy.catalogue.tier(scope) == Tier::Privileged;
     match client.kind {
         _ if scope == OFFLINE_ACCESS && !client.has_grant(GrantType::RefreshToken) => {
             "needs the refresh_token grant, which the client does not have"
         }
-        _ if let Some(slip) = slip_in(scope, client, policy) => slip,
+        _ if let Some(cause) = diagnose_scope(scope, client, policy) => cause,
         ClientKind::UserDefined => "is not among the client's scopes",
-        ClientKind::Cimd if client.leaves_out(scope) => {
+        ClientKind::Cimd if client.omits_scope(scope) => {
             "is not in the scope of the client's document"
         }
         ClientKind::Dcr if privileged => "is privileged, and a DCR client never gets such a scope",

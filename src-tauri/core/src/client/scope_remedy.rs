@@ -1,6 +1,6 @@
 //! The smallest change that lets a client have scopes it was denied.
 
-use super::scope_policy::slip_in;
+use super::scope_policy::{allowlist, diagnose_scope};
 use super::{Client, ClientKind};
 use crate::explain::{Checks, Reason, Refusal, Remedy, Step};
 use crate::policy::Policy;
@@ -14,35 +14,37 @@ pub(super) fn advise(
     policy: &Policy,
 ) -> Refusal {
     let is_privileged = |scope: &str| policy.catalogue.tier(scope) == Tier::Privileged;
-    let is_slip = |scope: &str| slip_in(scope, client, policy).is_some();
-    let mendable = excess.permissions().filter(|scope| {
-        is_plain(scope)
-            && !is_slip(scope)
+    let is_mistyped = |scope: &str| diagnose_scope(scope, client, policy).is_some();
+    let allowable = excess.permissions().filter(|scope| {
+        fits_in_command(scope)
+            && !is_mistyped(scope)
             && match client.kind {
                 ClientKind::UserDefined => true,
                 ClientKind::Dcr => !is_privileged(scope),
-                ClientKind::Cimd => !client.leaves_out(scope),
+                ClientKind::Cimd => !client.omits_scope(scope),
             }
     });
-    if mendable.is_empty() {
+    if allowable.is_empty() {
         return match client.kind {
-_ if excess.iter().any(is_slip) => finding.fix("Join the scopes with spaces, and encode the value once."),
+            _ if excess.iter().any(is_mistyped) => {
+                finding.fix("Join the scopes with spaces, and encode the value once.")
+            }
             ClientKind::Dcr if excess.iter().any(is_privileged) => finding.fix(format!(
                 "Make the client user-defined, then add the scope to it: anteroom client promote {}",
                 client.id
             )),
-            ClientKind::Cimd if excess.iter().any(|scope| client.leaves_out(scope)) => {
+            ClientKind::Cimd if excess.iter().any(|scope| client.omits_scope(scope)) => {
                 finding.fix("Add what the client asks for to its document's scope, or ask for less.")
             }
             _ => finding,
         };
     }
     let remedy =
-        Remedy { label: format!("Allow {mendable}"), steps: steps(client, &mendable, policy) };
+        Remedy { label: format!("Allow {allowable}"), steps: steps(client, &allowable, policy) };
     match remedy.unless_locked(&policy.settings) {
         Some(remedy) => finding.remedy(remedy),
         None => finding.fix(format!(
-            "Allow {mendable} where the server's environment or config file sets the policy, and restart it."
+            "Allow {allowable} where the server's environment or config file sets the policy, and restart it."
         )),
     }
 }
@@ -53,7 +55,7 @@ pub fn check_known(named: &Scopes, policy: &Policy, checks: &mut Checks) {
     if unknown.is_empty() {
         return;
     }
-    let addable = unknown.filter(|scope| is_plain(scope) && scope.parse::<Scopes>().is_ok());
+    let addable = unknown.filter(|scope| fits_in_command(scope) && scope.parse::<Scopes>().is_ok());
     let add = |scope: &str| Step::AddScope { name: scope.into(), tier: likely_tier(scope, policy) };
     let remedy = Remedy {
         label: format!("Add {addable} to the catalogue"),
@@ -64,36 +66,31 @@ pub fn check_known(named: &Scopes, policy: &Policy, checks: &mut Checks) {
     checks.warn(finding.sent(&unknown).remedy((!addable.is_empty()).then_some(remedy)));
 }
 
-/// A command would read any other as a flag, or as two scopes.
-fn is_plain(scope: &str) -> bool {
+/// A command reads a leading `-` as a flag, and a comma as a separator.
+fn fits_in_command(scope: &str) -> bool {
     !scope.starts_with('-') && !scope.contains(',')
 }
 
 fn steps(client: &Client, scopes: &Scopes, policy: &Policy) -> Vec<Step> {
     let Policy { settings, catalogue, .. } = policy;
-    let (list, listed, open_tiers): (_, _, &[Tier]) = match client.kind {
+    let list = match client.kind {
         ClientKind::UserDefined => {
-            return vec![Step::AddClientScopes {
-                client_id: client.id.clone(),
-                scopes: scopes.to_vec(),
-            }];
+            let client_id = client.id.clone();
+            return vec![Step::AddClientScopes { client_id, scopes: scopes.to_vec() }];
         }
-        ClientKind::Dcr => {
-            (Setting::DcrAllowedScopes, &settings.dcr_allowed_scopes, &[Tier::Read, Tier::Write])
-        }
-        ClientKind::Cimd => {
-            (Setting::CimdAllowedScopes, &settings.cimd_allowed_scopes, &[Tier::Read])
-        }
+        ClientKind::Dcr => Setting::DcrAllowedScopes,
+        ClientKind::Cimd => Setting::CimdAllowedScopes,
     };
+    let (listed, open_tiers) = allowlist(client.kind, policy);
 
     let mut steps = Vec::new();
     let mut items = Vec::new();
     for scope in scopes.iter() {
         let tier = likely_tier(scope, policy);
-        // While the list follows the catalogue, cataloguing is enough and keeps it so.
+        // While the setting is unset, adding the scope to the catalogue is enough to allow it.
         if listed.is_none() && catalogue.get(scope).is_none() && open_tiers.contains(&tier) {
             steps.push(Step::AddScope { name: scope.into(), tier });
-        } else if !listed.as_ref().is_some_and(|listed| listed.has(scope)) {
+        } else if !listed.is_some_and(|listed| listed.has(scope)) {
             items.push(scope.to_owned());
         }
     }
@@ -102,15 +99,12 @@ fn steps(client: &Client, scopes: &Scopes, policy: &Policy) -> Vec<Step> {
     }
     let privileged = scopes.iter().any(|scope| catalogue.tier(scope) == Tier::Privileged);
     if privileged && !settings.cimd_allow_privileged_scopes {
-        steps.push(Step::SetSetting {
-            name: Setting::CimdAllowPrivilegedScopes,
-            value: "true".into(),
-        });
+        steps.push(Step::enable(Setting::CimdAllowPrivilegedScopes));
     }
     steps
 }
 
-/// Only a suggestion, which the operator sees before it applies.
+/// Guesses a tier from the scope's name. The operator sees the guess before it applies.
 fn likely_tier(scope: &str, policy: &Policy) -> Tier {
     let changes = ["write", "create", "update", "edit", "modify", "delete", "send"];
     let reads =

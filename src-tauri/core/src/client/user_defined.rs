@@ -4,7 +4,7 @@ use serde::{Deserialize, Serialize};
 use serde_json::Value;
 use ts_rs::TS;
 
-use super::members::Members;
+use super::members::MemberReader;
 use super::{AuthMethod, ClientKind, Metadata, scope_policy};
 use crate::explain::{Checks, Reason, Refusal};
 use crate::policy::Policy;
@@ -29,7 +29,7 @@ pub struct Draft {
     pub logo_uri: Option<String>,
 }
 
-/// Confidential, with the code and refresh grants and the read scopes.
+/// A new client is confidential, with the code and refresh grants and the read scopes.
 pub fn defaults(policy: &Policy) -> Metadata {
     Metadata {
         grant_types: vec![GrantType::AuthorizationCode, GrantType::RefreshToken],
@@ -40,7 +40,7 @@ pub fn defaults(policy: &Policy) -> Metadata {
 }
 
 impl Draft {
-    /// `base` with this draft laid over it, as the JSON that [`Members`] reads.
+    /// `base` with this draft laid over it, as a JSON object of client metadata.
     pub fn over(&self, base: &Metadata) -> Object {
         let members = |value: serde_json::Result<Value>| match value {
             Ok(Value::Object(members)) => members,
@@ -50,8 +50,8 @@ impl Draft {
         if self.jwks.is_some() || self.jwks_uri.as_ref().is_some_and(|uri| !uri.is_empty()) {
             object.retain(|name, _| name != "jwks" && name != "jwks_uri");
         }
-        object
-            .extend(members(serde_json::to_value(self)).into_iter().filter(|(_, v)| !v.is_null()));
+        let changes = members(serde_json::to_value(self));
+        object.extend(changes.into_iter().filter(|(_, value)| !value.is_null()));
         object
     }
 
@@ -61,7 +61,7 @@ impl Draft {
         policy: &Policy,
         checks: &mut Checks,
     ) -> Result<Metadata, Refusal> {
-        let mut members = Members { object: &self.over(base), checks };
+        let mut members = MemberReader { object: &self.over(base), checks };
         let method = self.token_endpoint_auth_method.unwrap_or(base.token_endpoint_auth_method);
         let listed = self.grant_types.as_ref().unwrap_or(&base.grant_types);
         let grant_types: Vec<_> =
@@ -77,20 +77,19 @@ impl Draft {
             scope: members.scope(),
             jwks,
             jwks_uri,
-            ..members.description()
+            ..members.descriptive_members()
         };
 
         if metadata.client_name.is_none() {
-            checks.fail(
-                Reason::MetadataNoName.because("The client has no name.").at("$.client_name"),
-            );
+            let refusal = Reason::MetadataNoName.because("The client has no name.");
+            checks.fail(refusal.at("$.client_name"));
         }
         if uses_code && metadata.redirect_uris.is_empty() && checks.outcome().is_ok() {
             let warning = "The client has no redirect URI, so it cannot sign users in yet.";
             checks.warn(Reason::RedirectUriNone.because(warning).at("$.redirect_uris"));
         }
         check_grants(&metadata, checks);
-        note_uncatalogued(metadata.scope.as_ref().unwrap_or(&Scopes::default()), policy, checks);
+        note_tiers(metadata.scope.as_ref().unwrap_or(&Scopes::default()), policy, checks);
         checks.outcome().map(|()| metadata)
     }
 }
@@ -98,25 +97,21 @@ impl Draft {
 fn check_grants(metadata: &Metadata, checks: &mut Checks) {
     let has = |grant| metadata.grant_types.contains(&grant);
     let is_public = metadata.token_endpoint_auth_method == AuthMethod::None;
-    let (fault, fix) = if metadata.grant_types.is_empty() {
-        ("The client has no grant.", "Give it at least one.")
+    let refuse = |why| Reason::GrantTypeNotAllowed.because(why).at("$.grant_types");
+    if metadata.grant_types.is_empty() {
+        checks.fail(refuse("The client has no grant.").fix("Give it at least one."));
     } else if has(GrantType::RefreshToken) && !has(GrantType::AuthorizationCode) {
-        (
-            "refresh_token is of no use without authorization_code.",
-            "Add the one, or drop the other.",
-        )
+        let refusal = refuse("refresh_token is of no use without authorization_code.");
+        checks.fail(refusal.fix("Add authorization_code, or drop refresh_token."));
     } else if has(GrantType::ClientCredentials) && is_public {
-        (
-            "A public client cannot use client_credentials.",
-            "Make it confidential, or drop the grant.",
-        )
+        let refusal = refuse("A public client cannot use client_credentials.");
+        checks.fail(refusal.fix("Make it confidential, or drop the grant."));
     } else {
-        return checks.pass("grant_type", text::join(&metadata.grant_types, ", "));
-    };
-    checks.fail(Reason::GrantTypeNotAllowed.because(fault).fix(fix).at("$.grant_types"));
+        checks.pass("grant_type", text::join(&metadata.grant_types, ", "));
+    }
 }
 
-fn note_uncatalogued(scopes: &Scopes, policy: &Policy, checks: &mut Checks) {
+fn note_tiers(scopes: &Scopes, policy: &Policy, checks: &mut Checks) {
     let tiers = scopes.iter().map(|scope| {
         match (policy.catalogue.get(scope), policy.catalogue.tier(scope)) {
             (None, tier) => format!("{scope} (not catalogued, counts as {tier})"),

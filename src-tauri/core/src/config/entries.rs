@@ -6,7 +6,7 @@ use super::{Client, Document, Entry, Place, Scope, User};
 use crate::client::{AuthMethod, user_defined::Draft};
 use crate::mcp::gateway::Gateway;
 use crate::settings::{self, Input, Layers, Setting};
-use crate::text::json;
+use crate::text::{self, json};
 use crate::values::{Scopes, limits};
 
 pub(super) fn settings(table: Table, source: &Source) -> Vec<Entry<(Setting, String)>> {
@@ -15,11 +15,9 @@ pub(super) fn settings(table: Table, source: &Source) -> Vec<Entry<(Setting, Str
         let spellings = ["", "OAUTH_", "ANTEROOM_"].map(|prefix| format!("{prefix}{name}"));
         let setting = spellings.iter().find_map(|name| Setting::from_word(name));
         let setting = setting
-            .or_else(|| member.wrong("is no setting. `anteroom setting list` names them"))?;
-        let value = match setting.input() == Input::List && member.is_array() {
-            true => member.list()?.join(" "),
-            false => member.text()?,
-        };
+            .or_else(|| member.report("is no setting. `anteroom setting list` names them"))?;
+        let is_list = setting.input() == Input::List && member.is_array();
+        let value = if is_list { member.list()?.join(" ") } else { member.text()? };
         let place = Place { line: member.line, ..Place::default() };
         Some(Entry { value: (setting, value), place })
     };
@@ -35,7 +33,7 @@ pub(super) fn settings(table: Table, source: &Source) -> Vec<Entry<(Setting, Str
         source.note(entry.place.line, message);
         layers.unset(settings::Source::Config, bad.setting);
     }
-    // In the plainest spelling, so that another spelling is no change.
+    // Values are normalised, so that another spelling does not count as a change.
     if let Ok(read) = layers.resolve() {
         for Entry { value: (setting, value), .. } in &mut entries {
             if read.source(*setting) == settings::Source::Config {
@@ -51,15 +49,13 @@ fn text(member: Option<Member>) -> Option<String> {
 }
 
 fn scopes(member: &Member) -> Option<Scopes> {
-    let parse =
-        |list: &str| list.parse().or(Err("expected scopes of printable ASCII, without quotes"));
-    member.read(&member.list()?.join(" "), parse)
+    member.read(&member.list()?.join(" "), settings::parse_scopes)
 }
 
 /// The variable that holds a secret. The secret itself has no place in a file that is shared.
-fn variable(table: &mut Table, name: &'static str, literal: &[&str]) -> Option<String> {
+fn secret_variable(table: &mut Table, name: &'static str, literal: &[&str]) -> Option<String> {
     if let Some(member) = table.take(literal) {
-        member.wrong::<()>(format!(
+        member.report::<()>(format!(
             "is a secret, which stays out of this file. Name an environment variable that holds it: {name} = \"MY_VARIABLE\""
         ));
     }
@@ -76,7 +72,7 @@ pub(super) fn scope(table: &mut Table) -> Option<Scope> {
 pub(super) fn user(table: &mut Table) -> Option<User> {
     let id = text(table.required(&["id", "username"]));
     let (name, email) = (text(table.optional(&["name"])), text(table.optional(&["email"])));
-    let password_env = variable(table, "password_env", &["password"]);
+    let password_env = secret_variable(table, "password_env", &["password"]);
     Some(User { id: id?.to_lowercase(), name, email, password_env })
 }
 
@@ -84,7 +80,7 @@ pub(super) fn client(table: &mut Table) -> Option<Client> {
     let id = table.optional(&["client_id", "id"]);
     let name = text(table.optional(&["client_name", "name"]));
     let draft = draft(table);
-    let secret_env = variable(table, "client_secret_env", &["client_secret", "secret"]);
+    let secret_env = secret_variable(table, "client_secret_env", &["client_secret", "secret"]);
     let disabled = table.optional(&["disabled"]).and_then(|member| member.switch());
 
     let id = match (id, &name) {
@@ -92,17 +88,19 @@ pub(super) fn client(table: &mut Table) -> Option<Client> {
         (None, name) => name
             .as_deref()
             .and_then(|name| client_id(&slug(name)).ok())
-            .or_else(|| table.wrong("This entry has no client_id."))?,
+            .or_else(|| table.report("This entry has no client_id."))?,
     };
     let client_name = Some(name.unwrap_or_else(|| id.clone()));
     Some(Client { id, draft: Draft { client_name, ..draft }, secret_env, disabled })
 }
 
 fn draft(table: &mut Table) -> Draft {
-    // Not split at commas, which a URI may have.
-    let uris = |member: Member| match member.is_array() {
-        true => member.list(),
-        false => Some(member.text()?.split_whitespace().map(str::to_owned).collect()),
+    let uris = |member: Member| {
+        if member.is_array() {
+            return member.list();
+        }
+        // A URI may contain a comma, so only spaces separate them.
+        Some(member.text()?.split_whitespace().map(str::to_owned).collect())
     };
     let grants = |member: Member| {
         member.list()?.iter().map(|grant| member.read(grant, str::parse)).collect()
@@ -111,10 +109,10 @@ fn draft(table: &mut Table) -> Draft {
         let text = member.text()?;
         match json::strict(text.as_bytes(), limits::JSON_DEPTH) {
             Ok(keys) => Some(keys),
-            Err(error) => member.wrong(format!(
-                "is not JSON: {} of the string",
-                json::explain(text.as_bytes(), &error)
-            )),
+            Err(error) => {
+                let cause = json::explain(text.as_bytes(), &error);
+                member.report(format!("is not JSON: {cause} of the string"))
+            }
         }
     };
     Draft {
@@ -136,32 +134,28 @@ fn auth_method(table: &mut Table) -> Option<AuthMethod> {
     match (public.switch()?, method) {
         (true, None | Some(AuthMethod::None)) => Some(AuthMethod::None),
         (true, Some(method)) | (false, Some(method @ AuthMethod::None)) => {
-            public.wrong(format!("contradicts the method {method}"))
+            public.report(format!("contradicts the method {method}"))
         }
         (false, method) => method,
     }
 }
 
-/// No colon, so that it is never taken for a URL and survives HTTP Basic.
+/// An id has no colon, so it is never taken for a URL and it survives HTTP Basic.
 fn client_id(id: &str) -> Result<String, &'static str> {
-    match crate::text::is_identifier(id, "-_.", 128) {
-        true => Ok(id.into()),
-        false => Err(
-            "expected 1 to 128 letters, digits and - _ ., beginning with a letter or digit. A client whose id is a URL belongs under [[documents]]",
-        ),
-    }
+    let expected = "expected 1 to 128 letters, digits and - _ ., beginning with a letter or digit. A client whose id is a URL belongs under [[documents]]";
+    if text::is_identifier(id, "-_.", 128) { Ok(id.into()) } else { Err(expected) }
 }
 
 fn slug(name: &str) -> String {
     let words = name.split(|c: char| !c.is_ascii_alphanumeric()).filter(|word| !word.is_empty());
-    crate::text::join(words, "-").to_lowercase()
+    text::join(words, "-").to_lowercase()
 }
 
 pub(super) fn document(table: &mut Table) -> Option<Document> {
     match (table.optional(&["file", "path"]), table.optional(&["json"])) {
         (Some(file), None) => file.text().map(Document::File),
         (None, Some(json)) => json.verbatim().map(Document::Json),
-        _ => table.wrong("A document has either file or json."),
+        _ => table.report("A document has either file or json."),
     }
 }
 
@@ -172,5 +166,5 @@ pub(super) fn gateway(table: &mut Table) -> Option<Gateway> {
     let rules = rules.iter().flat_map(|rules| &rules.unread);
     let tools = rules.filter_map(|rule| Some((rule.name.to_owned(), scopes(rule)?))).collect();
     let gateway = Gateway { name: name?, url: url?, scope: scope.unwrap_or_default(), tools };
-    gateway.checked().map_or_else(|(member, problem)| table.wrong_at(member, problem), Some)
+    gateway.checked().map_or_else(|(member, problem)| table.report_at(member, problem), Some)
 }

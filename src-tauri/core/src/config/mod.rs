@@ -73,7 +73,7 @@ pub struct Place {
 }
 
 impl Place {
-    /// On the line of `member`, or else of the entry.
+    /// A mistake on the line of `member`, or on that of the entry if it has no such member.
     pub fn mistake(&self, member: &str, message: impl ToString) -> Mistake {
         let line = self.members.get(member).copied().unwrap_or(self.line);
         Mistake { line, message: message.to_string() }
@@ -144,7 +144,8 @@ pub fn repeats<T>(entries: &[Entry<T>], subject: impl Fn(&T) -> String) -> Vec<M
     let mut seen = BTreeMap::new();
     let repeat = |Entry { value, place }: &Entry<T>| {
         let earlier = seen.insert(subject(value), place.line)?;
-        Some(place.mistake("", format!("{} is declared on line {earlier} too.", subject(value))))
+        let message = format!("{} is declared on line {earlier} too.", subject(value));
+        Some(Mistake { line: place.line, message })
     };
     entries.iter().filter_map(repeat).collect()
 }

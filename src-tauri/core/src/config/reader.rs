@@ -1,4 +1,4 @@
-//! TOML tables, read forgivingly and with lines. Reading goes on after a mistake, so that one run
+//! Reads TOML tables, with line numbers for errors. Reading goes on after a mistake, so that one run
 //! names them all.
 
 use std::cell::RefCell;
@@ -49,8 +49,11 @@ fn with_plain_booleans(mut text: String) -> String {
     let (_, errors) = DeTable::parse_recoverable(&text);
     let spans: Vec<_> = errors.iter().filter_map(toml::de::Error::span).collect();
     for span in spans {
-        let is_boolean = |word: &&mut str| ["true", "false"].contains(&&*word.to_ascii_lowercase());
-        text.get_mut(span).filter(is_boolean).into_iter().for_each(str::make_ascii_lowercase);
+        if let Some(word) = text.get_mut(span)
+            && matches!(word.to_ascii_lowercase().as_str(), "true" | "false")
+        {
+            word.make_ascii_lowercase();
+        }
     }
     text
 }
@@ -63,7 +66,7 @@ pub(super) struct Member<'a> {
 }
 
 impl<'a> Member<'a> {
-    pub fn wrong<T>(&self, problem: impl Display) -> Option<T> {
+    pub fn report<T>(&self, problem: impl Display) -> Option<T> {
         self.source.note(self.line, format!("{} {problem}.", self.name));
         None
     }
@@ -73,7 +76,7 @@ impl<'a> Member<'a> {
             DeValue::String(text) => Some(text.trim().into()),
             DeValue::Integer(number) => Some(number.to_string()),
             DeValue::Boolean(switch) => Some(switch.to_string()),
-            other => self.wrong(format!("cannot be of the type {}", other.type_str())),
+            other => self.report(format!("cannot be of the type {}", other.type_str())),
         }
     }
 
@@ -81,12 +84,12 @@ impl<'a> Member<'a> {
         self.scalar(self.value)
     }
 
-    /// Untrimmed.
+    /// The string, with its surrounding white space kept.
     pub fn verbatim(&self) -> Option<String> {
-        self.value.as_str().map(str::to_owned).or_else(|| self.wrong("has to be a string"))
+        self.value.as_str().map(str::to_owned).or_else(|| self.report("has to be a string"))
     }
 
-    /// An array, or one string with commas or spaces.
+    /// Reads an array, or one string with commas or spaces.
     pub fn list(&self) -> Option<Vec<String>> {
         match self.value {
             DeValue::Array(items) => items.iter().map(|item| self.scalar(item.get_ref())).collect(),
@@ -99,7 +102,7 @@ impl<'a> Member<'a> {
     }
 
     pub fn switch(&self) -> Option<bool> {
-        self.read(&self.text()?, crate::settings::switch)
+        self.read(&self.text()?, crate::settings::parse_switch)
     }
 
     pub fn word<T: FromStr<Err = String>>(&self) -> Option<T> {
@@ -112,12 +115,12 @@ impl<'a> Member<'a> {
         parse: impl Fn(&str) -> Result<T, E>,
     ) -> Option<T> {
         parse(text)
-            .map_or_else(|problem| self.wrong(format!("cannot be '{text}': {problem}")), Some)
+            .map_or_else(|problem| self.report(format!("cannot be '{text}': {problem}")), Some)
     }
 
     pub fn table(&self) -> Option<Table<'a>> {
         let table = self.value.as_table().map(|table| Table::new(table, self.line, self.source));
-        table.or_else(|| self.wrong(format!("has to be a table, as under [{}]", self.name)))
+        table.or_else(|| self.report(format!("has to be a table, as under [{}]", self.name)))
     }
 
     pub fn tables(&self) -> Option<Vec<Table<'a>>> {
@@ -126,7 +129,7 @@ impl<'a> Member<'a> {
             Some(Table::new(item.get_ref().as_table()?, line, self.source))
         };
         let tables = self.value.as_array().and_then(|items| items.iter().map(table).collect());
-        tables.or_else(|| self.wrong(format!("has to be a list, each under [[{}]]", self.name)))
+        tables.or_else(|| self.report(format!("has to be a list, each under [[{}]]", self.name)))
     }
 }
 
@@ -158,7 +161,7 @@ impl<'a> Table<'a> {
     }
 
     pub fn required(&mut self, names: &[&'static str]) -> Option<Member<'a>> {
-        self.optional(names).or_else(|| self.wrong(format!("This entry has no {}.", names[0])))
+        self.optional(names).or_else(|| self.report(format!("This entry has no {}.", names[0])))
     }
 
     pub fn take(&mut self, names: &[&str]) -> Option<Member<'a>> {
@@ -167,25 +170,28 @@ impl<'a> Table<'a> {
         let mut found = self.unread.extract_if(.., is_named).collect::<Vec<_>>().into_iter();
         let first = found.next()?;
         for again in found {
-            again
-                .wrong::<()>(format!("says again what {} says on line {}", first.name, first.line));
+            again.report::<()>(format!(
+                "says again what {} says on line {}",
+                first.name, first.line
+            ));
         }
         Some(first)
     }
 
-    pub fn wrong<T>(&self, message: impl Display) -> Option<T> {
-        self.wrong_at("", message)
+    pub fn report<T>(&self, message: impl Display) -> Option<T> {
+        self.source.note(self.place.line, message);
+        None
     }
 
-    pub fn wrong_at<T>(&self, member: &str, message: impl Display) -> Option<T> {
+    pub fn report_at<T>(&self, member: &str, message: impl Display) -> Option<T> {
         self.source.mistakes.borrow_mut().push(self.place.mistake(member, message));
         None
     }
 
-    /// Whatever was not asked for is a mistake.
+    /// Reports each member that was never read as unknown.
     pub fn finish(self) -> Place {
         for member in &self.unread {
-            member.wrong::<()>(format!("is not known here. Known: {}", self.known.join(", ")));
+            member.report::<()>(format!("is not known here. Known: {}", self.known.join(", ")));
         }
         self.place
     }

@@ -1,4 +1,4 @@
-//! A config as the text that reads back as the same config.
+//! Writes a config as TOML that reads back as the same config.
 
 use serde_json::{Value, json};
 

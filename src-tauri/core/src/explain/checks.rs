@@ -25,7 +25,7 @@ pub struct Check {
 }
 
 impl Check {
-    /// As the terminal and bug reports show it.
+    /// The check as the terminal and bug reports show it.
     pub fn lines(&self) -> Vec<String> {
         let details = self.explanation.iter().flat_map(Explanation::details);
         let details =
@@ -98,9 +98,11 @@ impl Checks {
         self.0.iter().flat_map(|check| &check.explanation).any(|found| found.reason == reason)
     }
 
-    /// The same checks, as an endpoint with one error code for all of them reports them.
+    /// Gives every finding the same OAuth error, for an endpoint that has only one.
     pub fn with_error(mut self, error: OAuthError) -> Self {
-        self.0.iter_mut().flat_map(|check| &mut check.explanation).for_each(|e| e.error = error);
+        for explanation in self.0.iter_mut().flat_map(|check| &mut check.explanation) {
+            explanation.error = error;
+        }
         self
     }
 
@@ -108,7 +110,9 @@ impl Checks {
     /// have hundreds of faults.
     pub fn abridged(self, bytes: usize) -> Self {
         let first_failure = self.0.iter().position(|check| check.verdict == Verdict::Failed);
-        let (all, mut kept, mut room) = (self.0.len(), Self::default(), bytes);
+        let total = self.0.len();
+        let mut kept = Self::default();
+        let mut room = bytes;
         for (index, check) in self.0.into_iter().enumerate() {
             let left = room.checked_sub(json::size(&check));
             if left.is_some() || Some(index) == first_failure {
@@ -116,7 +120,8 @@ impl Checks {
                 kept.0.push(check);
             }
         }
-        if let more @ 1.. = all - kept.0.len() {
+        let more = total - kept.0.len();
+        if more > 0 {
             kept.warn(Reason::RecordAbridged.because(format!("{more} more checks are not kept.")));
         }
         kept

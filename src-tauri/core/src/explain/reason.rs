@@ -53,7 +53,7 @@ macro_rules! reasons {
                 match self { $(Self::$name => $rule,)+ }
             }
 
-            /// The general advice, which a refusal may sharpen.
+            /// The general advice, which a refusal may replace with its own.
             pub const fn fix(self) -> &'static str {
                 match self { $(Self::$name => $fix,)+ }
             }

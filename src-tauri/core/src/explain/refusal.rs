@@ -30,7 +30,7 @@ pub struct Explanation {
     /// The same request may succeed later.
     #[serde(skip)]
     pub retry_after: Option<Duration>,
-    /// It tells of hosts that a stranger must not learn about.
+    /// Whether it reveals private hosts, which a remote caller must not learn about.
     #[serde(skip)]
     pub private: bool,
 }
@@ -75,11 +75,11 @@ impl Explanation {
 #[derive(Debug, Clone, PartialEq)]
 pub struct Refusal(Box<Explanation>);
 
-fn shown(value: impl Display) -> String {
+fn excerpt(value: impl Display) -> String {
     text::excerpt(&value.to_string(), 1000)
 }
 
-/// OAuth 2.1 §3.2.4.
+/// Whether `error_description` may hold this character (OAuth 2.1 §3.2.4).
 pub(super) fn is_description_char(c: char) -> bool {
     matches!(c, ' '..='~') && c != '"' && c != '\\'
 }
@@ -89,7 +89,7 @@ impl Reason {
         Refusal(Box::new(Explanation {
             reason: self,
             error: self.error(),
-            description: shown(description),
+            description: excerpt(description),
             sent: None,
             expected: None,
             path: None,
@@ -106,53 +106,54 @@ impl Reason {
 
 impl Refusal {
     pub fn sent(mut self, sent: impl Display) -> Self {
-        self.0.sent = Some(shown(sent));
+        self.0.sent = Some(excerpt(sent));
         self
     }
 
-    /// As [`Self::sent`], for a parameter that is refused as unknown or malformed. If it was spoiled
-    /// on its way, that is the cause, and allowing the spoiled value is no remedy. Call it last.
+    /// Like [`Self::sent`], for an unknown or malformed parameter. If the value was mangled, say by
+    /// double encoding, this names that cause and drops the remedy, so call it after `remedy`.
     pub fn sent_parameter(self, value: &str) -> Self {
         match diagnose::in_value(value) {
-            Some((slip, fix)) => self.caused_by(slip, fix).sent(value),
+            Some((cause, fix)) => self.caused_by(cause, fix).sent(value),
             None => self.sent(value),
         }
     }
 
     /// Puts a sentence before the description.
     pub fn after(mut self, context: impl Display) -> Self {
-        self.0.description = format!("{} {}", shown(context), self.0.description);
+        self.0.description = format!("{} {}", excerpt(context), self.0.description);
         self
     }
 
     /// Names the cause behind what the description reports. Its fix replaces all earlier advice.
     pub fn caused_by(mut self, cause: impl Display, fix: impl Display) -> Self {
-        self.0.description = format!("{} {}", self.0.description, shown(cause));
+        self.0.description = format!("{} {}", self.0.description, excerpt(cause));
         self.0.remedy = None;
         self.fix(fix)
     }
+
     pub fn expected(mut self, expected: impl Display) -> Self {
-        self.0.expected = Some(shown(expected));
+        self.0.expected = Some(excerpt(expected));
         self
     }
 
     pub fn at(mut self, path: impl Display) -> Self {
-        self.0.path = Some(shown(path));
+        self.0.path = Some(excerpt(path));
         self
     }
 
     pub fn fix(mut self, fix: impl Display) -> Self {
-        self.0.fix = shown(fix);
+        self.0.fix = excerpt(fix);
         self
     }
 
-    /// The same fault takes another error code at another endpoint.
+    /// Overrides the reason's OAuth error, for an endpoint that demands another.
     pub fn error(mut self, error: OAuthError) -> Self {
         self.0.error = error;
         self
     }
 
-    /// A further call adds another way.
+    /// The first call sets the remedy. Each later call adds an alternative.
     pub fn remedy(mut self, remedy: impl Into<Option<Remedy>>) -> Self {
         match (remedy.into(), &self.0.remedy) {
             (None, _) => {}

@@ -40,7 +40,7 @@ impl Remedy {
         (!touched.any(|setting| settings.source(setting).locks())).then_some(self)
     }
 
-    /// For this machine's shells. It is empty if they cannot be given the words safely.
+    /// The command for this machine's shell, or an empty string if it cannot be quoted safely.
     pub fn command(&self) -> String {
         self.command_for(Shell::HERE).unwrap_or_default()
     }
@@ -50,8 +50,8 @@ impl Remedy {
         Some(commands.collect::<Option<Vec<_>>>()?.join(" && "))
     }
 
-    /// An `error_description` replaces quotes and backslashes, and a command that had them would
-    /// come out with a stranger's words unquoted.
+    /// A command with double quotes or backslashes is not offered: `error_description` replaces
+    /// those characters, which would leave the client's input unquoted.
     pub(super) fn advice(&self) -> String {
         match self.command_for(Shell::HERE).filter(|it| it.chars().all(is_description_char)) {
             Some(command) => format!("An operator can run: {command}"),
@@ -61,6 +61,10 @@ impl Remedy {
 }
 
 impl Step {
+    pub(crate) fn enable(name: Setting) -> Self {
+        Self::SetSetting { name, value: "true".into() }
+    }
+
     fn setting(&self) -> Option<Setting> {
         match self {
             Self::SetSetting { name, .. }
@@ -70,7 +74,7 @@ impl Step {
         }
     }
 
-    /// As [`Remedy::command`].
+    /// The command for this step alone. See [`Remedy::command`].
     pub fn command(&self) -> String {
         self.command_for(Shell::HERE).unwrap_or_default()
     }

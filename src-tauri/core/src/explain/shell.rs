@@ -1,4 +1,4 @@
-//! Words for the commands that Anteroom suggests, which carry what a stranger sent.
+//! Quotes the arguments of the commands that Anteroom suggests, which may hold a client's input.
 
 use crate::text;
 
@@ -12,7 +12,7 @@ pub enum Shell {
 impl Shell {
     pub const HERE: Self = if cfg!(windows) { Self::Windows } else { Self::Posix };
 
-    /// `None` if no quoting keeps the word from being obeyed. On Windows none is safe for `&`, `%`
+    /// `None` if no quoting makes the word inert. On Windows no quoting is safe for `&`, `%`
     /// or `$`: cmd ignores single quotes, and PowerShell drops quotes on the way to a batch file.
     pub fn quote(self, word: &str) -> Option<String> {
         let is_plain = |c: char| c.is_ascii_alphanumeric() || "-_./:".contains(c);

@@ -31,11 +31,10 @@ impl Gateway {
         paths::fill(paths::GATEWAY, &self.name)
     }
 
-    /// The gateway as it is stored.
+    /// Validates the gateway, and returns it in the spelling that is stored.
     pub fn checked(self) -> Result<Self, Flaw> {
-        let scopes = |member, scopes: Scopes| match scopes.to_string().parse::<Scopes>() {
-            Ok(scopes) => Ok(scopes),
-            Err(refusal) => Err((member, refusal.to_string())),
+        let scopes = |member, scopes: Scopes| {
+            scopes.to_string().parse::<Scopes>().map_err(|refusal| (member, refusal.to_string()))
         };
         let mut tools = BTreeMap::new();
         for (tool, needed) in self.tools {
@@ -68,7 +67,7 @@ fn name(given: &str) -> Result<String, String> {
 pub fn server_url(given: &str) -> Result<Url, String> {
     let fault = match Url::parse(given.trim()) {
         Ok(url) if !matches!(url.scheme(), "http" | "https") => "is not an http or https URL",
-        // It would be stored, listed and exported, so it is not quoted here either.
+        // The password would be stored, listed and exported. The error does not quote it.
         Ok(url) if !url.username().is_empty() || url.password().is_some() => {
             return Err("The URL holds a user name or password. Leave them out.".into());
         }

@@ -12,12 +12,8 @@ use crate::values::limits;
 const CALL: &str = "tools/call";
 
 /// The oldest revision of MCP allows several messages in one request.
-fn messages(body: &Value) -> &[Value] {
-    body.as_array().map_or(std::slice::from_ref(body), Vec::as_slice)
-}
-
 pub fn called_tools(body: &Value) -> Vec<String> {
-    let calls = messages(body).iter().filter(|message| message["method"] == CALL);
+    let calls = json::one_or_many(body).iter().filter(|message| message["method"] == CALL);
     calls.filter_map(|call| call["params"]["name"].as_str()).map(str::to_owned).collect()
 }
 
@@ -32,13 +28,13 @@ pub fn unambiguous(bytes: &[u8]) -> Result<Value, Refusal> {
         .map_err(|error| ambiguous(format!("cannot be read: {error}")))
 }
 
-/// As [`unambiguous`], but only down to the members of `params`. Parsed whole, a large message
+/// Like [`unambiguous`], but reads only down to the members of `params`. Parsed whole, a large message
 /// would take many times its size.
 pub fn outline(bytes: &[u8]) -> Result<Value, Refusal> {
     let is_batch = bytes.trim_ascii_start().starts_with(b"[");
     let body = json::outline(bytes, 2 + usize::from(is_batch), limits::MCP_OUTLINE_VALUES)
         .map_err(|error| ambiguous(format!("cannot be read: {}", json::explain(bytes, &error))))?;
-    messages(&body).iter().try_for_each(check_message)?;
+    json::one_or_many(&body).iter().try_for_each(check_message)?;
     Ok(body)
 }
 
@@ -75,15 +71,14 @@ fn check_members(object: &Value, decisive: &[&str]) -> Result<(), Refusal> {
         let resembles =
             |other: &&str| name != other && is_alike(&name.replace(['_', '-'], ""), other);
         if !is_plain || decisive.iter().any(resembles) {
-            return Err(ambiguous(format!(
-                "has a member named {name}, which parsers read differently"
-            )));
+            let why = format!("has a member named {name}, which parsers read differently");
+            return Err(ambiguous(why));
         }
     }
     Ok(())
 }
 
-/// Equal for a reader that folds case, as Go's JSON parser does: to it even `ſ` is an `s`.
+/// Whether a parser that folds case finds them equal. To Go's, even `ſ` is an `s`.
 pub fn is_alike(one: &str, other: &str) -> bool {
     let folded = |text: &str| text.to_uppercase().to_lowercase();
     folded(one) == folded(other)

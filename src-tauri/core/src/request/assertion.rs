@@ -5,43 +5,41 @@ use std::time::Duration;
 use super::Params;
 use crate::explain::{Reason, Refusal};
 use crate::policy::Policy;
+use crate::text::json;
 use crate::values::{jwt::Jwt, paths, time::Timestamp};
 
 pub const TYPE: &str = "urn:ietf:params:oauth:client-assertion-type:jwt-bearer";
 pub const ALGORITHMS: [&str; 10] =
     ["RS256", "RS384", "RS512", "PS256", "PS384", "PS512", "ES256", "ES384", "EdDSA", "Ed25519"];
 const CLOCK_SKEW: Duration = Duration::from_mins(1);
-/// Bounds how long a used assertion has to be remembered.
-const LONGEST_LIFE: Duration = Duration::from_hours(24);
+/// This bounds how long a used assertion has to be remembered.
+const MAX_LIFETIME: Duration = Duration::from_hours(24);
 
 pub struct Assertion(pub Jwt);
 
 pub(super) fn from_request(params: &Params) -> Result<Option<Assertion>, Refusal> {
     let Some(compact) = params.optional("client_assertion")? else { return Ok(None) };
-    let malformed = |description: String| Reason::AssertionMalformed.because(description);
+    let malformed = |description: &str| Reason::AssertionMalformed.because(description);
     let kind = params.optional("client_assertion_type")?.unwrap_or("missing");
     if kind != TYPE {
-        return Err(malformed(format!("The client_assertion_type is {kind}."))
+        return Err(malformed(&format!("The client_assertion_type is {kind}."))
             .sent_parameter(kind)
             .expected(TYPE));
     }
-    let jwt = Jwt::parse(compact)
-        .ok_or_else(|| malformed("The client_assertion is not a JWT.".into()))?;
+    let jwt = Jwt::parse(compact).ok_or_else(|| malformed("The client_assertion is not a JWT."))?;
     let alg = jwt.alg();
     if !ALGORITHMS.contains(&alg) {
-        return Err(malformed(format!("The assertion's alg is {alg}."))
+        return Err(malformed(&format!("The assertion's alg is {alg}."))
             .sent(alg)
             .expected(ALGORITHMS.join(", ")));
     }
     if let Some(typ) = jwt.typ().filter(|typ| typ != "jwt" && typ != "client-authentication+jwt") {
         let refusal =
-            malformed(format!("The assertion's typ is {typ}, which is another kind of JWT."));
+            malformed(&format!("The assertion's typ is {typ}, which is another kind of JWT."));
         return Err(refusal.sent(typ).expected("client-authentication+jwt, JWT or none"));
     }
     if !jwt.header["crit"].is_null() {
-        return Err(malformed(
-            "The assertion has critical extensions, and none is supported.".into(),
-        ));
+        return Err(malformed("The assertion has critical extensions, and none is supported."));
     }
     Ok(Some(Assertion(jwt)))
 }
@@ -51,7 +49,7 @@ impl Assertion {
         self.0.claims["sub"].as_str()
     }
 
-    /// What makes this assertion the same as another. Not the signature, which can be varied.
+    /// The value by which a replay is recognised. It omits the signature, which can be altered.
     pub fn identity(&self) -> &str {
         self.0.claims["jti"].as_str().unwrap_or(&self.0.signed)
     }
@@ -76,12 +74,12 @@ impl Assertion {
         }
 
         let issuer = &policy.issuer;
-        let audience =
-            claims["aud"].as_array().map_or(std::slice::from_ref(&claims["aud"]), Vec::as_slice);
+        let audience = json::one_or_many(&claims["aud"]);
         let names = |path: &str| audience.iter().any(|aud| *aud == *issuer.url(path));
-        let is_for_us = match policy.settings.strict_assertion_audience {
-            true => audience.len() == 1 && names(""),
-            false => ["", "/", paths::TOKEN, endpoint].into_iter().any(names),
+        let is_for_us = if policy.settings.strict_assertion_audience {
+            audience.len() == 1 && names("")
+        } else {
+            ["", "/", paths::TOKEN, endpoint].into_iter().any(names)
         };
         if !is_for_us {
             return Err(refuse("aud", "does not name this server", issuer.as_str()));
@@ -95,17 +93,15 @@ impl Assertion {
         if expiry + CLOCK_SKEW <= now {
             return Err(refuse("exp", "has passed", &after_now));
         }
-        if expiry > now + LONGEST_LIFE + CLOCK_SKEW {
+        if expiry > now + MAX_LIFETIME + CLOCK_SKEW {
             return Err(refuse("exp", "is more than a day ahead", &after_now));
         }
-        match ["nbf", "iat"]
-            .into_iter()
-            .find(|claim| time(claim).is_some_and(|t| t > now + CLOCK_SKEW))
-        {
-            Some(claim) => {
-                Err(refuse(claim, "is in the future", &format!("{} at the latest", now.seconds())))
+        for claim in ["nbf", "iat"] {
+            if time(claim).is_some_and(|time| time > now + CLOCK_SKEW) {
+                let expected = format!("{} at the latest", now.seconds());
+                return Err(refuse(claim, "is in the future", &expected));
             }
-            None => Ok(expiry + CLOCK_SKEW),
         }
+        Ok(expiry + CLOCK_SKEW)
     }
 }

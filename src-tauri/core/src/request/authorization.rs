@@ -13,10 +13,10 @@ use crate::policy::Policy;
 use crate::text::json;
 use crate::values::{GrantType, Issuer, Resource, Scopes, limits};
 
-/// Where the answer goes. Until there is one, errors are shown and never redirected.
+/// Where the authorization response goes. Until it is known, errors are shown, not redirected.
 #[derive(Debug, Clone)]
 pub struct Callback {
-    /// As sent, for comparison at the token endpoint.
+    /// The URI as it was sent, for comparison at the token endpoint.
     pub uri: String,
     pub url: Url,
     state: Option<String>,
@@ -40,8 +40,8 @@ impl Callback {
         url
     }
 
-    /// RFC 8252 §8.6: a client that only says who it is, at an address that any local program can
-    /// claim, is never let through on an earlier consent.
+    /// An earlier consent does not count for an unverified client whose redirect URI any local
+    /// program can claim (RFC 8252 §8.6).
     pub fn always_needs_consent(&self, client: &Client) -> bool {
         client.kind != ClientKind::UserDefined && redirect::is_claimable(&self.url)
     }
@@ -100,8 +100,8 @@ impl Authorization {
         checks: &mut Checks,
     ) -> Result<Self, Refusal> {
         params.optional("state")?;
-        no_request_object(params)?;
-        response_type(params, checks)?;
+        check_no_request_object(params)?;
+        check_response_type(params, checks)?;
         client.check_grant(GrantType::AuthorizationCode, checks)?;
         let challenge = CodeChallenge::from_request(params, checks)?;
         let resources =
@@ -132,7 +132,7 @@ pub fn check_claims_fit(
         .fix("Ask for fewer resources or scopes at once."))
 }
 
-fn no_request_object(params: &Params) -> Result<(), Refusal> {
+fn check_no_request_object(params: &Params) -> Result<(), Refusal> {
     let unsupported = [
         ("request", OAuthError::RequestNotSupported),
         ("request_uri", OAuthError::RequestUriNotSupported),
@@ -145,14 +145,12 @@ fn no_request_object(params: &Params) -> Result<(), Refusal> {
     }
 }
 
-fn response_type(params: &Params, checks: &mut Checks) -> Result<(), Refusal> {
+fn check_response_type(params: &Params, checks: &mut Checks) -> Result<(), Refusal> {
     let sent = params.required("response_type")?;
     if sent != "code" {
         let description = format!("The response_type is {sent}.");
-        return Err(Reason::ResponseTypeUnsupported
-            .because(description)
-            .sent_parameter(sent)
-            .expected("code"));
+        let refusal = Reason::ResponseTypeUnsupported.because(description);
+        return Err(refusal.sent_parameter(sent).expected("code"));
     }
     if let Some(mode) = params.optional("response_mode")?.filter(|&mode| mode != "query") {
         let description =

@@ -46,7 +46,7 @@ impl Credentials {
     pub fn from_request(authorization: Option<&str>, params: &Params) -> Result<Self, Refusal> {
         let malformed = |description: &str| Reason::AuthMalformed.because(description);
         let (basic_id, basic_secret) =
-            under_scheme("Basic", authorization).map(basic).transpose()?.unzip();
+            under_scheme("Basic", authorization).map(decode_basic).transpose()?.unzip();
         // Some libraries send a public client's id with an empty password.
         let basic_secret = basic_secret.filter(|secret| !secret.is_empty());
         let posted_secret = params.optional("client_secret")?.map(str::to_owned);
@@ -89,7 +89,7 @@ impl Credentials {
         Ok(Self { client_id, proof })
     }
 
-    /// Whether this kind of proof suits the client. Whether it is genuine is the server's to find.
+    /// Checks that the client may use this authentication method. The caller verifies the proof.
     pub fn check_method(
         &self,
         client: &Client,
@@ -118,7 +118,7 @@ impl Credentials {
 /// The id and the secret in Basic credentials, as they were sent.
 fn split_basic(encoded: &str) -> Option<(String, String)> {
     let text = String::from_utf8(ANY_PADDING.decode(encoded).ok()?).ok()?;
-    // The first colon (RFC 7617 §2), except that a URL as the id often arrives with its own unescaped.
+    // The first colon separates them (RFC 7617 §2), but an id that is a URL often has unescaped ones.
     let after_host = ["https://", "http://"]
         .iter()
         .find_map(|scheme| Some(scheme.len() + text.strip_prefix(scheme)?.find('/')?));
@@ -134,7 +134,7 @@ pub fn form_decode(part: &str) -> String {
     percent_decode_str(&part.replace('+', " ")).decode_utf8_lossy().into_owned()
 }
 
-fn basic(encoded: &str) -> Result<(String, String), Refusal> {
+fn decode_basic(encoded: &str) -> Result<(String, String), Refusal> {
     let (id, secret) = split_basic(encoded).ok_or_else(|| {
         Reason::AuthMalformed.because("The Basic credentials are not base64 of id:secret.")
     })?;
@@ -149,8 +149,8 @@ pub fn basic_parts(authorization: Option<&str>) -> Vec<String> {
     }
 }
 
-/// What the request's `secret` was if the client did not form-encode it, as curl and many libraries
-/// do not. In a form, only a `+` can be told afterwards.
+/// The secret as a client meant it that did not form-encode it, such as curl. From a form, only a
+/// `+` can be recovered.
 pub fn unencoded_secret(authorization: Option<&str>, secret: &str) -> String {
     let basic = under_scheme("Basic", authorization).and_then(split_basic);
     basic

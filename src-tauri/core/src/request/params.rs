@@ -1,5 +1,5 @@
 use crate::explain::{Reason, Refusal};
-use crate::text::diagnose;
+use crate::text::diagnose::ENCODE_ONCE;
 use crate::values::limits;
 
 /// A query or form. Empty parameters are absent, and unknown ones ignored (OAuth 2.1 §3.1).
@@ -8,7 +8,7 @@ pub struct Params {
     pairs: Vec<(String, String)>,
     /// The names that came without a value, which are kept only to explain a refusal.
     empty: Vec<String>,
-    /// The same for the names in a query, where the endpoint reads a form.
+    /// The names in the query of a POST, which are also kept only to explain a refusal.
     in_query: Vec<String>,
 }
 
@@ -16,7 +16,7 @@ impl Params {
     pub fn parse(encoded: &[u8]) -> Result<Self, Refusal> {
         let mut params = Self::default();
         for (name, value) in url::form_urlencoded::parse(encoded) {
-            // Whatever token the server issued, it takes back.
+            // `token` may be as long as any token that the server issues.
             let limit = if name == "token" { limits::BODY_BYTES } else { limits::PARAMETER_BYTES };
             if value.is_empty() {
                 if params.empty.len() < limits::PARAMETERS {
@@ -35,7 +35,7 @@ impl Params {
         Ok(params)
     }
 
-    /// A form, with the query that came beside it and is not read.
+    /// Notes the names in a POST's query, to explain why they are missing from its form.
     pub fn beside_query(self, query: &str) -> Self {
         let names = url::form_urlencoded::parse(query.as_bytes()).take(limits::PARAMETERS);
         Self { in_query: names.map(|(name, _)| name.into_owned()).collect(), ..self }
@@ -68,7 +68,7 @@ impl Params {
         })
     }
 
-    /// Adds to a refusal for want of `name` where that parameter went, if the request shows it.
+    /// Adds the likely cause to a refusal for the missing parameter `name`, if the request shows one.
     pub fn explain_absence(&self, name: &str, refusal: Refusal) -> Refusal {
         let names =
             || self.iter().map(|(name, _)| name).chain(self.empty.iter().map(String::as_str));
@@ -78,47 +78,38 @@ impl Params {
             *sent != name && letters(sent.trim_start_matches("amp;")) == letters(name)
         };
         let holds_it = |value: &str| {
-            ['?', ';', ' ', '\n', ',']
-                .iter()
-                .any(|separator| value.contains(&format!("{separator}{name}=")))
+            "?; \n,".chars().any(|separator| value.contains(&format!("{separator}{name}=")))
         };
         let as_a_form = "Send the parameters in the body, as application/x-www-form-urlencoded.";
 
-        if !self.all(name).is_empty() {
-            refusal
+        let (cause, fix) = if !self.all(name).is_empty() {
+            return refusal;
         } else if self.in_query.iter().any(|sent| sent == name) {
-            refusal.caused_by("It is in the URL's query, which is the wrong place: a POST's parameters go in its body.", as_a_form)
-        } else if self.empty.iter().any(|sent| sent == name) {
-            refusal.caused_by(
-                "It is there with an empty value, which counts as absent.",
-                "Give it a value.",
-            )
-        } else if self.iter().any(|(_, value)| value.starts_with(&format!("\"{name}\""))) {
-            refusal.caused_by(
-                "The body is in the wrong format: it is multipart, not a plain form.",
+            (
+                "It is in the URL's query, which is the wrong place: a POST's parameters go in its body.",
                 as_a_form,
             )
+        } else if self.empty.iter().any(|sent| sent == name) {
+            ("It is there with an empty value, which counts as absent.", "Give it a value.")
+        } else if self.iter().any(|(_, value)| value.starts_with(&format!("\"{name}\""))) {
+            ("The body is in the wrong format: it is multipart, not a plain form.", as_a_form)
         } else if is_in_a_name(format!("\"{name}\"")) || is_in_a_name(format!("'{name}'")) {
-            refusal.caused_by("The body is in the wrong format: it is JSON, not a form.", as_a_form)
+            ("The body is in the wrong format: it is JSON, not a form.", as_a_form)
         } else if is_in_a_name(format!("{name}=")) {
-            refusal.caused_by(
-                "The parameters are encoded twice, so that they read as one long name.",
-                diagnose::ENCODE_ONCE,
-            )
+            ("The parameters are encoded twice, so that they read as one long name.", ENCODE_ONCE)
         } else if let Some(sent) = names().find(is_misspelled) {
             let fix = if sent.starts_with("amp;") {
                 "Separate the parameters with &, not with HTML's &amp;."
             } else {
                 "Spell the name exactly."
             };
-            refusal.caused_by(format!("It has '{sent}', which is another name."), fix)
+            return refusal.caused_by(format!("It has '{sent}', which is another name."), fix);
         } else if let Some((other, _)) = self.iter().find(|(_, value)| holds_it(value)) {
-            refusal.caused_by(
-                format!("It is inside the value of {other}."),
-                "Separate the parameters with &.",
-            )
+            let cause = format!("It is inside the value of {other}.");
+            return refusal.caused_by(cause, "Separate the parameters with &.");
         } else {
-            refusal
-        }
+            return refusal;
+        };
+        refusal.caused_by(cause, fix)
     }
 }

@@ -47,9 +47,7 @@ impl CodeChallenge {
             None => Reason::PkceMissing.because("The request has no code_verifier."),
             Some(text) if !(43..=128).contains(&text.len()) || !text.bytes().all(is_unreserved) => {
                 Reason::PkceMalformed
-                    .because(
-                        "The code_verifier has the wrong length or a character that it may not.",
-                    )
+                    .because("The code_verifier has the wrong length or a forbidden character.")
                     .sent(format!("{} characters", text.len()))
                     .expected("43 to 128 of A-Z a-z 0-9 - . _ ~")
             }

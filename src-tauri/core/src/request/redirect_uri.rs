@@ -66,7 +66,7 @@ struct Difference {
 }
 
 /// A URI's parts in the order of [`PARTS`], as written: parsing would hide a default port or a
-/// missing slash, which is often the very difference.
+/// missing slash, which is often the only difference.
 fn parts(uri: &str) -> Option<[&str; 7]> {
     Url::parse(uri).ok()?;
     let (rest, fragment) = uri.split_at(uri.find('#').unwrap_or(uri.len()));
@@ -82,7 +82,7 @@ fn parts(uri: &str) -> Option<[&str; 7]> {
     Some([scheme, user, host, port, path, query, fragment])
 }
 
-/// Each with how much a difference in it counts against a URI being the one that was meant.
+/// The parts of a URI. The higher the weight, the further a difference in it sets two URIs apart.
 const PARTS: [(&str, u32); 7] = [
     ("scheme", 4),
     ("user name", 1),

@@ -5,7 +5,7 @@ use crate::explain::{Checks, Reason, Refusal};
 use crate::text;
 use crate::values::{Resource, limits};
 
-fn distinct(sent: &[&str]) -> Result<Vec<Resource>, Refusal> {
+fn parse_distinct(sent: &[&str]) -> Result<Vec<Resource>, Refusal> {
     if sent.len() > limits::RESOURCES {
         return Err(Reason::ResourceMalformed
             .because(format!("The request names {} resources.", sent.len()))
@@ -14,7 +14,7 @@ fn distinct(sent: &[&str]) -> Result<Vec<Resource>, Refusal> {
     let mut resources = Vec::<Resource>::new();
     for text in sent {
         let resource: Resource = text.parse()?;
-        resource.check_plain().map_err(|fault| malformed_resource(text, fault))?;
+        resource.check_unambiguous().map_err(|fault| malformed_resource(text, fault))?;
         if !resources.iter().any(|known| known.is_same(&resource)) {
             resources.push(resource);
         }
@@ -33,7 +33,7 @@ pub fn requested(
         checks.warn(Reason::ResourceDefaulted.because(warning));
         return Ok(vec![default]);
     }
-    let resources = distinct(sent)?;
+    let resources = parse_distinct(sent)?;
     checks.pass("resource", text::join(&resources, ", "));
     Ok(resources)
 }
@@ -44,7 +44,7 @@ pub fn narrowed(
     granted: &[Resource],
     checks: &mut Checks,
 ) -> Result<Vec<Resource>, Refusal> {
-    let audience = if sent.is_empty() { granted.to_vec() } else { distinct(sent)? };
+    let audience = if sent.is_empty() { granted.to_vec() } else { parse_distinct(sent)? };
     if let Some(other) = audience.iter().find(|asked| !granted.iter().any(|g| g.is_same(asked))) {
         let granted = text::join(granted, ", ");
         return Err(Reason::ResourceNotGranted

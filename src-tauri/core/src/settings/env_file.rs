@@ -16,7 +16,7 @@ pub fn parse(text: &str) -> Result<EnvFile, String> {
     let text = text.replace("\r\n", "\n").replace('\r', "\n").replace('\u{FEFF}', "");
     let mut lines = text.lines().map(str::trim).zip(1..);
     let unreadable = |number| match diagnose::in_line(&text, number) {
-        Some(slip) => format!("line {number} is not NAME=value: {slip}"),
+        Some(cause) => format!("line {number} is not NAME=value: {cause}"),
         None => format!("line {number} is not NAME=value"),
     };
     while let Some((line, number)) = lines.next() {
@@ -65,7 +65,7 @@ fn closing_quote(opening: char) -> Option<char> {
     }
 }
 
-/// What follows the `=`. A quote may go on over `more` lines; `None` if it is never closed.
+/// Reads what follows the `=`. A quote may span `more` lines. `None` means it is never closed.
 fn value<'a>(rest: &'a str, mut more: impl Iterator<Item = &'a str>) -> Option<String> {
     if !rest.trim_start().starts_with(|c| closing_quote(c).is_some()) {
         return Some(rest.replace('\t', " ").split(" #").next()?.trim().into());

@@ -1,4 +1,4 @@
-//! Settings: one table, read from layers that each beat the next.
+//! Settings: one table, read from layers, of which each overrides the one before.
 
 pub mod env_file;
 mod table;
@@ -9,7 +9,7 @@ use std::fmt;
 
 pub use table::{DcrMode, ExcessScopes, SecretsChoice, Setting, Settings, SigningAlg};
 pub use value::Input;
-pub(crate) use value::switch;
+pub(crate) use value::{parse_scopes, parse_switch};
 
 use crate::values::address::{AddressClass, classify};
 use crate::values::{Proxy, hosts::HostPattern};
@@ -27,7 +27,7 @@ crate::words! {
 }
 
 impl Source {
-    /// Whether it beats what the console and the CLI store.
+    /// Whether this source overrides what the console and the CLI store.
     pub fn locks(self) -> bool {
         self > Self::Stored
     }
@@ -50,8 +50,8 @@ impl Layers {
         self.0.get(&(source, setting)).map(String::as_str)
     }
 
-    /// The value that counts. An empty one counts only for a list, where it means "nothing".
-    fn strongest(&self, setting: Setting) -> (Source, &str) {
+    /// The value from the strongest source. An empty one counts only for a list, where it means "nothing".
+    fn effective(&self, setting: Setting) -> (Source, &str) {
         let counts = |text: &&str| !text.is_empty() || setting.input() == Input::List;
         let given =
             |&source| Some((source, self.get(source, setting).map(unquote).filter(counts)?));
@@ -85,7 +85,7 @@ impl Layers {
             let setting = Setting::CimdProxy;
             if let Some(text) = self.get(source, setting).filter(|text| text.contains('@')) {
                 let problem = "a password would reach backups and exports, so set it in the environment or an --env-file".into();
-                return Err(BadSetting { setting, source, value: setting.shown(text), problem });
+                return Err(BadSetting { setting, source, value: setting.redact(text), problem });
             }
         }
         if settings.tls_key.is_some() && settings.tls_cert.is_none() {
@@ -112,12 +112,12 @@ fn unquote(text: &str) -> &str {
 }
 
 impl Settings {
-    /// Of the listener itself. Behind a tunnel, the issuer's may be another.
+    /// The scheme of the listener. Behind a tunnel, the issuer's may differ.
     pub fn scheme(&self) -> &'static str {
         if self.tls || self.tls_cert.is_some() { "https" } else { "http" }
     }
 
-    /// Why others than this machine's users can reach the server, if they can.
+    /// Why other machines can reach the server, if they can.
     pub fn exposure(&self) -> Option<String> {
         if let Some(issuer) = self.issuer.as_ref().filter(|issuer| !issuer.is_loopback()) {
             return Some(format!("the issuer is {issuer}"));
@@ -136,7 +136,7 @@ impl Setting {
     }
 
     /// A value as it may be quoted in an error.
-    fn shown(self, text: &str) -> String {
+    fn redact(self, text: &str) -> String {
         if self == Self::CimdProxy { Proxy::without_credentials(text) } else { text.into() }
     }
 

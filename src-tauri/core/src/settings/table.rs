@@ -53,11 +53,15 @@ macro_rules! settings {
             pub(super) fn read(layers: &Layers) -> Result<Self, BadSetting> {
                 Ok(Self {
                     $($($field: read(layers, Setting::$variant)?,)+)+
-                    sources: Setting::ALL.iter().map(|&s| (s, layers.strongest(s).0)).collect(),
+                    sources: Setting::ALL.iter().map(|&s| (s, layers.effective(s).0)).collect(),
                 })
             }
 
-            /// The value in its plainest spelling.
+            pub fn source(&self, setting: Setting) -> Source {
+                self.sources.get(&setting).copied().unwrap_or(Source::Default)
+            }
+
+            /// The value in its normal spelling.
             pub fn text(&self, setting: Setting) -> String {
                 match setting { $($(Setting::$variant => self.$field.show(),)+)+ }
             }
@@ -66,15 +70,9 @@ macro_rules! settings {
 }
 
 fn read<T: Value>(layers: &Layers, setting: Setting) -> Result<T, BadSetting> {
-    let (source, text) = layers.strongest(setting);
+    let (source, text) = layers.effective(setting);
     let value = if source == Source::Default { T::parse_default(text) } else { T::parse(text) };
-    value.map_err(|problem| BadSetting { setting, source, value: setting.shown(text), problem })
-}
-
-impl Settings {
-    pub fn source(&self, setting: Setting) -> Source {
-        self.sources.get(&setting).copied().unwrap_or(Source::Default)
-    }
+    value.map_err(|problem| BadSetting { setting, source, value: setting.redact(text), problem })
 }
 
 settings! {
@@ -102,9 +100,9 @@ settings! {
         CimdDnsServers = "OAUTH_CIMD_DNS_SERVERS", cimd_dns_servers: Vec<SocketAddr> = "" or "the system's",
         "Name servers for fetches, each as address:port.";
         CimdProxy = "OAUTH_CIMD_PROXY", cimd_proxy: Option<Proxy> = "" or "none",
-            "An http proxy for fetches, such as http://proxy.example:3128. It resolves the names, so it has to keep private addresses out. HTTPS_PROXY is never read. With a password, set it in the environment.";
+        "An http proxy for fetches, such as http://proxy.example:3128. It resolves the names, so it has to keep private addresses out. HTTPS_PROXY is never read. With a password, set it in the environment.";
         CimdOffline = "OAUTH_CIMD_OFFLINE", cimd_offline: bool = "false",
-            "Fetch nothing. Well-known clients such as Claude Code and Codex are served from built-in stand-ins, marked local, unless the server is exposed.";
+        "Fetch nothing. Well-known clients such as Claude Code and Codex are served from built-in stand-ins, marked local, unless the server is exposed.";
     }
     "Dynamic Client Registration" {
         DcrMode = "OAUTH_DCR_MODE", dcr_mode: DcrMode = "open",
@@ -144,7 +142,7 @@ settings! {
         ExtraHosts = "ANTEROOM_EXTRA_HOSTS", extra_hosts: HostList = "" or "none",
         "More Host names to answer to, such as a container's. One that is not loopback exposes the server.";
         AllowedOrigins = "ANTEROOM_ALLOWED_ORIGINS", allowed_origins: Vec<Origin> = "" or "none",
-            "Origins that may call the MCP routes beside loopback ones, such as chrome-extension://ID.";
+        "Origins that may call the MCP routes beside loopback ones, such as chrome-extension://ID.";
         TrustedProxies = "ANTEROOM_TRUSTED_PROXIES", trusted_proxies: HostList = "" or "none",
         "Addresses or ranges of proxies whose X-Forwarded-For counts for rate limits.";
         InsecureOpenSignIn = "ANTEROOM_INSECURE_OPEN_SIGN_IN", insecure_open_sign_in: bool = "false",

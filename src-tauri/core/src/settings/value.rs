@@ -70,7 +70,7 @@ macro_rules! values {
 }
 
 values! {
-    bool: Input::Switch, switch, bool::to_string;
+    bool: Input::Switch, parse_switch, bool::to_string;
     u16: Input::Number, |text| number(text, u16::MAX), u16::to_string;
     u32: Input::Number, |text| number(text, u32::MAX), u32::to_string;
     Duration: Input::Span, time::parse_span, |span: &Self| time::show_span(*span);
@@ -79,7 +79,7 @@ values! {
     Proxy: Input::Text, str::parse, Proxy::to_string;
     Vec<Origin>: Input::List, |list| text::items(list).map(str::parse).collect(), |list| text::join(list, " ");
     Resource: Input::Text, resource, Resource::to_string;
-    Scopes: Input::List, scopes, Scopes::to_string;
+    Scopes: Input::List, |list| parse_scopes(&text::join(text::items(list), " ")), Scopes::to_string;
     HostList: Input::List, str::parse, HostList::to_string;
     Vec<IpAddr>: Input::List, listeners, |list| text::join(list, " ");
     Vec<SocketAddr>: Input::List, name_servers, |list| text::join(list, " ");
@@ -93,7 +93,7 @@ fn choice(words: &[&str]) -> Input {
     Input::Choice { options: words.iter().map(|&word| word.into()).collect() }
 }
 
-pub(crate) fn switch(text: &str) -> Result<bool, String> {
+pub(crate) fn parse_switch(text: &str) -> Result<bool, String> {
     match text.to_ascii_lowercase().as_str() {
         "true" | "yes" | "on" | "1" => Ok(true),
         "false" | "no" | "off" | "0" => Ok(false),
@@ -109,9 +109,8 @@ fn resource(text: &str) -> Result<Resource, String> {
     Resource::parse(text).map_err(|_| "expected an absolute URI without a fragment".into())
 }
 
-fn scopes(list: &str) -> Result<Scopes, String> {
-    let spaced = text::join(text::items(list), " ");
-    Scopes::parse(&spaced).map_err(|_| "expected scopes of printable ASCII, without quotes".into())
+pub(crate) fn parse_scopes(spaced: &str) -> Result<Scopes, String> {
+    Scopes::parse(spaced).map_err(|_| "expected scopes of printable ASCII, without quotes".into())
 }
 
 fn listeners(list: &str) -> Result<Vec<IpAddr>, String> {

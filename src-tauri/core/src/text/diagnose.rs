@@ -1,4 +1,4 @@
-//! Slips of typing, pasting and encoding. A parser reports what it expected; these name the cause.
+//! Names the typing, pasting or encoding mistake behind an error, which a parser cannot do.
 
 use percent_encoding::percent_decode_str;
 
@@ -15,10 +15,10 @@ fn in_file(text: &str, offset: usize) -> Option<String> {
     if text.trim_start().starts_with('<') {
         return Some("it is HTML or XML".into());
     }
-    text[text.floor_char_boundary(offset)..].chars().next().and_then(odd_character)
+    text[text.floor_char_boundary(offset)..].chars().next().and_then(in_character)
 }
 
-fn odd_character(c: char) -> Option<String> {
+fn in_character(c: char) -> Option<String> {
     let code = format!("U+{:04X}", u32::from(c));
     Some(match c {
         _ if c.is_ascii() => return None,
@@ -43,14 +43,14 @@ pub(crate) fn in_json(text: &str, offset: usize) -> Option<String> {
     let is_unquoted_name = before.trim_end().ends_with(['{', ','])
         && rest.split_once(':').is_some_and(|(name, _)| text::is_identifier(name.trim(), "_", 64));
 
-    let slip = if text.trim().is_empty() {
+    let cause = if text.trim().is_empty() {
         "it is empty"
     } else if text.chars().take(4).any(|c| c == '\0') {
         "it is UTF-16, not UTF-8"
     } else if text::is_identifier(first_name, "_-[]%", 64) {
         "it is a form of name=value pairs, not JSON"
-    } else if let Some(slip) = in_file(text, offset) {
-        return Some(slip);
+    } else if let Some(cause) = in_file(text, offset) {
+        return Some(cause);
     } else if begins(&["//", "/*", "#"]) {
         "there is a comment, which JSON does not allow"
     } else if begins(&["'"]) {
@@ -62,17 +62,17 @@ pub(crate) fn in_json(text: &str, offset: usize) -> Option<String> {
     } else {
         return None;
     };
-    Some(slip.into())
+    Some(cause.into())
 }
 
-/// For TOML and env files, whose parsers name the line at fault but not the very character.
+/// What is wrong with a line of a TOML or env file, whose parsers report no column.
 pub(crate) fn in_line(text: &str, number: usize) -> Option<String> {
     let line = text.lines().nth(number.checked_sub(1)?)?;
-    if let Some(slip) = in_file(text, text.len()).or_else(|| line.chars().find_map(odd_character)) {
-        return Some(slip);
+    if let Some(cause) = in_file(text, text.len()).or_else(|| line.chars().find_map(in_character)) {
+        return Some(cause);
     }
     let before_value = line.split(['"', '\'']).next().unwrap_or_default();
-    let slip = if text.trim_start().starts_with('{') {
+    let cause = if text.trim_start().starts_with('{') {
         "it is JSON"
     } else if before_value.trim_start().starts_with("//") || before_value.contains(" // ") {
         "a comment begins with #, not //"
@@ -81,35 +81,32 @@ pub(crate) fn in_line(text: &str, number: usize) -> Option<String> {
     } else {
         return None;
     };
-    Some(slip.into())
+    Some(cause.into())
 }
 
-/// What went wrong with a parameter's value on its way, with the fix.
+/// How a parameter's value was mangled, with the fix.
 pub(crate) fn in_value(value: &str) -> Option<(String, &'static str)> {
     let decoded = percent_decode_str(value).decode_utf8_lossy();
-    // An encoded value has none of these, and nearly every URI or list of scopes has one.
+    // An encoded value has no delimiter, and nearly every plain URI or list of scopes has one.
     let has_delimiter = |text: &str| text.contains([':', '/', ' ', '=']);
     let is_between = |quote| value.len() > 1 && value.starts_with(quote) && value.ends_with(quote);
     let is_placeholder = ["undefined", "null", "None"].contains(&value)
         || ["${", "{{", "<"].iter().any(|start| value.starts_with(start));
 
-    Some(if !has_delimiter(value) && has_delimiter(&decoded) {
-        (format!("The value is encoded twice: decoded once more, it is {decoded}."), ENCODE_ONCE)
-    } else if value.trim() != value {
-        (
-            "The value has white space at its start or end.".into(),
-            "Send it without the white space.",
-        )
+    if !has_delimiter(value) && has_delimiter(&decoded) {
+        let cause = format!("The value is encoded twice: decoded once more, it is {decoded}.");
+        return Some((cause, ENCODE_ONCE));
+    }
+    let (cause, fix) = if value.trim() != value {
+        ("The value has white space at its start or end.", "Send it without the white space.")
     } else if is_between('"') || is_between('\'') {
-        ("The value has quotes around it.".into(), "Send it without the quotes.")
+        ("The value has quotes around it.", "Send it without the quotes.")
     } else if is_placeholder {
-        (
-            "The value is a variable that was never filled in.".into(),
-            "Set the variable in the client.",
-        )
+        ("The value is a variable that was never filled in.", "Set the variable in the client.")
     } else {
         return None;
-    })
+    };
+    Some((cause.into(), fix))
 }
 
 /// Completes "This scope …", for one that is unknown because it is several, or is still encoded.

@@ -57,12 +57,16 @@ pub fn label(text: &str) -> String {
     words.filter(|word| !word.is_empty()).collect::<Vec<_>>().join(" ")
 }
 
-/// An international URL as it travels, so that a look-alike host shows as punycode. Any other
+/// An international URL in its ASCII form, so that a look-alike host shows as punycode. Any other
 /// text stays as it is, since parsing would make unequal URLs equal.
 pub fn ascii_url(text: &str) -> String {
-    let is_international = |url: &String| url.contains("xn--") || url.contains('%');
-    let parsed = Some(text).filter(|text| !text.is_ascii()).and_then(|text| Url::parse(text).ok());
-    parsed.map(String::from).filter(is_international).unwrap_or_else(|| text.into())
+    if !text.is_ascii()
+        && let Ok(url) = Url::parse(text)
+        && (url.as_str().contains("xn--") || url.as_str().contains('%'))
+    {
+        return url.into();
+    }
+    text.into()
 }
 
 /// Whether a URL's path has a `.` or `..` segment, percent-encoded or not.
@@ -78,7 +82,7 @@ pub fn clip(text: &str, most_chars: usize) -> String {
     }
 }
 
-/// For what is stored, where a character may take several bytes.
+/// Like [`clip`], but counts bytes, for text that is stored.
 pub fn clip_bytes(text: &str, most: usize) -> String {
     if text.len() <= most {
         text.to_owned()
@@ -87,7 +91,7 @@ pub fn clip_bytes(text: &str, most: usize) -> String {
     }
 }
 
-/// [`visible`], and bounded after the escapes have lengthened it.
+/// Applies [`visible`], and clips the result, which the escapes may have lengthened.
 pub fn excerpt(text: &str, most_bytes: usize) -> String {
     clip_bytes(&visible(&clip_bytes(text, most_bytes)), most_bytes)
 }
@@ -108,7 +112,7 @@ pub fn is_identifier(text: &str, others: &str, longest: usize) -> bool {
         && text.chars().all(|c| c.is_ascii_alphanumeric() || others.contains(c))
 }
 
-/// Quotes a word for a POSIX shell, since suggested commands carry what a stranger sent.
+/// Quotes a word for a POSIX shell, since suggested commands may hold a client's input.
 pub fn shell_word(word: &str) -> String {
     let is_plain = |c: char| c.is_ascii_alphanumeric() || "-_./:@%+=,".contains(c);
     if !word.is_empty() && word.chars().all(is_plain) {

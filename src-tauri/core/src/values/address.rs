@@ -68,9 +68,9 @@ pub fn classify(address: IpAddr) -> AddressClass {
         IpAddr::V4(ip) => V4.iter().find(|(net, _)| net.contains(&ip)).map_or(Public, |row| row.1),
         IpAddr::V6(Ipv6Addr::LOCALHOST) => Loopback,
         IpAddr::V6(Ipv6Addr::UNSPECIFIED) => Unspecified,
-        IpAddr::V6(ip) => match embedded(ip).map(|inner| classify(inner.into())) {
+        IpAddr::V6(ip) => match embedded_ipv4(ip).map(|inner| classify(inner.into())) {
             Some(Public) => SpecialUse,
-            // A wrapped address keeps its class, so that no excuse reaches link-local this way.
+            // An embedded address keeps its class, so no setting can allow link-local this way.
             Some(inner) => inner,
             None => V6.iter().find(|(net, _)| net.contains(&ip)).map_or(SpecialUse, |row| row.1),
         },
@@ -78,7 +78,7 @@ pub fn classify(address: IpAddr) -> AddressClass {
 }
 
 /// The IPv4 address inside a mapped, NAT64 or 6to4 one.
-fn embedded(ip: Ipv6Addr) -> Option<Ipv4Addr> {
+fn embedded_ipv4(ip: Ipv6Addr) -> Option<Ipv4Addr> {
     match ip.segments() {
         [0, 0, 0, 0, 0, 0xffff, high, low]
         | [0x64, 0xff9b, 0, 0, 0, 0, high, low]

@@ -49,7 +49,7 @@ impl Catalogue {
         self.0.iter().find(|entry| entry.name == name)
     }
 
-    /// A scope that is not catalogued is never taken for a harmless one.
+    /// A scope that is not catalogued counts as write or privileged, never as read.
     pub fn tier(&self, name: &str) -> Tier {
         match self.get(name) {
             Some(entry) => entry.tier,

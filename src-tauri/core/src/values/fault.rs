@@ -68,7 +68,7 @@ faults! {
 }
 
 impl Fault {
-    /// Whether it strikes only where a request names its client.
+    /// Whether the fault can be limited to one client, because the request names its client.
     pub const fn can_single_out(self) -> bool {
         !matches!(
             self,

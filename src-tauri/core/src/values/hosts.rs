@@ -25,7 +25,7 @@ fn canonical(host: &str) -> String {
     host.trim_end_matches('.').to_ascii_lowercase()
 }
 
-fn literal(host: &str) -> Option<IpAddr> {
+fn ip_literal(host: &str) -> Option<IpAddr> {
     host.trim_start_matches('[').trim_end_matches(']').parse().ok()
 }
 
@@ -34,11 +34,11 @@ fn is_below(host: &str, parent: &str) -> bool {
 }
 
 impl HostPattern {
-    fn names(&self, host: &str) -> bool {
+    fn matches(&self, host: &str) -> bool {
         match self {
             Self::Name(name) => host == name,
             Self::Below(parent) => is_below(host, parent),
-            Self::Range(range) => literal(host).is_some_and(|ip| range.contains(&ip)),
+            Self::Range(range) => ip_literal(host).is_some_and(|ip| range.contains(&ip)),
         }
     }
 
@@ -62,15 +62,16 @@ impl HostList {
     /// Whether `host`, as it stands in a URL, is on the list.
     pub fn names(&self, host: &str) -> bool {
         let host = canonical(host);
-        self.0.iter().any(|pattern| pattern.names(&host))
+        self.0.iter().any(|pattern| pattern.matches(&host))
     }
 
-    /// The entries that name `host` or a domain above it. A block reaches down, or it would be
-    /// escaped with a subdomain.
+    /// The entries that name `host` or a domain above it. A block covers subdomains, because a
+    /// client could otherwise evade it with one.
     pub fn covering(&self, host: &str) -> Vec<String> {
         let host = canonical(host);
         let covers = |pattern: &&HostPattern| {
-            pattern.names(&host) || matches!(pattern, HostPattern::Name(up) if is_below(&host, up))
+            pattern.matches(&host)
+                || matches!(pattern, HostPattern::Name(up) if is_below(&host, up))
         };
         self.0.iter().filter(covers).map(HostPattern::to_string).collect()
     }
@@ -85,7 +86,9 @@ impl FromStr for HostPattern {
     type Err = String;
 
     fn from_str(item: &str) -> Result<Self, String> {
-        if let Some(range) = item.parse::<IpNet>().ok().or_else(|| literal(item).map(IpNet::from)) {
+        if let Some(range) =
+            item.parse::<IpNet>().ok().or_else(|| ip_literal(item).map(IpNet::from))
+        {
             return Ok(Self::Range(range.trunc()));
         }
         let below = item.strip_prefix("*.");

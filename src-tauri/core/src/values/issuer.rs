@@ -7,7 +7,7 @@ use url::Url;
 
 use super::address;
 
-/// An origin: no path, no trailing slash.
+/// An issuer is an origin, with no path and no trailing slash.
 #[derive(Debug, Clone, PartialEq)]
 pub struct Issuer {
     origin: String,

@@ -5,7 +5,7 @@ pub const DOCUMENT_BYTES: usize = 5 * 1024;
 pub const KEY_SET_BYTES: usize = 64 * 1024;
 pub const LOGO_BYTES: usize = 512 * 1024;
 pub const LOGO_PIXELS: usize = 4096;
-/// The request line and the headers. Other programs on localhost leave many cookies.
+/// This bounds the request line and the headers. Other programs on localhost leave many cookies.
 pub const HEAD_BYTES: usize = 128 * 1024;
 pub const BODY_BYTES: usize = 64 * 1024;
 pub const PARAMETERS: usize = 100;
@@ -22,10 +22,9 @@ pub const JSON_DEPTH: usize = 32;
 pub const METADATA_BYTES: usize = 16 * 1024;
 /// The resources, scopes and nonce of one grant, so that its tokens fit in a body when they come back.
 pub const CLAIMS_BYTES: usize = 32 * 1024;
-/// Through a gateway, from a caller whose token this server signed. The official SDKs take as much.
+/// The body of a gateway request with a token from this server. The official SDKs accept as much.
 pub const MCP_BODY_BYTES: usize = 4 * 1024 * 1024;
 /// A tool's arguments can nest deeper than any metadata.
 pub const MCP_JSON_DEPTH: usize = 100;
-
-/// In an MCP request's messages and their `params`. What is inside a tool's arguments does not count.
+/// The JSON values in an MCP request's messages and their `params`, not counting tool arguments.
 pub const MCP_OUTLINE_VALUES: usize = 10_000;

@@ -10,7 +10,7 @@ use url::{Position, Url};
 pub struct Proxy(Url);
 
 impl Proxy {
-    /// With the user name and password, if it has them.
+    /// The URL, with its user name and password if it has them.
     pub fn url(&self) -> &Url {
         &self.0
     }

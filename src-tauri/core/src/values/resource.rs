@@ -30,8 +30,8 @@ impl Resource {
         }
     }
 
-    /// For a URL that the server built itself.
-    pub(crate) fn own(url: String) -> Self {
+    /// Wraps a URL that the server built itself.
+    pub(crate) fn unchecked(url: String) -> Self {
         Self(url)
     }
 
@@ -39,17 +39,17 @@ impl Resource {
         &self.0
     }
 
-    /// The same for spellings that differ in the case of scheme or host, a default port or a
-    /// trailing slash, and in nothing else. A parser would mend more, such as `/admin/../public`,
-    /// which the resource's own server may read as another.
+    /// A key that is equal for spellings that differ only in the case of scheme or host, a default
+    /// port or a trailing slash. `Url` would also normalise `/admin/../public`, which the resource
+    /// server may read as another resource.
     pub fn key(&self) -> String {
         let (scheme, authority, path, query) = self.parts();
-        let (scheme, mut authority) = (scheme.to_ascii_lowercase(), authority.to_owned());
-        if let Some((_, port)) =
-            [("http:", ":80"), ("https:", ":443")].iter().find(|it| it.0 == scheme)
-        {
-            authority = authority.strip_suffix(port).unwrap_or(&authority).to_ascii_lowercase();
-        }
+        let scheme = scheme.to_ascii_lowercase();
+        let authority = match scheme.as_str() {
+            "http:" => authority.strip_suffix(":80").unwrap_or(authority).to_ascii_lowercase(),
+            "https:" => authority.strip_suffix(":443").unwrap_or(authority).to_ascii_lowercase(),
+            _ => authority.to_owned(),
+        };
         format!("{scheme}{authority}{}{query}", path.strip_suffix('/').unwrap_or(path))
     }
 
@@ -62,8 +62,8 @@ impl Resource {
         (scheme, &rest[..authority], &rest[authority..], query)
     }
 
-    /// For a client's request: consent must show the resource that every reader finds in it.
-    pub(crate) fn check_plain(&self) -> Result<(), &'static str> {
+    /// Refuses spellings that parsers read differently, so that consent shows the real resource.
+    pub(crate) fn check_unambiguous(&self) -> Result<(), &'static str> {
         let (scheme, authority, path, _) = self.parts();
         let is_web = ["http:", "https:"].iter().any(|web| web.eq_ignore_ascii_case(scheme));
         if self.0.contains('\\') {

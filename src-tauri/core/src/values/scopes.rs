@@ -58,8 +58,8 @@ impl Scopes {
         self.filter(|scope| !IDENTITY.contains(&scope))
     }
 
-    /// Some clients add `offline_access` to whatever they were told, even when that was nothing.
-    pub(crate) fn names_nothing(&self) -> bool {
+    /// `offline_access` alone counts as no scope, because some clients add it to every request.
+    pub(crate) fn is_unspecified(&self) -> bool {
         self.iter().all(|scope| scope == OFFLINE_ACCESS)
     }
 

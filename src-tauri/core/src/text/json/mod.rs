@@ -10,12 +10,12 @@ use crate::text::{self, diagnose};
 
 pub type Object = Map<String, Value>;
 
-/// Two parsers may disagree on a repeated member, so it is refused by name.
+/// Refuses a repeated member, because two parsers may read it differently.
 pub fn strict(bytes: &[u8], deepest: usize) -> serde_json::Result<Value> {
     Rules::strict(deepest).read(bytes)
 }
 
-/// What `serde_json::from_slice` gives, except that no member's name is special.
+/// Reads as `serde_json::from_slice` does, except that no member's name is special.
 pub fn read<T: DeserializeOwned>(bytes: impl AsRef<[u8]>) -> serde_json::Result<T> {
     serde_json::from_value(Rules::lenient().read(bytes.as_ref())?)
 }
@@ -28,14 +28,14 @@ pub fn outline(bytes: &[u8], levels: usize, most_values: usize) -> serde_json::R
     Rules::outline(levels, most_values).read(bytes)
 }
 
-/// Why `bytes` are not JSON. The parser says only what it expected.
+/// Says why `bytes` are not JSON, where the parser says only what it expected.
 pub fn explain(bytes: &[u8], error: &serde_json::Error) -> String {
     let text = String::from_utf8_lossy(bytes);
     let lines_before = text.split_inclusive('\n').take(error.line().saturating_sub(1));
     let offset = lines_before.map(str::len).sum::<usize>() + error.column().saturating_sub(1);
     match diagnose::in_json(&text, offset).filter(|_| !error.is_data()) {
-        Some(slip) if error.is_eof() && text.trim().is_empty() => slip,
-        Some(slip) => format!("{slip}, at line {} column {}", error.line(), error.column()),
+        Some(cause) if error.is_eof() && text.trim().is_empty() => cause,
+        Some(cause) => format!("{cause}, at line {} column {}", error.line(), error.column()),
         None => error.to_string(),
     }
 }
@@ -45,7 +45,7 @@ pub fn printable(value: &Value) -> String {
     printable_text(&value.to_string())
 }
 
-/// The same for JSON text, whose layout stays as it is.
+/// Like [`printable`], for JSON text. Its layout is kept.
 pub fn printable_text(json: &str) -> String {
     let mut printed = String::with_capacity(json.len());
     for c in json.chars() {
@@ -72,6 +72,11 @@ pub fn count(value: &Value) -> usize {
         Value::Object(members) => members.values().map(count).sum(),
         _ => 0,
     }
+}
+
+/// An array's items, or any other value as a list of one.
+pub(crate) fn one_or_many(value: &Value) -> &[Value] {
+    value.as_array().map_or(std::slice::from_ref(value), Vec::as_slice)
 }
 
 pub fn type_name(value: &Value) -> &'static str {

@@ -14,32 +14,32 @@ use super::Object;
 const RESERVED_BY_SERDE_JSON: &str = "$serde_json::private::";
 
 pub(super) struct Rules {
-    deepest: usize,
-    /// Whether what nests deeper is passed over. Otherwise it is an error.
+    max_depth: usize,
+    /// Whether values below `max_depth` are skipped. Otherwise they are an error.
     skips_deeper: bool,
-    takes_repeats: bool,
-    most_values: usize,
+    allows_duplicates: bool,
+    max_values: usize,
     values: Cell<usize>,
 }
 
 impl Rules {
-    pub fn strict(deepest: usize) -> Self {
+    pub fn strict(max_depth: usize) -> Self {
         Self {
-            deepest,
+            max_depth,
             skips_deeper: false,
-            takes_repeats: false,
-            most_values: usize::MAX,
+            allows_duplicates: false,
+            max_values: usize::MAX,
             values: Cell::new(0),
         }
     }
 
-    /// The parser's own limit on nesting holds.
+    /// Only serde_json's own limit on nesting applies.
     pub fn lenient() -> Self {
-        Self { takes_repeats: true, ..Self::strict(usize::MAX) }
+        Self { allows_duplicates: true, ..Self::strict(usize::MAX) }
     }
 
-    pub fn outline(levels: usize, most_values: usize) -> Self {
-        Self { skips_deeper: true, most_values, ..Self::strict(levels) }
+    pub fn outline(levels: usize, max_values: usize) -> Self {
+        Self { skips_deeper: true, max_values, ..Self::strict(levels) }
     }
 
     pub fn read(self, bytes: &[u8]) -> serde_json::Result<Value> {
@@ -56,14 +56,14 @@ struct Builder<'a> {
 }
 
 impl Builder<'_> {
-    /// `None` if the contents are to be passed over.
+    /// The builder for the next level, or `None` if that level is to be skipped.
     fn deeper<E: Error>(self) -> Result<Option<Self>, E> {
-        if self.depth < self.rules.deepest {
+        if self.depth < self.rules.max_depth {
             Ok(Some(Self { depth: self.depth + 1, ..self }))
         } else if self.rules.skips_deeper {
             Ok(None)
         } else {
-            Err(E::custom(format!("it nests deeper than {} levels", self.rules.deepest)))
+            Err(E::custom(format!("it nests deeper than {} levels", self.rules.max_depth)))
         }
     }
 }
@@ -72,9 +72,9 @@ impl<'de> DeserializeSeed<'de> for Builder<'_> {
     type Value = Value;
 
     fn deserialize<D: serde::Deserializer<'de>>(self, parser: D) -> Result<Value, D::Error> {
-        let Rules { values, most_values, .. } = self.rules;
-        if values.replace(values.get() + 1) == *most_values {
-            let problem = format!("its outer levels hold more than {most_values} values");
+        let Rules { values, max_values, .. } = self.rules;
+        if values.replace(values.get() + 1) == *max_values {
+            let problem = format!("its outer levels hold more than {max_values} values");
             return Err(D::Error::custom(problem));
         }
         parser.deserialize_any(self)
@@ -132,7 +132,7 @@ impl<'de> Visitor<'de> for Builder<'_> {
             if name.starts_with(RESERVED_BY_SERDE_JSON) {
                 name.insert(0, '\\');
             }
-            if !self.rules.takes_repeats && object.contains_key(&name) {
+            if !self.rules.allows_duplicates && object.contains_key(&name) {
                 return Err(A::Error::custom(format!("the member {name} appears twice")));
             }
             object.insert(name, members.next_value_seed(inner)?);
