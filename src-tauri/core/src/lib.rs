@@ -16,7 +16,7 @@ pub mod text;
 mod values;
 
 // These are the paths that other crates use. Code in this crate names an item's folder instead.
-pub use values::{fault, hosts, issuer, jwt, limits, origin, paths, proxy, time};
+pub use values::{fault, hosts, issuer, jwt, limits, origin, paths, proxy, shell, time};
 
 pub mod address {
     pub use crate::cimd::address::permit;
@@ -42,7 +42,4 @@ pub mod scope {
     pub use crate::client::scope_remedy::check_known;
     pub use crate::values::Scopes;
     pub use crate::values::catalogue::*;
-}
-pub mod shell {
-    pub use crate::explain::shell::Shell;
 }

@@ -35,7 +35,8 @@ pub struct MemberChange {
 /// Security-relevant changes come first. A version that is not a JSON object has no members.
 pub fn between(before: &[u8], after: &[u8]) -> Vec<MemberChange> {
     let read = |bytes| parse::object(bytes, &mut Checks::default()).unwrap_or_default();
-    let (before, after): (Object, Object) = (read(before), read(after));
+    let before = read(before);
+    let after = read(after);
     let names = before.keys().chain(after.keys().filter(|name| !before.contains_key(*name)));
     let member = |object: &Object, name| object.get(name).cloned().unwrap_or_default();
     let mut changes: Vec<_> = names
@@ -56,9 +57,9 @@ fn change(member: &str, before: Value, after: Value) -> Option<MemberChange> {
         }
         _ => None,
     };
-    let (old, new) = (entries(&before), entries(&after));
-    let are_lists = old.is_some() && new.is_some();
-    let (old, new) = (old.unwrap_or_default(), new.unwrap_or_default());
+    let are_lists = entries(&before).is_some() && entries(&after).is_some();
+    let old = entries(&before).unwrap_or_default();
+    let new = entries(&after).unwrap_or_default();
     let added: Vec<_> = new.iter().filter(|entry| !old.contains(entry)).cloned().collect();
     let removed: Vec<_> = old.iter().filter(|entry| !new.contains(entry)).cloned().collect();
     let is_reordering = are_lists && added.is_empty() && removed.is_empty();
@@ -81,9 +82,7 @@ mod tests {
             marks,
             [("redirect_uris", true), ("jwks_uri", true), ("client_name", false), ("scope", false)]
         );
-        assert_eq!(
-            (&changes[0].added, &changes[0].removed),
-            (&vec!["z".into()], &vec!["x".into()])
-        );
+        assert_eq!(changes[0].added, ["z"]);
+        assert_eq!(changes[0].removed, ["x"]);
     }
 }

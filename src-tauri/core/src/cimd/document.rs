@@ -164,12 +164,11 @@ fn auth_methods(members: &mut MemberReader, policy: &Policy) -> Vec<AuthMethod> 
     let offered = [AuthMethod::None, AuthMethod::PrivateKeyJwt];
     let offered: Vec<_> = offered.into_iter().filter(|m| words.contains(&m.as_str())).collect();
     let sent = words.join(", ");
-    let refuse =
-        |path: &str, why: String| Reason::MetadataAuthMethod.because(why).at(format!("$.{path}"));
+    let refuse = |path, why: &str| Reason::MetadataAuthMethod.because(why).at(format!("$.{path}"));
 
     if let Some(single) = single.filter(|single| !words.contains(single)) {
         let description = format!("{METHOD} is {single}, which {METHODS} does not list.");
-        let refusal = refuse(METHOD, description).sent(single).expected(format!("one of: {sent}"));
+        let refusal = refuse(METHOD, &description).sent(single).expected(format!("one of: {sent}"));
         members.checks.fail(refusal.fix("Make the two members agree."));
     }
     match offered.as_slice() {
@@ -177,13 +176,13 @@ fn auth_methods(members: &mut MemberReader, policy: &Policy) -> Vec<AuthMethod> 
         [] if words.iter().any(|word| word.starts_with("client_secret")) => {}
         [] => {
             let description = format!("The document offers only {sent}, which is not supported.");
-            members.checks.fail(refuse(path, description).sent(&sent).expected("none"));
+            members.checks.fail(refuse(path, &description).sent(&sent).expected("none"));
         }
         [AuthMethod::PrivateKeyJwt] if !policy.settings.cimd_allow_confidential => {
             let step = Step::enable(Setting::CimdAllowConfidential);
             let remedy = Remedy::new("Allow confidential CIMD clients", step);
             let description = "The document offers private_key_jwt but not none, and OAUTH_CIMD_ALLOW_CONFIDENTIAL is off.";
-            let refusal = refuse(path, description.into()).sent(&sent).expected("none");
+            let refusal = refuse(path, description).sent(&sent).expected("none");
             members.checks.fail(refusal.remedy(remedy.unless_locked(&policy.settings)));
         }
         _ => members.checks.pass("authentication", format!("Offers {sent}")),

@@ -112,10 +112,8 @@ impl ClientIdUrl {
         };
         if !settings.cimd_enabled {
             let remedy = Remedy::new("Turn CIMD on", Step::enable(Setting::CimdEnabled));
-            refuse(
-                Reason::ClientIdCimdOff.because("This server takes no URL as a client id."),
-                remedy,
-            )
+            let why = "This server takes no URL as a client id.";
+            refuse(Reason::ClientIdCimdOff.because(why), remedy)
         } else if !blocks.is_empty() {
             let label = format!("Unblock {}", blocks.join(", "));
             let step = Step::RemoveFromSetting { name: Setting::CimdBlockedHosts, items: blocks };

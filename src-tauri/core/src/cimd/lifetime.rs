@@ -29,8 +29,8 @@ impl Lifetime {
             .or_else(|| from_expires(headers, now))
             .unwrap_or((DEFAULT.as_secs(), "the default, since the response sets none".into()));
 
-        let age =
-            headers.first("age").and_then(|age| delta_seconds(age.split(',').next()?)).unwrap_or(0);
+        let age = headers.first("age").and_then(|ages| ages.split(',').next());
+        let age = age.and_then(delta_seconds).unwrap_or(0);
         if age > 0 && stated > 0 {
             origin += &format!(", less an Age of {age}s");
         }
@@ -74,7 +74,8 @@ fn from_expires(headers: &Headers, now: Timestamp) -> Option<(u64, String)> {
 }
 
 fn split_outside_quotes(field: &str) -> impl Iterator<Item = &str> {
-    let (mut quoted, mut escaped) = (false, false);
+    let mut quoted = false;
+    let mut escaped = false;
     field.split(move |c| {
         quoted ^= c == '"' && !escaped;
         escaped = quoted && c == '\\' && !escaped;

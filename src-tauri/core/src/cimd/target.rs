@@ -18,9 +18,8 @@ pub fn check(url: &Url, settings: &Settings, exposed: bool) -> Result<(), Refusa
     let http_is_allowed = settings.cimd_allow_insecure_fetch && !exposed;
     let has_credentials = !url.username().is_empty() || url.password().is_some();
     if has_credentials || !(url.scheme() == "https" || url.scheme() == "http" && http_is_allowed) {
-        return Err(Reason::FetchScheme
-            .because(format!("{url} is not a plain https URL."))
-            .sent(url));
+        let description = format!("{url} is not a plain https URL.");
+        return Err(Reason::FetchScheme.because(description).sent(url));
     }
 
     let host = url.host_str().unwrap_or_default();

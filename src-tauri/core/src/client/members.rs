@@ -1,5 +1,5 @@
-//! Reads the members that user-defined, DCR and CIMD clients share. Every problem is recorded with its JSON
-//! path and reading goes on, so that one pass reports them all.
+//! Reads the members that user-defined, DCR and CIMD clients share. Every problem is recorded
+//! with its JSON path and reading goes on, so that one pass reports them all.
 
 use serde_json::Value;
 use url::Url;
@@ -190,13 +190,10 @@ impl<'a> MemberReader<'a> {
         let kept: Vec<_> = supported.iter().copied().filter(|word| listed.contains(word)).collect();
         let others = text::join(listed.iter().filter(|word| !kept.contains(word)), ", ");
         if !kept.starts_with(essential) {
-            self.checks.fail(
-                Reason::MetadataNoGrant
-                    .because(format!("{name} does not list {}.", supported[0]))
-                    .sent(format!("[{}]", listed.join(", ")))
-                    .expected(supported.join(", "))
-                    .at(format!("$.{name}")),
-            );
+            let description = format!("{name} does not list {}.", supported[0]);
+            let refusal = Reason::MetadataNoGrant.because(description).at(format!("$.{name}"));
+            let sent = format!("[{}]", listed.join(", "));
+            self.checks.fail(refusal.sent(sent).expected(supported.join(", ")));
         } else if others.is_empty() {
             self.checks.pass(name.trim_end_matches('s'), kept.join(", "));
         } else {
@@ -220,7 +217,8 @@ impl<'a> MemberReader<'a> {
 
     /// `jwks` and `jwks_uri`, of which one at most may be present.
     pub fn keys(&mut self, required: bool) -> (Option<Value>, Option<String>) {
-        let (jwks, jwks_uri) = (self.get("jwks"), self.string("jwks_uri"));
+        let jwks = self.get("jwks");
+        let jwks_uri = self.string("jwks_uri");
         let mut fail =
             |path: &str, why: &str| self.checks.fail(Reason::MetadataKeys.because(why).at(path));
         match (jwks, jwks_uri) {

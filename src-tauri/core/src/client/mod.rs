@@ -17,21 +17,8 @@ use crate::text;
 pub use crate::values::GrantType;
 use crate::values::{OFFLINE_ACCESS, Scopes};
 
-crate::words! {
-    ClientKind {
-        UserDefined = "user-defined",
-        Dcr = "dcr",
-        Cimd = "cimd",
-    }
-}
-
-crate::words! {
-    ClientStatus {
-        Active = "active",
-        Pending = "pending",
-        Disabled = "disabled",
-    }
-}
+crate::words! { ClientKind { UserDefined = "user-defined", Dcr = "dcr", Cimd = "cimd", } }
+crate::words! { ClientStatus { Active = "active", Pending = "pending", Disabled = "disabled", } }
 
 crate::words! {
     #[derive(Default)]

@@ -1,7 +1,7 @@
 //! Clients as an operator enters them.
 
 use serde::{Deserialize, Serialize};
-use serde_json::Value;
+use serde_json::{Value, json};
 use ts_rs::TS;
 
 use super::members::MemberReader;
@@ -42,16 +42,12 @@ pub fn defaults(policy: &Policy) -> Metadata {
 impl Draft {
     /// `base` with this draft laid over it, as a JSON object of client metadata.
     pub fn over(&self, base: &Metadata) -> Object {
-        let members = |value: serde_json::Result<Value>| match value {
-            Ok(Value::Object(members)) => members,
-            _ => Default::default(),
-        };
-        let mut object = members(serde_json::to_value(base));
+        let members = |value: Value| value.as_object().cloned().unwrap_or_default();
+        let mut object = members(json!(base));
         if self.jwks.is_some() || self.jwks_uri.as_ref().is_some_and(|uri| !uri.is_empty()) {
             object.retain(|name, _| name != "jwks" && name != "jwks_uri");
         }
-        let changes = members(serde_json::to_value(self));
-        object.extend(changes.into_iter().filter(|(_, value)| !value.is_null()));
+        object.extend(members(json!(self)).into_iter().filter(|(_, value)| !value.is_null()));
         object
     }
 

@@ -71,7 +71,8 @@ pub(super) fn scope(table: &mut Table) -> Option<Scope> {
 
 pub(super) fn user(table: &mut Table) -> Option<User> {
     let id = text(table.required(&["id", "username"]));
-    let (name, email) = (text(table.optional(&["name"])), text(table.optional(&["email"])));
+    let name = text(table.optional(&["name"]));
+    let email = text(table.optional(&["email"]));
     let password_env = secret_variable(table, "password_env", &["password"]);
     Some(User { id: id?.to_lowercase(), name, email, password_env })
 }
@@ -160,7 +161,8 @@ pub(super) fn document(table: &mut Table) -> Option<Document> {
 }
 
 pub(super) fn gateway(table: &mut Table) -> Option<Gateway> {
-    let (name, url) = (text(table.required(&["name"])), text(table.required(&["url"])));
+    let name = text(table.required(&["name"]));
+    let url = text(table.required(&["url"]));
     let scope = table.optional(&["scope", "scopes"]).and_then(|member| scopes(&member));
     let rules = table.optional(&["tools"]).and_then(|member| member.table());
     let rules = rules.iter().flat_map(|rules| &rules.unread);

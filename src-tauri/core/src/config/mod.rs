@@ -133,7 +133,8 @@ fn section<T>(
 ) -> Vec<Entry<T>> {
     let tables = root.optional(names).and_then(|member| member.tables()).unwrap_or_default();
     let entry = |mut table: Table| {
-        let (value, place) = (read(&mut table), table.finish());
+        let value = read(&mut table);
+        let place = table.finish();
         Some(Entry { value: value?, place })
     };
     tables.into_iter().filter_map(entry).collect()

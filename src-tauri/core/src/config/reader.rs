@@ -1,5 +1,5 @@
-//! Reads TOML tables, with line numbers for errors. Reading goes on after a mistake, so that one run
-//! names them all.
+//! Reads TOML tables, with line numbers for errors. Reading goes on after a mistake, so that
+//! one run names them all.
 
 use std::cell::RefCell;
 use std::collections::BTreeMap;
@@ -114,8 +114,10 @@ impl<'a> Member<'a> {
         text: &str,
         parse: impl Fn(&str) -> Result<T, E>,
     ) -> Option<T> {
-        parse(text)
-            .map_or_else(|problem| self.report(format!("cannot be '{text}': {problem}")), Some)
+        match parse(text) {
+            Ok(value) => Some(value),
+            Err(problem) => self.report(format!("cannot be '{text}': {problem}")),
+        }
     }
 
     pub fn table(&self) -> Option<Table<'a>> {
@@ -170,10 +172,8 @@ impl<'a> Table<'a> {
         let mut found = self.unread.extract_if(.., is_named).collect::<Vec<_>>().into_iter();
         let first = found.next()?;
         for again in found {
-            again.report::<()>(format!(
-                "says again what {} says on line {}",
-                first.name, first.line
-            ));
+            let Member { name, line, .. } = first;
+            again.report::<()>(format!("says again what {name} says on line {line}"));
         }
         Some(first)
     }

@@ -4,13 +4,7 @@ use ts_rs::TS;
 use super::{Explanation, OAuthError, Reason, Refusal};
 use crate::text::{self, json};
 
-crate::words! {
-    Verdict {
-        Passed = "passed",
-        Warned = "warned",
-        Failed = "failed",
-    }
-}
+crate::words! { Verdict { Passed = "passed", Warned = "warned", Failed = "failed", } }
 
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize, TS)]
 pub struct Check {
@@ -72,12 +66,9 @@ impl Checks {
 
     /// A warning or failure under a name of the caller's choice.
     pub fn note(&mut self, name: &str, verdict: Verdict, finding: Refusal) {
-        self.0.push(Check {
-            name: name.into(),
-            verdict,
-            summary: finding.description.clone(),
-            explanation: Some(finding.into()),
-        });
+        let summary = finding.description.clone();
+        let explanation = Some(finding.into());
+        self.0.push(Check { name: name.into(), verdict, summary, explanation });
     }
 
     pub fn with(&self, verdict: Verdict) -> impl Iterator<Item = &Explanation> {

@@ -5,7 +5,6 @@ pub(crate) mod parse;
 mod reason;
 mod refusal;
 mod remedy;
-pub(crate) mod shell;
 
 pub use checks::{Check, Checks, Verdict};
 pub use reason::{OAuthError, Reason};

@@ -58,14 +58,12 @@ impl Explanation {
         let quotes = [&mut self.sent, &mut self.expected, &mut self.path].into_iter().flatten();
         quotes.chain([&mut self.description, &mut self.fix]).for_each(edit);
 
-        let is_untouched = |remedy: &Remedy| {
-            let mut words = remedy.steps.iter().flat_map(Step::arguments);
-            words.all(|word| {
-                let mut edited = word.clone();
-                edit(&mut edited);
-                edited == word
-            })
+        let survives = |word: String| {
+            let mut edited = word.clone();
+            edit(&mut edited);
+            edited == word
         };
+        let is_untouched = |it: &Remedy| it.steps.iter().flat_map(Step::arguments).all(survives);
         self.remedy.take_if(|remedy| !is_untouched(remedy));
         self.other_remedies.retain(is_untouched);
     }

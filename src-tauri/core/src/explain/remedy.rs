@@ -2,9 +2,8 @@ use serde::{Deserialize, Serialize};
 use ts_rs::TS;
 
 use super::refusal::is_description_char;
-use super::shell::Shell;
 use crate::settings::{Setting, Settings};
-use crate::values::{GrantType, Tier};
+use crate::values::{GrantType, Tier, shell::Shell};
 
 /// What an operator can do about a refusal: a button in the console, a command in a message.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize, TS)]
@@ -107,5 +106,24 @@ impl Step {
             Self::EnableClient { client_id } => (&["client", "enable", client_id], &[]),
         };
         words.iter().map(|&word| word.to_owned()).chain(items.iter().cloned()).collect()
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn windows_gets_no_command_that_either_of_its_shells_would_obey_a_stranger_in() {
+        let command = |uri: &str| {
+            let step = Step::AddRedirectUri { client_id: "app".into(), redirect_uri: uri.into() };
+            Remedy::new("Add", step).command_for(Shell::Windows)
+        };
+        let edit = "anteroom client edit app --add-redirect-uri";
+        assert_eq!(command("https://a.test/cb"), Some(format!("{edit} https://a.test/cb")));
+        assert_eq!(command("http://[::1]/?a=1"), Some(format!("{edit} \"http://[::1]/?a=1\"")));
+        for special in "&|<>^%!$`\"';(){}\\“".chars() {
+            assert_eq!(command(&format!("https://a.test/?a{special}calc")), None, "{special}");
+        }
     }
 }

@@ -90,10 +90,8 @@ mod tests {
     #[test]
     fn names_and_urls_are_stored_in_their_plain_spelling() {
         let stored = gateway(" Notes ", " HTTP://LocalHost:3000/mcp ").unwrap();
-        assert_eq!(
-            (&*stored.path(), &*stored.url),
-            ("/gateway/notes", "http://localhost:3000/mcp")
-        );
+        assert_eq!(stored.path(), "/gateway/notes");
+        assert_eq!(stored.url, "http://localhost:3000/mcp");
     }
 
     #[test]

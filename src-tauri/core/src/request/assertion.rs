@@ -22,16 +22,14 @@ pub(super) fn from_request(params: &Params) -> Result<Option<Assertion>, Refusal
     let malformed = |description: &str| Reason::AssertionMalformed.because(description);
     let kind = params.optional("client_assertion_type")?.unwrap_or("missing");
     if kind != TYPE {
-        return Err(malformed(&format!("The client_assertion_type is {kind}."))
-            .sent_parameter(kind)
-            .expected(TYPE));
+        let refusal = malformed(&format!("The client_assertion_type is {kind}."));
+        return Err(refusal.sent_parameter(kind).expected(TYPE));
     }
     let jwt = Jwt::parse(compact).ok_or_else(|| malformed("The client_assertion is not a JWT."))?;
     let alg = jwt.alg();
     if !ALGORITHMS.contains(&alg) {
-        return Err(malformed(&format!("The assertion's alg is {alg}."))
-            .sent(alg)
-            .expected(ALGORITHMS.join(", ")));
+        let refusal = malformed(&format!("The assertion's alg is {alg}."));
+        return Err(refusal.sent(alg).expected(ALGORITHMS.join(", ")));
     }
     if let Some(typ) = jwt.typ().filter(|typ| typ != "jwt" && typ != "client-authentication+jwt") {
         let refusal =

@@ -68,7 +68,7 @@ impl Prompt {
         let sent = params.optional("prompt")?.unwrap_or_default();
         let has = |word| sent.split(' ').any(|found| found == word);
         if has("none") && sent.trim() != "none" {
-            return Err(bad("prompt", sent, "none alone, or no none"));
+            return Err(bad("prompt", sent, "either none alone, or a list without none"));
         }
         let seconds =
             |age: &str| age.parse().map_err(|_| bad("max_age", age, "a number of seconds"));
@@ -137,12 +137,13 @@ fn check_no_request_object(params: &Params) -> Result<(), Refusal> {
         ("request", OAuthError::RequestNotSupported),
         ("request_uri", OAuthError::RequestUriNotSupported),
     ];
-    match unsupported.into_iter().find(|(name, _)| !params.all(name).is_empty()) {
-        Some((name, error)) => Err(Reason::RequestObject
-            .because(format!("The {name} parameter is not supported."))
-            .error(error)),
-        None => Ok(()),
+    for (name, error) in unsupported {
+        if !params.all(name).is_empty() {
+            let description = format!("The {name} parameter is not supported.");
+            return Err(Reason::RequestObject.because(description).error(error));
+        }
     }
+    Ok(())
 }
 
 fn check_response_type(params: &Params, checks: &mut Checks) -> Result<(), Refusal> {

@@ -96,7 +96,8 @@ impl Credentials {
         settings: &Settings,
         checks: &mut Checks,
     ) -> Result<(), Refusal> {
-        let (sent, required) = (self.proof.method(), client.required_method(settings));
+        let sent = self.proof.method();
+        let required = client.required_method(settings);
         let finding = |reason: Reason| {
             let description =
                 format!("The client's method is {required}, and the request uses {sent}.");
@@ -118,7 +119,7 @@ impl Credentials {
 /// The id and the secret in Basic credentials, as they were sent.
 fn split_basic(encoded: &str) -> Option<(String, String)> {
     let text = String::from_utf8(ANY_PADDING.decode(encoded).ok()?).ok()?;
-    // The first colon separates them (RFC 7617 §2), but an id that is a URL often has unescaped ones.
+    // The first colon separates them (RFC 7617 §2), but a URL as the id often has its own.
     let after_host = ["https://", "http://"]
         .iter()
         .find_map(|scheme| Some(scheme.len() + text.strip_prefix(scheme)?.find('/')?));
@@ -149,12 +150,11 @@ pub fn basic_parts(authorization: Option<&str>) -> Vec<String> {
     }
 }
 
-/// The secret as a client meant it that did not form-encode it, such as curl. From a form, only a
-/// `+` can be recovered.
+/// The secret as it was sent, for clients such as curl that do not form-encode it. From a form,
+/// only a `+` can be recovered.
 pub fn unencoded_secret(authorization: Option<&str>, secret: &str) -> String {
-    let basic = under_scheme("Basic", authorization).and_then(split_basic);
-    basic
-        .map(|(_, secret)| secret)
-        .filter(|sent| !sent.is_empty())
-        .unwrap_or_else(|| secret.replace(' ', "+"))
+    match under_scheme("Basic", authorization).and_then(split_basic) {
+        Some((_, sent)) if !sent.is_empty() => sent,
+        _ => secret.replace(' ', "+"),
+    }
 }

@@ -68,7 +68,7 @@ impl Params {
         })
     }
 
-    /// Adds the likely cause to a refusal for the missing parameter `name`, if the request shows one.
+    /// Adds the likely cause to a refusal for a missing parameter, if the request shows one.
     pub fn explain_absence(&self, name: &str, refusal: Refusal) -> Refusal {
         let names =
             || self.iter().map(|(name, _)| name).chain(self.empty.iter().map(String::as_str));
@@ -85,10 +85,8 @@ impl Params {
         let (cause, fix) = if !self.all(name).is_empty() {
             return refusal;
         } else if self.in_query.iter().any(|sent| sent == name) {
-            (
-                "It is in the URL's query, which is the wrong place: a POST's parameters go in its body.",
-                as_a_form,
-            )
+            let cause = "It is in the URL's query, which is the wrong place: a POST's parameters go in its body.";
+            (cause, as_a_form)
         } else if self.empty.iter().any(|sent| sent == name) {
             ("It is there with an empty value, which counts as absent.", "Give it a value.")
         } else if self.iter().any(|(_, value)| value.starts_with(&format!("\"{name}\""))) {

@@ -43,9 +43,8 @@ fn mismatch(client: &Client, sent: &str) -> Refusal {
             refuse(format!("The nearest is {uri}, which is spelled differently.")).expected(uri)
         }
         Some((uri, found)) => {
-            let parts: Vec<_> = found.into_iter().map(|difference| difference.text).collect();
-            refuse(format!("The nearest is {uri}, which differs in {}.", parts.join(" and ")))
-                .expected(uri)
+            let parts = text::join(found.iter().map(|difference| &difference.text), " and ");
+            refuse(format!("The nearest is {uri}, which differs in {parts}.")).expected(uri)
         }
     };
     match (usable(sent), client.kind) {

@@ -51,9 +51,8 @@ pub fn parse(text: &str) -> Result<EnvFile, String> {
 fn check(setting: Setting, value: &str) -> Result<(), String> {
     let mut alone = Layers::default();
     alone.set(Source::Environment, setting, value);
-    Settings::read(&alone)
-        .map(drop)
-        .map_err(|bad| format!("{setting} cannot be '{}': {}", bad.value, bad.problem))
+    let Err(bad) = Settings::read(&alone) else { return Ok(()) };
+    Err(format!("{setting} cannot be '{}': {}", bad.value, bad.problem))
 }
 
 fn closing_quote(opening: char) -> Option<char> {
@@ -70,7 +69,9 @@ fn value<'a>(rest: &'a str, mut more: impl Iterator<Item = &'a str>) -> Option<S
     if !rest.trim_start().starts_with(|c| closing_quote(c).is_some()) {
         return Some(rest.replace('\t', " ").split(" #").next()?.trim().into());
     }
-    let (mut value, mut awaited, mut chars) = (String::new(), None, rest.chars().peekable());
+    let mut value = String::new();
+    let mut awaited = None;
+    let mut chars = rest.chars().peekable();
     loop {
         match (chars.next(), awaited) {
             (None | Some('#'), None) => return Some(value.trim().into()),

@@ -50,7 +50,7 @@ impl Layers {
         self.0.get(&(source, setting)).map(String::as_str)
     }
 
-    /// The value from the strongest source. An empty one counts only for a list, where it means "nothing".
+    /// The value from the strongest source. An empty one is skipped, unless the setting is a list.
     fn effective(&self, setting: Setting) -> (Source, &str) {
         let counts = |text: &&str| !text.is_empty() || setting.input() == Input::List;
         let given =

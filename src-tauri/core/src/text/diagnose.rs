@@ -8,9 +8,8 @@ use crate::text;
 fn in_file(text: &str, offset: usize) -> Option<String> {
     let is_fence = |line: &str| ["```", "~~~"].iter().any(|it| line.trim_start().starts_with(it));
     if text.lines().any(is_fence) {
-        return Some(
-            "it is inside a Markdown code fence; delete the fence and what is outside it".into(),
-        );
+        let cause = "it is inside a Markdown code fence; delete the fence and what is outside it";
+        return Some(cause.into());
     }
     if text.trim_start().starts_with('<') {
         return Some("it is HTML or XML".into());

@@ -85,10 +85,9 @@ pub fn clip(text: &str, most_chars: usize) -> String {
 /// Like [`clip`], but counts bytes, for text that is stored.
 pub fn clip_bytes(text: &str, most: usize) -> String {
     if text.len() <= most {
-        text.to_owned()
-    } else {
-        format!("{}...", &text[..text.floor_char_boundary(most)])
+        return text.to_owned();
     }
+    format!("{}...", &text[..text.floor_char_boundary(most)])
 }
 
 /// Applies [`visible`], and clips the result, which the escapes may have lengthened.

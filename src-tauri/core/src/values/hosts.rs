@@ -77,8 +77,7 @@ impl HostList {
     }
 
     pub fn contains(&self, address: IpAddr) -> bool {
-        let mut patterns = self.0.iter();
-        patterns.any(|pattern| matches!(pattern, HostPattern::Range(r) if r.contains(&address)))
+        self.iter().any(|pattern| matches!(pattern, HostPattern::Range(r) if r.contains(&address)))
     }
 }
 
@@ -86,15 +85,17 @@ impl FromStr for HostPattern {
     type Err = String;
 
     fn from_str(item: &str) -> Result<Self, String> {
-        if let Some(range) =
-            item.parse::<IpNet>().ok().or_else(|| ip_literal(item).map(IpNet::from))
-        {
+        if let Ok(range) = item.parse::<IpNet>() {
             return Ok(Self::Range(range.trunc()));
+        }
+        if let Some(address) = ip_literal(item) {
+            return Ok(Self::Range(address.into()));
         }
         let below = item.strip_prefix("*.");
         match Host::parse(below.unwrap_or(item)) {
             Ok(Host::Domain(name)) if !name.contains('*') && !canonical(&name).is_empty() => {
-                Ok(if below.is_some() { Self::Below } else { Self::Name }(canonical(&name)))
+                let name = canonical(&name);
+                Ok(if below.is_some() { Self::Below(name) } else { Self::Name(name) })
             }
             _ => Err(format!(
                 "{item} is no host name, *.name, address or range (leave out scheme, port and path)"

@@ -17,11 +17,8 @@ pub struct Issuer {
 
 impl Issuer {
     pub fn localhost(scheme: &str, port: u16) -> Self {
-        Self {
-            origin: format!("{scheme}://localhost:{port}"),
-            host: "localhost".into(),
-            loopback: true,
-        }
+        let origin = format!("{scheme}://localhost:{port}");
+        Self { origin, host: "localhost".into(), loopback: true }
     }
 
     pub fn as_str(&self) -> &str {

@@ -12,6 +12,7 @@ pub mod paths;
 pub mod proxy;
 mod resource;
 mod scopes;
+pub mod shell;
 pub mod time;
 
 pub use catalogue::{Catalogue, OFFLINE_ACCESS, Tier};

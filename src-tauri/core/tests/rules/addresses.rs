@@ -45,7 +45,8 @@ const INSECURE: (&str, &str) = ("OAUTH_CIMD_ALLOW_INSECURE_FETCH", "true");
 #[test]
 fn every_special_range_begins_and_ends_where_the_registry_says() {
     for range in special() {
-        let (first, last) = (range.network(), range.broadcast());
+        let first = range.network();
+        let last = range.broadcast();
         for address in [step(first, -1), first, last, step(last, 1)] {
             let is_public = classify(address) == AddressClass::Public;
             assert_eq!(is_public, should_be_public(address), "{address}, at the edge of {range}");
@@ -95,10 +96,8 @@ fn a_vpn_that_resolves_every_name_into_its_range_is_named_with_the_setting_that_
     assert_eq!(refusal.reason, Reason::FetchSpecialAddress);
     let told = refusal.error_description();
     assert!(told.contains("198.18.0.7"), "{told}");
-    assert!(
-        told.ends_with("anteroom setting add OAUTH_CIMD_PRIVATE_HOSTS 198.18.0.0/15"),
-        "{told}"
-    );
+    let command = "anteroom setting add OAUTH_CIMD_PRIVATE_HOSTS 198.18.0.0/15";
+    assert!(told.ends_with(command), "{told}");
     assert!(fetch("198.19.255.1", excusing("198.18.0.0/15"), false).is_ok());
 }
 
@@ -111,8 +110,9 @@ fn strangers_are_not_told_the_address() {
 
 fn wrappings(ip: Ipv4Addr) -> [IpAddr; 3] {
     let bits = u128::from(ip.to_bits());
-    let (mapped, nat64, six_to_four) =
-        (0xffff << 32 | bits, 0x64_ff9b << 96 | bits, 0x2002 << 112 | bits << 80 | 1);
+    let mapped = 0xffff << 32 | bits;
+    let nat64 = 0x64_ff9b << 96 | bits;
+    let six_to_four = 0x2002 << 112 | bits << 80 | 1;
     [mapped, nat64, six_to_four].map(|bits| Ipv6Addr::from(bits).into())
 }
 

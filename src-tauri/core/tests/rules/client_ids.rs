@@ -86,7 +86,8 @@ fn odd_spellings_of_an_address_are_judged_as_that_address() {
 
 #[test]
 fn http_needs_insecure_fetch_and_a_request_that_is_not_exposed() {
-    let (id, insecure) = ("http://app.example/c", [("OAUTH_CIMD_ALLOW_INSECURE_FETCH", "true")]);
+    let id = "http://app.example/c";
+    let insecure = [("OAUTH_CIMD_ALLOW_INSECURE_FETCH", "true")];
     assert!(admit(id, &insecure, false).is_ok());
     for refusal in [admit(id, &[], false).unwrap_err(), admit(id, &insecure, true).unwrap_err()] {
         assert_eq!(refusal.reason, Reason::ClientIdNotHttps);

@@ -14,7 +14,8 @@ const CONFIDENTIAL: &[(&str, &str)] = &[("OAUTH_CIMD_ALLOW_CONFIDENTIAL", "true"
 fn judged(changes: &Value, settings: &[(&str, &str)]) -> (Result<Client, Refusal>, Checks) {
     let base =
         json!({"client_id": ID, "client_name": "App", "redirect_uris": ["https://app.example/cb"]});
-    let (bytes, mut checks) = (merged(base, changes).to_string(), Checks::default());
+    let bytes = merged(base, changes).to_string();
+    let mut checks = Checks::default();
     (judge(&ID.parse().unwrap(), bytes.as_bytes(), &policy(settings), &mut checks), checks)
 }
 
@@ -65,7 +66,9 @@ fn what_costs_no_safety_is_accepted() {
 
 #[test]
 fn each_fault_is_found_at_its_path() {
-    let (method, methods) = ("token_endpoint_auth_method", "token_endpoint_auth_methods_supported");
+    let method = "token_endpoint_auth_method";
+    let methods = "token_endpoint_auth_methods_supported";
+    let bad_method = &format!("metadata.auth_method at $.{method}");
     let mismatch = "metadata.client_id_mismatch at $.client_id";
     let keys = "https://app.example/keys";
     for (changes, finding) in [
@@ -85,15 +88,9 @@ fn each_fault_is_found_at_its_path() {
             json!({methods: ["none", "client_secret_jwt"]}),
             &format!("metadata.secret at $.{methods}[1]"),
         ),
-        (json!({method: "tls_client_auth"}), &format!("metadata.auth_method at $.{method}")),
-        (
-            json!({method: "private_key_jwt", methods: ["none"]}),
-            &format!("metadata.auth_method at $.{method}"),
-        ),
-        (
-            json!({method: "private_key_jwt", "jwks_uri": keys}),
-            &format!("metadata.auth_method at $.{method}"),
-        ),
+        (json!({method: "tls_client_auth"}), bad_method),
+        (json!({method: "private_key_jwt", methods: ["none"]}), bad_method),
+        (json!({method: "private_key_jwt", "jwks_uri": keys}), bad_method),
         (json!({"jwks": {"keys": []}, "jwks_uri": keys}), "metadata.keys at $.jwks"),
         (json!({"jwks": {"keys": [{}, {"d": "x"}]}}), "metadata.keys at $.jwks.keys[1].d"),
         (json!({"jwks": {"keys": [{"k": "x"}]}}), "metadata.keys at $.jwks.keys[0].k"),

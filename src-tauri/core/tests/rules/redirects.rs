@@ -88,8 +88,9 @@ fn on_http_loopback_the_port_may_differ() {
 
 #[test]
 fn a_mismatch_shows_the_nearest_uri_and_the_part_that_differs() {
-    let (web, local, app) =
-        ("https://app.example/callback", "http://127.0.0.1:8787/done", "cursor://mcp/return");
+    let web = "https://app.example/callback";
+    let local = "http://127.0.0.1:8787/done";
+    let app = "cursor://mcp/return";
     for (sent, nearest, part) in [
         ("https://app.example/callback/", web, "the path's trailing slash"),
         ("https://app.example/cb", web, "the path (/callback, not /cb)"),
@@ -126,7 +127,8 @@ fn off_http_the_port_counts_even_on_loopback() {
 
 #[test]
 fn the_uri_may_be_left_out_only_if_there_is_just_one() {
-    let (a, b) = ("https://app.example/a", "https://app.example/b");
+    let a = "https://app.example/a";
+    let b = "https://app.example/b";
     assert_eq!(chosen(&[a], None).unwrap(), a);
     assert_eq!(chosen(&[a, b], None).unwrap_err().reason, Reason::RedirectUriMissing);
     assert_eq!(chosen(&[], None).unwrap_err().reason, Reason::RedirectUriMissing);
@@ -146,7 +148,7 @@ fn an_operator_is_offered_only_a_uri_that_they_can_add() {
 }
 
 const LOOPBACK: &str = "http://(127\\.0\\.0\\.1|\\[::1\\]|localhost)";
-/// Few enough URIs that two picks often match.
+/// Generates so few different URIs that two of them often match.
 const SOME_URI: &str = "(http|https|app)://(localhost|127\\.0\\.0\\.1|a\\.example)(:[12])?(/|/a)?";
 
 proptest! {
@@ -154,13 +156,15 @@ proptest! {
 
     #[test]
     fn any_two_ports_of_a_loopback_uri_match(origin in LOOPBACK, a: u16, b: u16, rest in "(/[a-z/]{0,6})?(\\?[a-z=]{1,4})?") {
-        let (registered, sent) = (format!("{origin}:{a}{rest}"), format!("{origin}:{b}{rest}"));
+        let registered = format!("{origin}:{a}{rest}");
+        let sent = format!("{origin}:{b}{rest}");
         prop_assert!(matches(&registered, &sent));
     }
 
     #[test]
     fn nothing_in_place_of_the_port_leads_elsewhere(origin in LOOPBACK, inserted in "[:@.a1/\\\\#?+-]{0,4}") {
-        let (registered, sent) = (format!("{origin}/cb"), format!("{origin}{inserted}/cb"));
+        let registered = format!("{origin}/cb");
+        let sent = format!("{origin}{inserted}/cb");
         if matches(&registered, &sent) {
             let mut url = usable(&sent).unwrap();
             url.set_port(None).unwrap();

@@ -61,7 +61,8 @@ fn what_cannot_be_honoured_is_cut_with_a_warning() {
 
 #[test]
 fn what_leaves_no_usable_client_is_refused_with_the_code_of_rfc_7591() {
-    let (redirect, metadata) = (OAuthError::InvalidRedirectUri, OAuthError::InvalidClientMetadata);
+    let redirect = OAuthError::InvalidRedirectUri;
+    let metadata = OAuthError::InvalidClientMetadata;
     let keys = "https://app.example/keys";
     for (sent, error, finding) in [
         (json!({"redirect_uris": []}), redirect, "redirect_uri.none at $.redirect_uris"),
@@ -80,7 +81,7 @@ fn what_leaves_no_usable_client_is_refused_with_the_code_of_rfc_7591() {
         let (outcome, mut checks) = register(&sent);
         let refusal = outcome.unwrap_err();
         assert_eq!(refusal.error, error, "{sent}");
-        // As the endpoint does, which must not show the fault twice.
+        // The endpoint records the refusal again, and the fault must not show twice.
         checks.fail(refusal);
         assert_eq!(findings(&checks, Verdict::Failed), [finding], "{sent}");
     }

@@ -110,7 +110,8 @@ fn a_client_may_ask_for_every_scope_of_a_large_catalogue() {
 
 #[test]
 fn a_refresh_keeps_or_narrows_a_grant_and_never_widens_it() {
-    let (client, policy) = (client(Dcr, None), policy(&[]));
+    let client = client(Dcr, None);
+    let policy = policy(&[]);
     let both = "mcp:read mcp:write";
     for (first, again, expected, why) in [
         (both, "", Ok(both), "no scope means the grant's"),
@@ -140,7 +141,7 @@ fn a_refresh_is_cut_to_the_policy_of_the_day() {
     assert_eq!(refresh("").unwrap_err().error, OAuthError::InvalidGrant);
 }
 
-/// Catalogued and not, of every tier.
+/// Scopes of every tier, some catalogued and some not.
 const NAMES: [&str; 10] = [
     "openid",
     "offline_access",

@@ -83,7 +83,8 @@ proptest! {
         mut client in some_client(), asked in some_scopes(), settings in some_settings(),
     ) {
         let settings: Vec<_> = settings.iter().map(|(name, value)| (*name, value.as_str())).collect();
-        let (mut layers, mut policy) = (layers(Source::Stored, &settings), policy(&settings));
+        let mut layers = layers(Source::Stored, &settings);
+        let mut policy = policy(&settings);
         let attainable: Scopes = scopes(&asked).permissions().filter(|scope| match client.kind {
             UserDefined => true,
             Dcr => catalogue().tier(scope) != scope::Tier::Privileged,

@@ -13,24 +13,19 @@ use super::Object;
 /// name gets a backslash in front, so that whoever reads the value later finds a plain object.
 const RESERVED_BY_SERDE_JSON: &str = "$serde_json::private::";
 
+#[derive(Default)]
 pub(super) struct Rules {
     max_depth: usize,
     /// Whether values below `max_depth` are skipped. Otherwise they are an error.
     skips_deeper: bool,
     allows_duplicates: bool,
-    max_values: usize,
+    max_values: Option<usize>,
     values: Cell<usize>,
 }
 
 impl Rules {
     pub fn strict(max_depth: usize) -> Self {
-        Self {
-            max_depth,
-            skips_deeper: false,
-            allows_duplicates: false,
-            max_values: usize::MAX,
-            values: Cell::new(0),
-        }
+        Self { max_depth, ..Self::default() }
     }
 
     /// Only serde_json's own limit on nesting applies.
@@ -39,7 +34,7 @@ impl Rules {
     }
 
     pub fn outline(levels: usize, max_values: usize) -> Self {
-        Self { skips_deeper: true, max_values, ..Self::strict(levels) }
+        Self { skips_deeper: true, max_values: Some(max_values), ..Self::strict(levels) }
     }
 
     pub fn read(self, bytes: &[u8]) -> serde_json::Result<Value> {
@@ -72,10 +67,9 @@ impl<'de> DeserializeSeed<'de> for Builder<'_> {
     type Value = Value;
 
     fn deserialize<D: serde::Deserializer<'de>>(self, parser: D) -> Result<Value, D::Error> {
-        let Rules { values, max_values, .. } = self.rules;
-        if values.replace(values.get() + 1) == *max_values {
-            let problem = format!("its outer levels hold more than {max_values} values");
-            return Err(D::Error::custom(problem));
+        let seen = self.rules.values.replace(self.rules.values.get() + 1);
+        if self.rules.max_values == Some(seen) {
+            return Err(D::Error::custom(format!("its outer levels hold more than {seen} values")));
         }
         parser.deserialize_any(self)
     }

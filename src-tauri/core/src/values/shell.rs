@@ -27,23 +27,3 @@ impl Shell {
         }
     }
 }
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-    use crate::explain::{Remedy, Step};
-
-    #[test]
-    fn windows_gets_no_command_that_either_of_its_shells_would_obey_a_stranger_in() {
-        let command = |uri: &str| {
-            let step = Step::AddRedirectUri { client_id: "app".into(), redirect_uri: uri.into() };
-            Remedy::new("Add", step).command_for(Shell::Windows)
-        };
-        let edit = "anteroom client edit app --add-redirect-uri";
-        assert_eq!(command("https://a.test/cb"), Some(format!("{edit} https://a.test/cb")));
-        assert_eq!(command("http://[::1]/?a=1"), Some(format!("{edit} \"http://[::1]/?a=1\"")));
-        for special in "&|<>^%!$`\"';(){}\\“".chars() {
-            assert_eq!(command(&format!("https://a.test/?a{special}calc")), None, "{special}");
-        }
-    }
-}
