@@ -33,7 +33,9 @@ pub fn permit(
         .expected("a public address")
         .private();
     if !excusable {
-        return Err(refusal.fix("Publish at a public address. No setting excuses this one here."));
+        return Err(
+            refusal.fix("Publish at a public address. No setting allows a fetch from this one.")
+        );
     }
     // Some VPNs resolve every name into this range, so the remedy allows the whole range.
     let item = match address {

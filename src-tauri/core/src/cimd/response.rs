@@ -36,11 +36,11 @@ pub fn check_status(url: &str, status: u16, headers: &Headers) -> Result<(), Ref
             .because(format!("{url} answered {status}, redirecting to {target}.")),
         _ if is_bot_challenge(status, headers) => Reason::FetchStatus
             .because(format!("{answer}, which looks like a bot challenge or a sign-in page."))
-            .fix("If the host is yours, let programs fetch this URL. If not, it is turning this machine away.")
+            .fix("If the host is yours, let programs fetch this URL. If not, the host is blocking this machine.")
             .retry_after(RETRY),
         (408 | 429 | 500.., _) => Reason::FetchStatus
             .because(format!("{answer}."))
-            .fix("The host is in trouble. Try again shortly.")
+            .fix("The host has a temporary problem. Try again shortly.")
             .retry_after(RETRY),
         _ => Reason::FetchStatus.because(format!("{answer}.")),
     };

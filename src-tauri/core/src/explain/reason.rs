@@ -85,7 +85,7 @@ impl Reason {
 
 reasons! {
     RequestForeignHost = "request.foreign_host", InvalidRequest, "MCP, Streamable HTTP",
-        "The Host header is the issuer's, a loopback name or an extra host.",
+        "The Host header names the issuer's host, a loopback host or one in ANTEROOM_EXTRA_HOSTS.",
         "Use the issuer's address. For a tunnel set ANTEROOM_ISSUER; for a container's name, ANTEROOM_EXTRA_HOSTS.";
     RequestForeignOrigin = "request.foreign_origin", InvalidRequest, "MCP, Streamable HTTP",
         "Forms are posted from Anteroom's own pages, and MCP is called from those, from loopback origins or from ANTEROOM_ALLOWED_ORIGINS.",
@@ -94,7 +94,7 @@ reasons! {
         "Endpoints are at the addresses that discovery gives.",
         "Read the addresses from /.well-known/oauth-authorization-server.";
     RequestMisspelledPath = "request.misspelled_path", InvalidRequest, "RFC 3986 §6.2",
-        "An address is used as it was given. Anteroom reads past extra slashes and capitals; other servers may not.",
+        "A client uses an endpoint's URL exactly as given. Anteroom ignores extra slashes and capitals; other servers may not.",
         "Use the address as discovery gives it, and look for a doubled slash where the client joins URLs.";
     RequestMethod = "request.method", InvalidRequest, "RFC 9110 §15.5.6",
         "Each endpoint takes the HTTP methods that its standard names.",
@@ -103,16 +103,16 @@ reasons! {
         "Parameters are posted as application/x-www-form-urlencoded.",
         "Send the parameters as a form.";
     RequestTooLarge = "request.too_large", InvalidRequest, "Anteroom",
-        "Bodies, parameters and lists are bounded.",
-        "Send less.";
+        "A request's body, parameters and lists each have a size limit.",
+        "Send a smaller request.";
     RequestIncomplete = "request.incomplete", InvalidRequest, "Anteroom",
-        "A request's body arrives whole, and in good time.",
+        "A request's body arrives complete, before the server's timeout.",
         "Send the request again.";
     RequestMissingParameter = "request.missing_parameter", InvalidRequest, "OAuth 2.1 §3.1",
         "Required parameters are present. An empty one counts as absent.",
         "Send the parameter.";
     RequestRepeatedParameter = "request.repeated_parameter", InvalidRequest, "OAuth 2.1 §3.1",
-        "No parameter but resource appears twice.",
+        "Only the resource parameter may appear more than once.",
         "Send the parameter once.";
     RequestBadParameter = "request.bad_parameter", InvalidRequest, "OpenID Connect Core §3.1.2.1",
         "A parameter has one of the values that the server supports.",
@@ -125,7 +125,7 @@ reasons! {
         "A client_id is registered here, or is the https URL of a metadata document.",
         "If the client registered itself, this server no longer knows it. Clear its saved authentication for this MCP server, or remove the server from it and add it again, so that it registers anew.";
     ClientDisabled = "client.disabled", InvalidClient, "Anteroom",
-        "A client that an operator disabled or blocked gets nothing.",
+        "A client that an operator disabled or blocked gets no codes or tokens.",
         "Ask the operator to enable it.";
     ClientPending = "client.pending", InvalidClient, "Anteroom",
         "With OAUTH_DCR_MODE=review, an operator approves each registration.",
@@ -134,7 +134,7 @@ reasons! {
         "Disabling, removing or replacing a client ends its sign-ins in progress.",
         "Start the sign-in again from the client.";
     ClientIsUser = "client.is_user", UnauthorizedClient, "RFC 9068 §5, RFC 9700 §4.15",
-        "A token from client_credentials has the client's id as its sub, so that id is no user's.",
+        "A token from client_credentials has the client's id as its sub, so that id must differ from every user's id.",
         "Give the client another id, or remove the user.";
 
     ClientIdMalformed = "client_id.malformed", InvalidClient, "CIMD §3",
@@ -144,16 +144,16 @@ reasons! {
         "A client id URL uses https.",
         "Publish the document over https, or try it as a local document: anteroom document add FILE.";
     ClientIdHasQuery = "client_id.has_query", InvalidClient, "CIMD §3",
-        "A client id URL should have no query. One that does is accepted, as a client of its own.",
+        "A client id URL should have no query. One with a query is accepted, and each different query is a different client.",
         "Prefer a path to a query.";
     ClientIdIsServer = "client_id.is_server", InvalidClient, "CIMD §10.1",
         "A client id is not the identifier of this server or of its resource.",
         "Give the document a URL of its own.";
     ClientIdCimdOff = "client_id.cimd_off", InvalidClient, "Anteroom",
-        "With OAUTH_CIMD_ENABLED=false, a URL is no client id.",
+        "With OAUTH_CIMD_ENABLED=false, a URL is not accepted as a client id.",
         "Register the client another way, or set OAUTH_CIMD_ENABLED to true.";
     ClientIdHostBlocked = "client_id.host_blocked", InvalidClient, "Anteroom",
-        "No client comes from a host in OAUTH_CIMD_BLOCKED_HOSTS, or from one below it.",
+        "A client id URL is not on a host in OAUTH_CIMD_BLOCKED_HOSTS, or on a subdomain of one.",
         "Take the host out of OAUTH_CIMD_BLOCKED_HOSTS.";
     ClientIdHostNotAllowed = "client_id.host_not_allowed", InvalidClient, "Anteroom",
         "When OAUTH_CIMD_ALLOWED_HOSTS is set, clients come only from those hosts.",
@@ -161,34 +161,34 @@ reasons! {
 
     FetchSpecialAddress = "fetch.special_address", InvalidClient, "CIMD §10.7",
         "Nothing is fetched from a loopback, private or other special-use address.",
-        "Publish at a public address, or excuse the host or its range in OAUTH_CIMD_PRIVATE_HOSTS.";
+        "Publish at a public address, or add the host or its range to OAUTH_CIMD_PRIVATE_HOSTS.";
     FetchScheme = "fetch.scheme", InvalidClient, "CIMD §10.7",
         "Keys and logos are fetched over https, from a URL without credentials.",
         "Use a plain https URL.";
     FetchNoSuchHost = "fetch.no_such_host", InvalidClient, "CIMD §6.1",
-        "The URL's host has an address.",
+        "The URL's host name resolves in DNS.",
         "Check the host's spelling. To try a document before publishing it: anteroom document add FILE.";
     FetchDns = "fetch.dns", InvalidClient, "CIMD §6.1",
-        "The name servers answer.",
+        "The DNS lookup of the URL's host gets an answer.",
         "Check this machine's network and OAUTH_CIMD_DNS_SERVERS, then try again.";
     FetchConnection = "fetch.connection", InvalidClient, "CIMD §6.1",
-        "The host takes a connection and sends a whole answer. The only proxy is that in OAUTH_CIMD_PROXY.",
+        "The host accepts the connection and sends a complete response. No proxy is used except OAUTH_CIMD_PROXY.",
         "Check that the host is up and that this machine can reach it, then try again.";
     FetchProxy = "fetch.proxy", InvalidClient, "Anteroom",
         "The proxy in OAUTH_CIMD_PROXY opens a tunnel to the host.",
         "Check OAUTH_CIMD_PROXY, its user name and password, and that the proxy allows this host.";
     FetchOffline = "fetch.offline", InvalidClient, "Anteroom",
-        "With OAUTH_CIMD_OFFLINE nothing is fetched. Well-known clients have built-in stand-ins, unless the server is exposed.",
+        "With OAUTH_CIMD_OFFLINE nothing is fetched. Well-known clients use built-in documents, unless the server is exposed.",
         "Give the client a local document, with anteroom document add FILE, or set OAUTH_CIMD_OFFLINE to false.";
     FetchTls = "fetch.tls", InvalidClient, "CIMD §3",
-        "The host speaks TLS with a certificate that is trusted and names it.",
-        "Mend the certificate. For a private CA, name its PEM file in OAUTH_CIMD_EXTRA_CA.";
+        "The host's TLS certificate is trusted and is valid for its name.",
+        "Correct the certificate. For a private CA, name its PEM file in OAUTH_CIMD_EXTRA_CA.";
     FetchTimeout = "fetch.timeout", InvalidClient, "CIMD §6.1",
         "A whole fetch takes 10 seconds at most.",
         "Check the host, then try again.";
     FetchRedirect = "fetch.redirect", InvalidClient, "CIMD §4",
         "Redirects are not followed.",
-        "Answer 200 at this very URL, or use the redirect's target in its place.";
+        "Answer 200 at exactly this URL, or use the redirect's target as the URL instead.";
     FetchStatus = "fetch.status", InvalidClient, "CIMD §4",
         "Only status 200 is success.",
         "Serve it publicly at this URL, with no sign-in or bot challenge in front.";
@@ -202,28 +202,28 @@ reasons! {
         "A document has 5,120 bytes at most, a key set 64 KiB and a logo 512 KiB.",
         "Make it smaller. A document can name its keys and logo by URL.";
     FetchWithheld = "fetch.withheld", InvalidClient, "CIMD §10.7",
-        "An exposed server tells strangers nothing about the hosts that it can reach.",
+        "An exposed server does not say why a fetch failed, since that could reveal private hosts.",
         "Check that the URL is public and serves the document. The operator sees the cause under Activity.";
 
     JsonMalformed = "json.malformed", InvalidClientMetadata, "RFC 8259",
         "Client metadata is one JSON object in UTF-8, with no member repeated.",
-        "Mend the JSON at the place named.";
+        "Correct the JSON at the place that the error names.";
     JsonByteOrderMark = "json.byte_order_mark", InvalidClientMetadata, "RFC 8259 §8.1",
-        "JSON is sent without a byte-order mark. Anteroom reads past one; other servers may not.",
+        "JSON is sent without a byte-order mark. Anteroom ignores one; other servers may not.",
         "Save the file as UTF-8 without a byte-order mark.";
 
     MetadataWrongType = "metadata.wrong_type", InvalidClientMetadata, "RFC 7591 §2",
-        "Each member has the type that its registration gives it.",
+        "Each member has the JSON type that the standard defines for it.",
         "Correct the member.";
     MetadataTooLarge = "metadata.too_large", InvalidClientMetadata, "Anteroom",
-        "What the server keeps of a registration is 16 KiB at most.",
+        "A registration's stored metadata is 16 KiB at most.",
         "Register fewer redirect URIs or keys, or name the keys by jwks_uri.";
     MetadataIgnored = "metadata.ignored", InvalidClientMetadata, "RFC 7591 §3.2.1",
         "A value that the server cannot honour is left out or replaced.",
         "Nothing needs doing unless the client depends on that value.";
     MetadataUntidy = "metadata.untidy", InvalidClientMetadata, "RFC 7591 §2",
-        "Values are exact. Anteroom reads past stray spaces, and capitals in a fixed word; other servers may not.",
-        "Write the value as it was read.";
+        "Values are compared exactly. Anteroom ignores surrounding spaces, and capitals in a keyword; other servers may not.",
+        "Write the value as shown under expected.";
     MetadataNoName = "metadata.no_name", InvalidClientMetadata, "MCP, Client Registration",
         "A client has a client_name for people to recognise it by.",
         "Add a client_name.";
@@ -243,7 +243,7 @@ reasons! {
         "A document offers the method none, or private_key_jwt alone if OAUTH_CIMD_ALLOW_CONFIDENTIAL is on.",
         "Offer none in token_endpoint_auth_methods_supported.";
     MetadataIdMismatch = "metadata.client_id_mismatch", InvalidClientMetadata, "CIMD §4",
-        "The client_id in the metadata equals the id it stands under, character for character.",
+        "The client_id in the metadata equals the document's URL or the registration's id, character for character.",
         "Make the two the same.";
 
     RedirectUriUnusable = "redirect_uri.unusable", InvalidRedirectUri, "RFC 8252 §7, OAuth 2.1 §2.3",
@@ -276,7 +276,7 @@ reasons! {
         "Every authorization code is bound to a PKCE challenge.",
         "Send code_challenge with code_challenge_method=S256, then code_verifier with the code.";
     PkceMethod = "pkce.method", InvalidRequest, "RFC 7636 §4.3",
-        "The only challenge method is S256. Naming none means plain.",
+        "The only challenge method is S256. A request without code_challenge_method asks for plain, which is refused.",
         "Send code_challenge_method=S256.";
     PkceMalformed = "pkce.malformed", InvalidRequest, "RFC 7636 §4.1, §4.2",
         "A verifier is 43 to 128 of A-Z a-z 0-9 - . _ ~, and its challenge is its SHA-256 in unpadded base64url.",
@@ -289,8 +289,8 @@ reasons! {
         "A scope is a list of printable ASCII words with spaces between them.",
         "Correct the scope.";
     ScopeNotAllowed = "scope.not_allowed", InvalidScope, "OAuth 2.1 §1.4.1",
-        "Only scopes that an operator opened to the client are granted.",
-        "Ask for allowed scopes, or have these allowed.";
+        "A client is granted only scopes that an operator has allowed for it.",
+        "Ask only for allowed scopes, or ask an operator to allow these.";
     ScopeWithheld = "scope.withheld", InvalidScope, "OAuth 2.1 §1.4.1",
         "A client that asks for too much may be granted the allowed part.",
         "Read scope in the token response to see what was granted.";
@@ -298,13 +298,13 @@ reasons! {
         "A DCR or CIMD client is granted only scopes that an operator has named.",
         "Add the server's scopes to the catalogue.";
     ScopeEmpty = "scope.empty", InvalidScope, "OAuth 2.1 §1.4.1",
-        "Asking for no scope means the client's read scopes.",
+        "A request without a scope gets the client's read scopes.",
         "Name the scopes that the client needs.";
     ScopeWidened = "scope.widened", InvalidScope, "OAuth 2.1 §4.3.1",
-        "A refresh never widens a grant.",
+        "A refresh cannot add scopes to a grant.",
         "Send the user through /authorize again with the old and the new scopes.";
     ScopeWithdrawn = "scope.withdrawn", InvalidGrant, "Anteroom",
-        "Each new token is cut to the scopes that the client is allowed at that moment.",
+        "Each new token is limited to the scopes that the client is allowed at that moment.",
         "Sign in again with scopes that are allowed.";
 
     ResourceMalformed = "resource.malformed", InvalidTarget, "RFC 8707 §2",
@@ -318,7 +318,7 @@ reasons! {
         "Send the same resource in the authorization and token requests.";
 
     SignInExpired = "sign_in.expired", InvalidRequest, "Anteroom",
-        "A sign-in is finished once, within 30 minutes.",
+        "A sign-in can be completed only once, and within 30 minutes.",
         "Start the sign-in again from the client.";
     SignInOtherBrowser = "sign_in.other_browser", InvalidRequest, "RFC 9700 §4.7",
         "A sign-in is finished in the browser that began it.",
@@ -345,23 +345,23 @@ reasons! {
         "With prompt=none no page is shown, so the user has to have consented already.",
         "Send the request again without prompt=none.";
     ConsentDenied = "consent.denied", AccessDenied, "OAuth 2.1 §4.1.2.1",
-        "The user decides.",
+        "A client gets a code only if the user consents.",
         "Sign in again and choose Allow, if that was not meant.";
 
     AuthMissing = "authentication.missing", InvalidClient, "OAuth 2.1 §3.2.1",
-        "A client names itself, and a confidential one proves who it is.",
+        "A client sends its client_id, and a confidential client also authenticates.",
         "Send client_id, with the credentials of the client's registered method.";
     AuthMalformed = "authentication.malformed", InvalidClient, "OAuth 2.1 §2.4",
         "A request authenticates one client in one way. Basic credentials are base64 of id:secret, each form-encoded.",
         "Send one well-formed set of credentials.";
     AuthWrongSecret = "authentication.wrong_secret", InvalidClient, "OAuth 2.1 §2.4.1",
-        "The secret is the client's current one or, during an overlap, the one before.",
+        "The secret is the client's current one or, during the overlap after a rotation, the previous one.",
         "Use the current secret. An operator sees a user-defined client's with: anteroom client secret ID.";
     AuthWrongMethod = "authentication.wrong_method", InvalidClient, "RFC 7591 §2, CIMD §5",
         "A client authenticates by the method that it registered; a public one sends no credentials.",
         "Use the registered method.";
     AuthOtherPlace = "authentication.other_place", InvalidClient, "RFC 7591 §2",
-        "A secret goes where the registered method says. Anteroom takes it in either place; other servers may not.",
+        "client_secret_basic sends the secret in the header, and client_secret_post in the body. Anteroom accepts either; other servers may not.",
         "Register the method that the client uses.";
 
     AssertionMalformed = "assertion.malformed", InvalidClient, "RFC 7523 §2.2",
@@ -371,16 +371,16 @@ reasons! {
         "A client assertion is signed by one of the client's published keys.",
         "Publish the key that signs, and name it in the header's kid.";
     AssertionClaims = "assertion.claims", InvalidClient, "RFC 7523 §3",
-        "iss and sub are the client id, aud is this server, and exp is ahead by a day at most.",
+        "iss and sub are the client id, aud is this server, and exp is in the future, by a day at most.",
         "Correct the claim, and check the client's clock.";
     AssertionReplayed = "assertion.replayed", InvalidClient, "RFC 7523 §3",
         "A client assertion is used once.",
         "Sign a new one, with a new jti, for each request.";
     AssertionRateLimited = "assertion.rate_limited", TemporarilyUnavailable, "Anteroom",
-        "Clients that no operator or user has let in share 100 assertions an hour, since each has to be remembered.",
+        "Clients that no operator or user has authorized share a limit of 100 assertions an hour, since each is stored to detect replay.",
         "Sign a user in first: an assertion that comes with a code is never limited.";
     AssertionRequired = "assertion.required", InvalidClient, "CIMD §5.1",
-        "A grant that was once used with a client assertion always needs one.",
+        "Once a client has used private_key_jwt for a grant, every later request for that grant must use it.",
         "Send an assertion, or sign in again.";
 
     CodeUnknown = "code.unknown", InvalidGrant, "OAuth 2.1 §4.1.3",
@@ -393,7 +393,7 @@ reasons! {
         "A code is redeemed by the client that it was issued to.",
         "Keep one client_id from the authorization request to the token request.";
     CodeReplayed = "code.replayed", InvalidGrant, "OAuth 2.1 §4.1.2",
-        "A code is used once. A second use ends the tokens of the first.",
+        "A code is used once. A second use revokes the tokens that the first obtained.",
         "Start the sign-in again, and see that the callback runs only once.";
 
     RefreshUnknown = "refresh_token.unknown", InvalidGrant, "OAuth 2.1 §4.3.1",
@@ -409,14 +409,14 @@ reasons! {
         "A client with the refresh_token grant gets refresh tokens. A CIMD document with a scope also has to list offline_access.",
         "Add refresh_token to the client's grant_types.";
     RefreshCannotStepUp = "refresh_token.cannot_step_up", InvalidScope, "MCP, Authorization",
-        "A refresh never widens a grant, so it cannot answer insufficient_scope.",
+        "A refresh cannot add scopes to a grant, so it cannot answer insufficient_scope.",
         "On a 403, drop the refresh token and send the user through /authorize with the challenge's scopes.";
 
     TokenMissing = "token.missing", InvalidToken, "RFC 6750 §3.1",
         "A protected resource takes a Bearer token in the Authorization header, and nowhere else.",
         "Follow the challenge's resource_metadata to sign in.";
     TokenMalformed = "token.malformed", InvalidToken, "RFC 9068 §4",
-        "An access token is a JWT of type at+jwt. An ID token or a refresh token is none.",
+        "An access token is a JWT of type at+jwt. An ID token or a refresh token cannot be used as one.",
         "Send the token response's access_token.";
     TokenSignature = "token.signature", InvalidToken, "RFC 9068 §4",
         "An access token is signed by a key that this server publishes.",
@@ -431,7 +431,7 @@ reasons! {
         "An access token ends when it is revoked, when its grant ends, and when its client is disabled or removed.",
         "Sign in again.";
     TokenAudience = "token.audience", InvalidToken, "RFC 9068 §4",
-        "An access token is taken only by the resource that it names.",
+        "An access token is accepted only by the resource in its aud.",
         "Ask for a token with this server's URL as the resource.";
     TokenInsufficientScope = "token.insufficient_scope", InsufficientScope, "RFC 6750 §3.1",
         "An access token holds every scope that the operation needs.",
@@ -444,7 +444,7 @@ reasons! {
         "With OAUTH_DCR_MODE=off, clients cannot register themselves.",
         "Use a metadata document or a user-defined client, or change OAUTH_DCR_MODE.";
     RegistrationInitialToken = "registration.initial_token", InvalidToken, "RFC 7591 §3",
-        "With OAUTH_DCR_MODE=token, registering takes an initial access token that has time and uses left.",
+        "With OAUTH_DCR_MODE=token, registering takes an initial access token that is neither expired nor used up.",
         "Send one as a Bearer token. An operator makes one with: anteroom initial-token add.";
     RegistrationAccessToken = "registration.access_token", InvalidToken, "RFC 7592 §2",
         "A registration is managed with its own registration_access_token.",
@@ -459,7 +459,7 @@ reasons! {
         "An address registers or updates OAUTH_DCR_RATE_LIMIT clients an hour at most.",
         "Keep the client_id and use it again, wait as Retry-After says, or raise OAUTH_DCR_RATE_LIMIT.";
     RegistrationFull = "registration.full", TemporarilyUnavailable, "Anteroom",
-        "At OAUTH_DCR_MAX_CLIENTS, only registrations that are unused and 15 minutes old make room.",
+        "Once there are OAUTH_DCR_MAX_CLIENTS, a new registration can only replace one that is unused and at least 15 minutes old.",
         "Try again later, remove some clients, or raise OAUTH_DCR_MAX_CLIENTS.";
 
     LogoOmitted = "logo.omitted", InvalidClientMetadata, "CIMD §10.9",
@@ -486,7 +486,7 @@ reasons! {
         "Switch its authorization off, and give the gateway its exact URL, with or without the trailing slash.";
 
     FaultInjected = "fault.injected", TemporarilyUnavailable, "Anteroom",
-        "A fault that an operator has switched on strikes on purpose.",
+        "An operator has switched on a fault, which makes this request fail on purpose.",
         "End it with: anteroom fault clear";
     FaultAbsent = "fault.absent", InvalidRequest, "Anteroom",
         "A fault that an operator has switched on hides this address on purpose.",
@@ -520,7 +520,7 @@ reasons! {
         "A client that runs in its vendor's cloud reaches only public https addresses.",
         "Put Anteroom and the MCP server behind a tunnel, and set ANTEROOM_ISSUER to Anteroom's address.";
     ProbeTokenRefused = "probe.token_refused", InvalidToken, "RFC 9068 §4",
-        "A server takes a valid token that names it as the audience.",
+        "A server accepts a valid token that names it as the audience.",
         "Verify with the keys at the issuer's /jwks, expect the issuer with no trailing slash, and expect the metadata's resource as aud.";
     ProbeStatus = "probe.status", InvalidToken, "RFC 6750 §3.1; MCP, Authorization",
         "An invalid or expired token gets 401, which is what makes a client refresh or sign in.",
@@ -544,13 +544,13 @@ reasons! {
         "A server that follows RFC 9068 takes only JWTs of the type at+jwt. MCP does not insist.",
         "Demand at+jwt as the header's typ.";
     RecordAbridged = "record.abridged", InvalidRequest, "Anteroom",
-        "What is kept of one request or one snapshot is bounded.",
+        "The record of one request or one snapshot has a size limit.",
         "To see every problem of a document, run: anteroom check URL";
     RecordUnreadable = "record.unreadable", ServerError, "Anteroom",
-        "What the database holds can be read.",
+        "Each record in the database is in a form that this version can read.",
         "Nothing else is affected. A client or a gateway can be removed and added again.";
 
     ServerFailure = "server.failure", ServerError, "Anteroom",
-        "The server's store and keys work.",
+        "The server needs its database and its signing keys to answer a request.",
         "Try again. The operator finds the cause in the server's log.";
 }

@@ -82,19 +82,19 @@ settings! {
         CimdAllowedScopes = "OAUTH_CIMD_ALLOWED_SCOPES", cimd_allowed_scopes: Option<Scopes> = "" or "the read scopes",
         "Permission scopes open to CIMD clients, beside the identity scopes.";
         CimdAllowPrivilegedScopes = "OAUTH_CIMD_ALLOW_PRIVILEGED_SCOPES", cimd_allow_privileged_scopes: bool = "false",
-        "A CIMD client gets a privileged scope only with this and a place in OAUTH_CIMD_ALLOWED_SCOPES.";
+        "A CIMD client gets a privileged scope only if this is true and OAUTH_CIMD_ALLOWED_SCOPES lists the scope.";
         CimdAllowConfidential = "OAUTH_CIMD_ALLOW_CONFIDENTIAL", cimd_allow_confidential: bool = "false",
         "A document may offer private_key_jwt alone, and any document that offers it must use it.";
         CimdAllowedHosts = "OAUTH_CIMD_ALLOWED_HOSTS", cimd_allowed_hosts: HostList = "" or "any",
-        "The only hosts that may be clients; if empty, any. *.example.com stands for every name below example.com.";
+        "The only hosts that may be clients; if empty, any. *.example.com matches every subdomain of example.com.";
         CimdBlockedHosts = "OAUTH_CIMD_BLOCKED_HOSTS", cimd_blocked_hosts: HostList = "" or "none",
-        "Hosts that may not be clients, nor may the names below them.";
+        "Hosts that may not be clients. Their subdomains are blocked too.";
     }
     "Fetching" {
         CimdPrivateHosts = "OAUTH_CIMD_PRIVATE_HOSTS", cimd_private_hosts: HostList = "" or "none",
-        "Host names or ranges excused from the address rule alone: localhost, a company host, a VPN's range. Never link-local; when the server is exposed, never loopback.";
+        "Private hosts or ranges that may be fetched from, such as localhost, a company host or a VPN's range. Every other check still applies. Link-local is never allowed, nor is loopback while the server is exposed.";
         CimdAllowInsecureFetch = "OAUTH_CIMD_ALLOW_INSECURE_FETCH", cimd_allow_insecure_fetch: bool = "false",
-        "Development only: allows http and private addresses. Every other bound stays. Refused when the server is exposed.";
+        "Development only: allows http and private addresses. Every other limit still applies. Refused when the server is exposed.";
         CimdExtraCa = "OAUTH_CIMD_EXTRA_CA", cimd_extra_ca: Option<String> = "" or "none",
         "Path of a PEM file that is trusted for fetches, gateways and the probe, beside the system's roots.";
         CimdDnsServers = "OAUTH_CIMD_DNS_SERVERS", cimd_dns_servers: Vec<SocketAddr> = "" or "the system's",
@@ -102,7 +102,7 @@ settings! {
         CimdProxy = "OAUTH_CIMD_PROXY", cimd_proxy: Option<Proxy> = "" or "none",
         "An http proxy for fetches, such as http://proxy.example:3128. It resolves the names, so it has to keep private addresses out. HTTPS_PROXY is never read. With a password, set it in the environment.";
         CimdOffline = "OAUTH_CIMD_OFFLINE", cimd_offline: bool = "false",
-        "Fetch nothing. Well-known clients such as Claude Code and Codex are served from built-in stand-ins, marked local, unless the server is exposed.";
+        "Fetch nothing. Well-known clients such as Claude Code and Codex use built-in documents, marked local, unless the server is exposed.";
     }
     "Dynamic Client Registration" {
         DcrMode = "OAUTH_DCR_MODE", dcr_mode: DcrMode = "open",
@@ -110,9 +110,9 @@ settings! {
         DcrAllowedScopes = "OAUTH_DCR_ALLOWED_SCOPES", dcr_allowed_scopes: Option<Scopes> = "" or "the read and write scopes",
         "Permission scopes open to DCR clients. A privileged one is never granted.";
         DcrRateLimit = "OAUTH_DCR_RATE_LIMIT", dcr_rate_limit: u32 = "500",
-        "Registrations and their updates, an hour for each address. 0 lifts the limit.";
+        "How many registrations and updates one address may make in an hour. 0 lifts the limit.";
         DcrMaxClients = "OAUTH_DCR_MAX_CLIENTS", dcr_max_clients: u32 = "100000",
-        "At this many DCR clients, the oldest that never got a token make room, once 15 minutes old.";
+        "At this many DCR clients, a new one replaces the oldest that never got a token, if that is at least 15 minutes old.";
         DcrUnusedTtl = "OAUTH_DCR_UNUSED_TTL", dcr_unused_ttl: Duration = "7d",
         "A registration that never got a token is removed after this long. A used one is removed only by a person.";
     }
@@ -128,13 +128,13 @@ settings! {
         RefreshTokenTtl = "OAUTH_REFRESH_TOKEN_TTL", refresh_token_ttl: Duration = "30d",
         "How long a refresh token lasts. Each refresh issues a new one.";
         RefreshGrace = "OAUTH_REFRESH_GRACE", refresh_grace: Duration = "30s",
-        "For this long after a refresh, repeating it gets the same successor. A later repeat ends the grant.";
+        "For this long after a refresh, repeating it gets the same new refresh token. A later repeat ends the grant.";
         StrictAssertionAudience = "OAUTH_STRICT_ASSERTION_AUDIENCE", strict_assertion_audience: bool = "false",
-        "A client assertion's aud has to be the issuer alone. Off: the endpoint's URL is taken too.";
+        "A client assertion's aud has to be the issuer alone. Off: the endpoint's URL is accepted too.";
     }
     "Server" {
         Port = "ANTEROOM_PORT", port: u16 = "7591",
-        "The port of the OAuth server. 0 takes a free one.";
+        "The port of the OAuth server. 0 picks a free one.";
         Listen = "ANTEROOM_LISTEN", listen: Vec<IpAddr> = "" or "127.0.0.1 and ::1",
         "The addresses to listen on. One that is not loopback exposes the server.";
         Issuer = "ANTEROOM_ISSUER", issuer: Option<Issuer> = "" or "http://localhost and the port",
@@ -152,7 +152,7 @@ settings! {
     }
     "https" {
         Tls = "ANTEROOM_TLS", tls: bool = "false",
-        "Serve https, with a certificate from the data folder's own CA, which is good for local names alone.";
+        "Serve https, with a certificate from the data folder's own CA, which is valid only for local names.";
         TlsCert = "ANTEROOM_TLS_CERT", tls_cert: Option<String> = "" or "none",
         "Path of a PEM certificate chain of your own. With it the server serves https, and the local CA is not used.";
         TlsKey = "ANTEROOM_TLS_KEY", tls_key: Option<String> = "" or "the certificate's file",

@@ -21,10 +21,10 @@ faults! {
         "The token endpoint answers 503, with Retry-After.",
         "Waits and tries again a few times, and keeps its registration and its refresh token.";
     TokenSlow = "token-slow",
-        "The token endpoint does its work, and answers only after a delay.",
+        "The token endpoint handles the request, but answers only after a delay.",
         "Waits or times out cleanly, and starts no second refresh or sign-in meanwhile.";
     TokenMalformed = "token-malformed",
-        "The token endpoint answers 200, with JSON that breaks off.",
+        "The token endpoint answers 200, with truncated JSON.",
         "Reports an error, stores nothing, and does not call the MCP server without a token.";
     RefreshRejected = "refresh-rejected",
         "A refresh gets invalid_grant.",
@@ -40,10 +40,10 @@ faults! {
         "Tells the user that access was denied, and does not open the browser again by itself.";
     WrongIss = "wrong-iss",
         "The callback's iss names another server.",
-        "Stops, and sends the code nowhere (RFC 9207 §2.4).";
+        "Stops, and does not redeem the code (RFC 9207 §2.4).";
     NoIss = "no-iss",
         "The callback has no iss, although discovery promises one.",
-        "Stops, and sends the code nowhere (RFC 9207 §2.4).";
+        "Stops, and does not redeem the code (RFC 9207 §2.4).";
     WrongState = "wrong-state",
         "The callback's state is not the one that the client sent.",
         "Discards the callback, and does not redeem its code.";
