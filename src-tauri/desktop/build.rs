@@ -1,7 +1,7 @@
 //! Builds the console, which both programs hold, and then whatever Tauri needs.
 
 #[cfg(feature = "desktop")]
-#[path = "../server/src/admin/operations.rs"]
+#[path = "../server/src/api/operations.rs"]
 mod operations;
 
 use std::error::Error;
@@ -63,7 +63,7 @@ fn npm(arguments: &[&str]) -> Outcome {
 #[cfg(feature = "desktop")]
 fn window() -> Outcome {
     macro_rules! commands {
-        ($($(#[$doc:meta])* $name:ident $arguments:tt -> $result:ty;)+) => {
+        ($($(#[$doc:meta])* $name:ident $arguments:tt -> $result:ty $(, reads $topics:tt)?;)+) => {
             &["start_server", "theme", "set_theme", "save_download", $(stringify!($name)),+]
         };
     }

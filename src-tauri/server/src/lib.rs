@@ -1,43 +1,63 @@
-//! Everything in Anteroom that runs: the OAuth server, its store, and the admin interface that the
-//! window, the browser console and the CLI share.
+//! Anteroom's OAuth server, and the admin interface that the window, the browser console and the
+//! CLI share. This file lists all that is public; the crates that it draws on are internal.
 
-mod activity;
-pub mod admin;
-mod app;
-mod cimd;
-mod clock;
-mod collector;
-mod dcr;
-mod error;
-mod faults;
-mod folder;
-mod http;
-mod keys;
-mod mcp;
-mod oauth;
-mod process;
-mod registry;
-mod secrets;
-mod server;
-mod setup;
-mod store;
-mod text_file;
-mod throttle;
-mod tls;
-mod tokens;
-pub mod types;
+mod api;
+mod open;
+mod port;
+mod serve;
 
-pub use clock::Clock;
-pub use error::{Error, ErrorCode, Result};
-pub use folder::default_data_folder;
-pub use http::routes;
-pub use process::{environment, log_to_stderr, path_in, stop_requested};
-pub use server::{Addresses, Options, Server};
-pub use text_file::{read_text, unreadable};
+pub use anteroom_admin::text_file::{read_text, unreadable};
+pub use anteroom_endpoints::routes;
+pub use anteroom_engine::context::Clock;
+pub use anteroom_store::files::default_data_folder;
+pub use anteroom_store::{Error, ErrorCode, Result};
+pub use open::Options;
+pub use serve::process::{environment, log_to_stderr, path_in, stop_requested};
+pub use serve::{Addresses, Server};
 
-/// A bounded map that forgets what was least recently used. moka's default policy would turn new
-/// entries away instead, and so let a flood keep a good client out.
-fn recent<V: Clone + Send + Sync + 'static>(capacity: u32) -> moka::sync::Cache<String, V> {
-    let policy = moka::policy::EvictionPolicy::lru();
-    moka::sync::Cache::builder().max_capacity(capacity.into()).eviction_policy(policy).build()
+/// The one interface for everything that an operator does.
+pub mod admin {
+    pub use anteroom_admin::backups::prepare_to_restore;
+
+    pub use crate::api::{Admin, OPERATIONS, bindings};
+    pub use crate::open::Assets;
+}
+
+/// What the admin operations take and return. The CLI prints these with `--json`, so their member
+/// names are public interface.
+pub mod types {
+    pub use anteroom_admin::activity::ExportFormat;
+    pub use anteroom_admin::backups::{BackupFile, NewBackup, Restoration};
+    pub use anteroom_admin::clients::{
+        ClientAction, ClientDetail, Granted, SavedClient, SecretState,
+    };
+    pub use anteroom_admin::config::{ConfigFile, ConfigReport};
+    pub use anteroom_admin::documents::{Inspection, SnapshotDiff, Subject};
+    pub use anteroom_admin::faults::FaultLimits;
+    pub use anteroom_admin::gateways::GatewayRow;
+    pub use anteroom_admin::initial_tokens::NewInitialToken;
+    pub use anteroom_admin::policy::{
+        Edit, Impact, PolicyChange, PolicyPreview, RemedyPreview, ScopeRow, SettingRow,
+    };
+    pub use anteroom_admin::port::{LocalAuthority, TrustStep};
+    pub use anteroom_admin::status::{Attention, Concern, Status, TrafficBucket};
+    pub use anteroom_admin::tokens::{MintedToken, TokenKind, TokenReport};
+    pub use anteroom_admin::users::UserDraft;
+    pub use anteroom_core::client::ClientKind;
+    pub use anteroom_core::client::user_defined::Draft;
+    pub use anteroom_core::explain::{Checks, Remedy};
+    pub use anteroom_core::fault::Fault;
+    pub use anteroom_core::gateway::Gateway;
+    pub use anteroom_engine::cimd::KnownClient;
+    pub use anteroom_engine::faults::{ActiveFault, FaultDescription};
+    pub use anteroom_lab::probe::ProbeReport;
+    pub use anteroom_lab::trial::{Trial, TrialStep};
+    pub use anteroom_store::db::{Page, Topic};
+    pub use anteroom_store::tables::{
+        AuditEntry, AuditQuery, ClientCounts, ClientQuery, ClientRow, ClientSort, Consent,
+        DocumentRow, Endpoint, Event, EventQuery, Flow, FlowQuery, Frontend as Door, GrantQuery,
+        GrantRow, InitialToken, LocalDocument, Outcome, RequestRecord, ResponseRecord, Selection,
+        SelectionPreview, SigningKey, Snapshot, User,
+    };
+    pub use anteroom_store::vault::SecretsPlace;
 }

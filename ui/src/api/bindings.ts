@@ -112,6 +112,44 @@ export interface Operations {
   export_audit: { args: { query: AuditQuery, format: ExportFormat }, result: string };
 }
 
+/** For each operation that only reads: the changes after which its answer may differ. */
+export const TOPICS = {
+  status: ["clients","documents","policy","users","faults"],
+  traffic: ["activity"],
+  list_clients: ["clients"],
+  get_client: ["clients","documents","policy"],
+  check_client: ["policy"],
+  show_secret: ["clients"],
+  preview_clients: ["clients","grants"],
+  client_logo: [],
+  list_initial_tokens: ["initial_tokens"],
+  list_documents: ["documents","policy"],
+  list_snapshots: ["documents"],
+  diff_snapshots: [],
+  inspect_document: ["policy"],
+  list_local_documents: ["documents"],
+  list_flows: ["activity"],
+  list_events: ["activity"],
+  flow_report: [],
+  preview_remedy: ["clients","policy"],
+  list_grants: ["grants","clients","users"],
+  list_consents: ["grants","clients","users"],
+  inspect_token: ["grants","clients","keys","users"],
+  list_keys: ["keys"],
+  list_settings: ["policy"],
+  list_scopes: ["policy"],
+  preview_policy: ["clients","policy"],
+  list_users: ["users"],
+  list_gateways: ["gateways","policy"],
+  describe_faults: [],
+  list_faults: ["faults"],
+  check_config: ["clients","documents","gateways","policy","users"],
+  list_backups: ["backups"],
+  list_audit: ["audit"],
+} satisfies Partial<Record<keyof Operations, Topic[]>>;
+
+export type Reading = keyof typeof TOPICS;
+
 export type ActiveFault = { 
 /**
  * `null`: it strikes every client.
@@ -147,7 +185,7 @@ export type AuditEntry = { id: number, at: Timestamp,
  */
 actor: string, 
 /**
- * Such as `client.disable` or `setting.change`.
+ * Such as `client.disable` or `setting.set`.
  */
 action: string, subject: string, 
 /**

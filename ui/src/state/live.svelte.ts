@@ -1,6 +1,6 @@
 import { untrack } from "svelte";
 import { call, Failure, type Args, type Result } from "@/api";
-import { TOPICS, type Reading } from "@/api/topics";
+import { TOPICS, type Reading } from "@/api/bindings";
 import { onChange } from "./changes";
 
 export interface Live<T, Arguments = unknown> {

@@ -1,5 +1,5 @@
 import type { Args, Failure, Page, Result } from "@/api";
-import type { Reading } from "@/api/topics";
+import type { Reading } from "@/api/bindings";
 import { live, type Live, type LiveOptions } from "./live.svelte";
 
 /** A list of which only the part in sight need be loaded. */

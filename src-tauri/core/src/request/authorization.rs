@@ -30,14 +30,18 @@ impl Callback {
         Ok(Self { uri, url, state: params.all("state").first().map(|&state| state.into()) })
     }
 
-    /// The URI with its own query kept, and `state` and `iss` (RFC 9207) after `answer`.
+    /// The URI with its own query kept, and [`Self::parameters`] after that.
     pub fn with(&self, answer: &[(&str, &str)], issuer: &Issuer) -> Url {
         let mut url = self.url.clone();
-        url.query_pairs_mut()
-            .extend_pairs(answer)
-            .extend_pairs(self.state.iter().map(|state| ("state", state)))
-            .append_pair("iss", issuer.as_str());
+        url.query_pairs_mut().extend_pairs(self.parameters(answer, issuer));
         url
+    }
+
+    /// `answer`, followed by `state` and `iss` (RFC 9207).
+    pub fn parameters(&self, answer: &[(&str, &str)], issuer: &Issuer) -> Vec<(String, String)> {
+        let state = self.state.as_deref().map(|state| ("state", state));
+        let all = answer.iter().copied().chain(state).chain([("iss", issuer.as_str())]);
+        all.map(|(name, value)| (name.into(), value.into())).collect()
     }
 
     /// An earlier consent does not count for an unverified client whose redirect URI any local

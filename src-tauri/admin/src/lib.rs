@@ -1,0 +1,21 @@
+//! What an operator can do, as methods of [`Operator`], with a module for each subject.
+//!
+//! This crate is internal, and may change in any release. Use `anteroom-server` instead.
+
+pub mod activity;
+pub mod backups;
+pub mod clients;
+pub mod config;
+pub mod documents;
+pub mod faults;
+pub mod gateways;
+pub mod initial_tokens;
+mod operator;
+pub mod policy;
+pub mod port;
+pub mod status;
+pub mod text_file;
+pub mod tokens;
+pub mod users;
+
+pub use operator::{Operator, not_found};

@@ -1,0 +1,167 @@
+//! What a change of policy would do to the known clients, found by running the real checks under
+//! both policies.
+
+use anteroom_core::client::{AuthMethod, Client, ClientKind, GrantType, Metadata};
+use anteroom_core::policy::Policy;
+use anteroom_core::scope::{self, Scopes, Tier};
+use anteroom_core::settings::{DcrMode, Setting};
+use anteroom_store::Result;
+use anteroom_store::tables::ClientQuery;
+use serde::{Deserialize, Serialize};
+use ts_rs::TS;
+
+use super::plan::Plan;
+use crate::operator::Operator;
+
+#[derive(Debug, Clone, Serialize, Deserialize, TS)]
+pub struct PolicyPreview {
+    pub impacts: Vec<Impact>,
+    /// What the operator should confirm before saving.
+    pub risks: Vec<String>,
+    /// Other consequences, such as a new issuer.
+    pub notes: Vec<String>,
+}
+
+#[derive(Debug, Clone, Serialize, Deserialize, TS)]
+pub struct Impact {
+    /// `null` when the row stands for all DCR clients, which share one policy.
+    pub client_id: Option<String>,
+    pub name: String,
+    pub kind: ClientKind,
+    pub clients: u64,
+    /// Scopes, or abilities such as "sign-in".
+    pub gains: Vec<String>,
+    pub loses: Vec<String>,
+}
+
+impl Operator {
+    async fn abilities(&self, client: &Client, policy: &Policy) -> Result<Vec<String>> {
+        let Ok(client) = self.standing(client, policy).await? else { return Ok(Vec::new()) };
+        let allowed = scope::allowed(&client, policy);
+        let is_public = client.required_method(&policy.settings) == AuthMethod::None;
+        let unasked: Scopes = allowed.filter(|scope| policy.catalogue.tier(scope) == Tier::Read);
+
+        let mut abilities = vec!["sign-in".to_owned()];
+        abilities.extend(
+            (is_public && client.takes_assertions()).then(|| "sign-in without an assertion".into()),
+        );
+        abilities.extend(allowed.permissions().to_vec());
+        // Where the scope itself stays, its tier still decides whether it comes unasked.
+        let is_own = |scope: &&str| client.kind == ClientKind::UserDefined && allowed.has(scope);
+        abilities.extend(
+            unasked.iter().filter(is_own).map(|scope| format!("{scope} as a default scope")),
+        );
+        Ok(abilities)
+    }
+
+    pub(crate) async fn preview(&self, plan: &Plan) -> Result<PolicyPreview> {
+        let mut db = self.store.read().await?;
+        let mut known = Vec::new();
+        for kind in [ClientKind::Cimd, ClientKind::UserDefined] {
+            let page = db.clients(&ClientQuery { kind: Some(kind), ..Default::default() }).await?;
+            known.extend(
+                page.rows
+                    .into_iter()
+                    .filter(|row| row.client.check_status().is_ok())
+                    .map(|row| (row.client, 1)),
+            );
+        }
+        if let count @ 1.. = db.client_counts().await?.dcr {
+            let grant_types = vec![GrantType::AuthorizationCode];
+            let metadata = Metadata {
+                client_name: Some("All DCR clients".into()),
+                grant_types,
+                ..Metadata::default()
+            };
+            known.insert(
+                0,
+                (Client::new("any-dcr-client".into(), ClientKind::Dcr, metadata), count),
+            );
+        }
+        drop(db);
+
+        let mut impacts = Vec::new();
+        for (client, clients) in known {
+            let (before, after) = (
+                self.abilities(&client, &plan.old).await?,
+                self.abilities(&client, &plan.new).await?,
+            );
+            let only_in = |these: &[String], those: &[String]| {
+                these.iter().filter(|it| !those.contains(it)).cloned().collect()
+            };
+            if before != after {
+                let (gains, loses): (Vec<_>, Vec<_>) =
+                    (only_in(&after, &before), only_in(&before, &after));
+                let client_id = Some(client.id.clone()).filter(|_| client.kind != ClientKind::Dcr);
+                impacts.push(Impact {
+                    client_id,
+                    name: client.name().into(),
+                    kind: client.kind,
+                    clients,
+                    gains,
+                    loses,
+                });
+            }
+        }
+        impacts.retain(|impact| !(impact.gains.is_empty() && impact.loses.is_empty()));
+        Ok(PolicyPreview { impacts, risks: risks(plan), notes: notes(plan) })
+    }
+}
+
+pub(crate) fn risks(Plan { old, new, .. }: &Plan) -> Vec<String> {
+    let is_turned_on =
+        |setting| old.settings.text(setting) == "false" && new.settings.text(setting) == "true";
+    let switches = Setting::ALL
+        .iter()
+        .filter(|&&setting| is_turned_on(setting))
+        .filter_map(|setting| setting.risk());
+    let mut risks: Vec<_> = switches.map(str::to_owned).collect();
+
+    let were_open = scope::open_to_strangers(old);
+    let was_privileged =
+        |scope: &str| old.catalogue.get(scope).is_some_and(|entry| entry.tier == Tier::Privileged);
+    let opened = scope::open_to_strangers(new).filter(|scope| {
+        !were_open.has(scope)
+            && (was_privileged(scope) || new.catalogue.tier(scope) == Tier::Privileged)
+    });
+    if !opened.is_empty() {
+        risks
+            .push(format!("Clients that no operator registered will be able to ask for {opened}."));
+    }
+    if new.settings.cimd_allowed_hosts.is_empty() && !old.settings.cimd_allowed_hosts.is_empty() {
+        risks.push("With no allowed host listed, any host may be a CIMD client.".into());
+    }
+    if let Some(cause) = new.settings.exposure().filter(|_| old.settings.exposure().is_none()) {
+        risks.push(format!(
+            "The server will be exposed, since {cause}. Signing in will need a password."
+        ));
+    }
+    risks
+}
+
+pub(crate) fn notes(plan: &Plan) -> Vec<String> {
+    let Plan { old, new, .. } = plan;
+    let mut notes: Vec<_> = plan.overridden().collect();
+    if plan.moves_listener() {
+        notes.push("The listener restarts.".into());
+    }
+    if old.issuer != new.issuer && new.port != 0 {
+        notes.push(format!(
+            "The issuer becomes {}. Access tokens issued as {} stop working.",
+            new.issuer, old.issuer
+        ));
+    }
+    if old.settings.cimd_offline != new.settings.cimd_offline {
+        notes.push("Well-known clients sign in again, since a stand-in and the real client share no grant.".into());
+    }
+    if old.settings.dcr_mode != new.settings.dcr_mode {
+        let effect = match new.settings.dcr_mode {
+            DcrMode::Open => "Anyone can register a client.",
+            DcrMode::Review => "New registrations wait for an operator's approval.",
+            DcrMode::Token => "New registrations need an initial access token.",
+            DcrMode::Off => "No client can register itself.",
+        };
+        notes.push(format!("{effect} Clients that are registered already are not affected."));
+    }
+    notes
+}

@@ -1,0 +1,124 @@
+//! One-click fixes for refusals. They make the same changes as the other operations, through the
+//! same checks, and all in one transaction.
+
+use anteroom_core::client::user_defined::Draft;
+use anteroom_core::client::{Client, ClientStatus};
+use anteroom_core::explain::{Checks, Remedy, Step};
+use anteroom_core::policy::Policy;
+use anteroom_store::Result;
+use anteroom_store::db::Db;
+use anteroom_store::tables::{AuditAction, ClientRecord};
+use serde::{Deserialize, Serialize};
+use serde_json::{Value, json};
+use ts_rs::TS;
+
+use super::change::PolicyChange;
+use super::impact::PolicyPreview;
+use super::plan::Edit;
+use crate::clients::{edited, find_client};
+use crate::operator::Operator;
+
+#[derive(Debug, Clone, Serialize, Deserialize, TS)]
+pub struct RemedyPreview {
+    /// Empty if the remedy has been applied already.
+    pub edits: Vec<Edit>,
+    /// The same change from the CLI.
+    pub command: String,
+    #[serde(flatten)]
+    pub policy: PolicyPreview,
+}
+
+fn policy_change(step: &Step) -> Option<PolicyChange> {
+    Some(match step.clone() {
+        Step::AddScope { name, tier } => PolicyChange::PutScope { name, tier, description: None },
+        Step::SetSetting { name, value } => PolicyChange::Set { name, value },
+        Step::AddToSetting { name, items } => PolicyChange::AddTo { name, items },
+        Step::RemoveFromSetting { name, items } => PolicyChange::RemoveFrom { name, items },
+        _ => return None,
+    })
+}
+
+/// A client as it is, and as one step leaves it.
+struct ClientChange {
+    record: ClientRecord,
+    after: Client,
+    action: AuditAction,
+}
+
+async fn client_change(db: &mut Db, step: &Step, policy: &Policy) -> Result<Option<ClientChange>> {
+    let (Step::AddClientScopes { client_id, .. }
+    | Step::AddRedirectUri { client_id, .. }
+    | Step::AddGrantType { client_id, .. }
+    | Step::ApproveClient { client_id }
+    | Step::EnableClient { client_id }) = step
+    else {
+        return Ok(None);
+    };
+    let record = find_client(db, client_id).await?;
+    let (client, metadata) = (&record.client, record.client.metadata.clone());
+    let edit = |draft| {
+        edited(client, &draft, policy, &mut Checks::default())
+            .map(|after| (AuditAction::ClientEdit, after))
+    };
+    let activated = Client { status: ClientStatus::Active, ..client.clone() };
+
+    let (action, after) = match step {
+        Step::AddClientScopes { scopes, .. } => {
+            let scope = metadata.scope.unwrap_or_default().union(&scopes.iter().collect());
+            edit(Draft { scope: Some(scope.to_string()), ..Draft::default() })?
+        }
+        Step::AddRedirectUri { redirect_uri, .. } => {
+            let redirect_uris = [metadata.redirect_uris, vec![redirect_uri.clone()]].concat();
+            edit(Draft { redirect_uris: Some(redirect_uris), ..Draft::default() })?
+        }
+        Step::AddGrantType { grant_type, .. } => {
+            let grant_types = [metadata.grant_types, vec![*grant_type]].concat();
+            edit(Draft { grant_types: Some(grant_types), ..Draft::default() })?
+        }
+        Step::ApproveClient { .. } if client.status == ClientStatus::Pending => {
+            (AuditAction::ClientApprove, activated)
+        }
+        Step::EnableClient { .. } => (AuditAction::ClientEnable, activated),
+        _ => return Ok(None),
+    };
+    Ok((after != *client).then(|| ClientChange { after, action, record: record.clone() }))
+}
+
+impl Operator {
+    pub async fn preview_remedy(&self, remedy: Remedy) -> Result<RemedyPreview> {
+        let plan = self.plan(remedy.steps.iter().filter_map(policy_change).collect()).await?;
+        let mut edits = plan.edits();
+        for step in &remedy.steps {
+            if let Some(change) =
+                client_change(&mut self.store.read().await?, step, &plan.new).await?
+            {
+                let (before, after) = (json!(change.record.client), json!(change.after));
+                for (member, value) in after.as_object().into_iter().flatten() {
+                    let subject = format!("{member} of {}", change.after.name());
+                    edits.push(Edit {
+                        subject,
+                        before: before[member].clone(),
+                        after: Value::clone(value),
+                    });
+                }
+            }
+        }
+        edits.retain(|edit| edit.before != edit.after);
+        Ok(RemedyPreview { edits, command: remedy.command(), policy: self.preview(&plan).await? })
+    }
+
+    pub async fn apply_remedy(&self, remedy: Remedy) -> Result<()> {
+        let _changing = self.store.lock_changes().await;
+        let plan = self.plan(remedy.steps.iter().filter_map(policy_change).collect()).await?;
+        let mut tx = self.write_for(&plan).await?;
+        for step in &remedy.steps {
+            if let Some(ClientChange { mut record, after, action }) =
+                client_change(&mut tx, step, &plan.new).await?
+            {
+                record.edit(after);
+                tx.save_client(self.author(), action, &record).await?;
+            }
+        }
+        self.commit_plan(plan, tx).await
+    }
+}

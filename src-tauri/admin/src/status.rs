@@ -1,0 +1,172 @@
+use std::collections::BTreeSet;
+use std::time::Duration;
+
+use anteroom_core::settings::{DcrMode, Setting};
+use anteroom_core::text;
+use anteroom_core::time::Timestamp;
+use anteroom_engine::faults::ActiveFault;
+use anteroom_store::Result;
+use anteroom_store::tables::ClientCounts;
+use anteroom_store::vault::SecretsPlace;
+use serde::{Deserialize, Serialize};
+use ts_rs::TS;
+
+use crate::operator::Operator;
+use crate::port::{LocalAuthority, PortStatus};
+
+const BUCKETS: u32 = 60;
+
+#[derive(Debug, Clone, Serialize, Deserialize, TS)]
+pub struct Status {
+    pub version: String,
+    /// `null` when no server runs and the CLI opened the data folder itself.
+    pub started_at: Option<Timestamp>,
+    pub issuer: String,
+    pub mcp: String,
+    pub listening: Vec<String>,
+    /// Why others can reach the server, if they can.
+    pub exposure: Option<String>,
+    /// Present while the server serves https with a certificate from its own CA.
+    pub local_authority: Option<LocalAuthority>,
+    pub auto_approve: bool,
+    /// `null` for an ephemeral server.
+    pub data_folder: Option<String>,
+    pub secrets: SecretsPlace,
+    pub cimd_enabled: bool,
+    pub dcr_mode: DcrMode,
+    pub clients: ClientCounts,
+    pub attention: Vec<Attention>,
+}
+
+anteroom_core::words! {
+    Concern {
+        PendingClients = "pending_clients",
+        ChangedDocuments = "changed_documents",
+        /// Stays in sight as a banner.
+        RiskySetting = "risky_setting",
+        /// Stays in sight as a banner.
+        FaultsActive = "faults_active",
+        NoPassword = "no_password",
+        SecretsInFile = "secrets_in_file",
+        EventsDropped = "events_dropped",
+    }
+}
+
+#[derive(Debug, Clone, Serialize, Deserialize, TS)]
+pub struct Attention {
+    pub concern: Concern,
+    pub message: String,
+    pub setting: Option<Setting>,
+}
+
+#[derive(Debug, Clone, Serialize, Deserialize, TS)]
+pub struct TrafficBucket {
+    pub from: Timestamp,
+    pub accepted: u64,
+    pub refused: u64,
+}
+
+impl Operator {
+    pub async fn status(&self) -> Result<Status> {
+        let policy = self.policies.current();
+        let PortStatus { started_at, listening, local_authority, auto_approve } =
+            self.port.status().await;
+        let clients = self.store.read().await?.client_counts().await?;
+        Ok(Status {
+            version: env!("CARGO_PKG_VERSION").into(),
+            started_at,
+            issuer: policy.issuer.to_string(),
+            mcp: policy.mcp().to_string(),
+            listening,
+            exposure: policy.settings.exposure(),
+            local_authority,
+            auto_approve,
+            data_folder: self.store.path().map(|path| path.display().to_string()),
+            secrets: self.vault.place(),
+            cimd_enabled: policy.settings.cimd_enabled,
+            dcr_mode: policy.settings.dcr_mode,
+            attention: self.attention(clients.pending).await?,
+            clients,
+        })
+    }
+
+    async fn attention(&self, pending: u64) -> Result<Vec<Attention>> {
+        let policy = self.policies.current();
+        let settings = &policy.settings;
+        let mut found = Vec::new();
+        for &setting in Setting::ALL {
+            if let Some(risk) = setting.risk().filter(|_| settings.text(setting) == "true") {
+                let message = format!("{setting} is on. {risk}");
+                found.push(Attention {
+                    concern: Concern::RiskySetting,
+                    message,
+                    setting: Some(setting),
+                });
+            }
+        }
+
+        let mut db = self.store.read().await?;
+        let mut note = |concern, message| found.push(Attention { concern, message, setting: None });
+        if let Some(cause) = settings.exposure().filter(|_| !settings.insecure_open_sign_in)
+            && !db.users().await?.iter().any(|user| user.has_password)
+        {
+            note(
+                Concern::NoPassword,
+                format!(
+                    "No one can sign in. Since {cause}, signing in needs a password, and no user has one. Set one under Users, or run: anteroom user password alice"
+                ),
+            );
+        }
+        let faults: BTreeSet<_> = self.faults.list().iter().map(ActiveFault::name).collect();
+        if !faults.is_empty() {
+            let names = text::join(faults, ", ");
+            note(
+                Concern::FaultsActive,
+                format!("Requests fail on purpose. Active faults: {names}."),
+            );
+        }
+        match pending {
+            0 => {}
+            1 => note(Concern::PendingClients, "1 registration awaits review.".into()),
+            many => note(Concern::PendingClients, format!("{many} registrations await review.")),
+        }
+        match db.changed_documents().await? {
+            0 => {}
+            1 => note(
+                Concern::ChangedDocuments,
+                "1 document changed in a way that matters for security.".into(),
+            ),
+            many => note(
+                Concern::ChangedDocuments,
+                format!("{many} documents changed in a way that matters for security."),
+            ),
+        }
+        if self.vault.place() == SecretsPlace::File {
+            let message = "Secrets are kept in secrets.json, an owner-only file in the data folder, and not in an OS keychain.";
+            note(Concern::SecretsInFile, message.into());
+        }
+        if let dropped @ 1.. = self.recorder.dropped() {
+            note(
+                Concern::EventsDropped,
+                format!("Events left out of Activity under load: {dropped}."),
+            );
+        }
+        Ok(found)
+    }
+
+    pub async fn traffic(&self, minutes: u32) -> Result<Vec<TrafficBucket>> {
+        self.recorder.flush().await;
+        let width = Duration::from_mins(minutes.max(1).into()) / BUCKETS;
+        // Buckets keep their edges as time passes, so that the chart does not shimmer.
+        let now = self.clock.now().millis();
+        let last = Timestamp::from_millis(now - now % width.as_millis() as i64);
+
+        let mut db = self.store.read().await?;
+        let mut buckets = Vec::new();
+        for from in (0..BUCKETS).rev().map(|back| last - width * back) {
+            let (accepted, refused) = db.traffic(from, from + width).await?;
+            buckets.push(TrafficBucket { from, accepted, refused });
+        }
+        Ok(buckets)
+    }
+}

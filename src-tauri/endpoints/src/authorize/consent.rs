@@ -1,0 +1,160 @@
+//! Whether to ask the user, what they answered, and the code that follows.
+
+use std::time::Duration;
+
+use anteroom_core::client::ClientKind;
+use anteroom_core::explain::Reason;
+use anteroom_core::redirect;
+use anteroom_core::request::authorization::Authorization;
+use anteroom_engine::activity::Trace;
+use anteroom_engine::clients::{active_record, check_host_policy};
+use anteroom_store::Result;
+use anteroom_store::secret::Secret;
+use anteroom_store::tables::{Code, CodeRequest, Grant, Session};
+
+use super::pages;
+use super::pending::Pending;
+use super::sign_ins::SignIns;
+use crate::http::{Answer, Call};
+
+const CODE_LIFE: Duration = Duration::from_mins(10);
+
+/// `None` if an earlier consent covers the request.
+pub(super) async fn why_ask(
+    sign_ins: &SignIns,
+    pending: &Pending,
+    request: &Authorization,
+    session: &Session,
+) -> Result<Option<&'static str>> {
+    if pending.callback.always_needs_consent(&pending.client) {
+        return Ok(Some("any local program could claim this redirect"));
+    }
+    if pending.prompt.consent {
+        return Ok(Some("the client sent prompt=consent"));
+    }
+    let mut db = sign_ins.store.read().await?;
+    for resource in &request.resources {
+        match db.consented(&pending.client, &session.user.id, resource).await? {
+            None => return Ok(Some("none is remembered for this resource and these redirects")),
+            Some(scopes) if !scopes.covers(&request.scopes.granted) => {
+                return Ok(Some("the request is wider than the last"));
+            }
+            Some(_) => {}
+        }
+    }
+    Ok(None)
+}
+
+pub async fn consent(sign_ins: &SignIns, call: &Call, trace: &mut Trace) -> Answer {
+    let form = call.form()?;
+    let mut pending = sign_ins.take(call, &form, trace)?;
+    let session = match pending.session.take() {
+        Some(session) if call.needs_password() => {
+            let counts = session.with_password
+                && sign_ins.store.read().await?.session_exists(&session).await?;
+            counts.then_some(session)
+        }
+        session => session,
+    };
+    trace.user = session.as_ref().map(|session| session.user.id.clone());
+
+    match (form.required("decision")?, session) {
+        ("allow", Some(session)) => {
+            pending.session = Some(session.clone());
+            grant(
+                sign_ins,
+                call,
+                &pending,
+                &session,
+                &format!("Given by {}", session.user.id),
+                trace,
+            )
+            .await
+        }
+        ("deny", Some(_)) => pending.refuse(
+            call,
+            Reason::ConsentDenied.because("The user denied the request."),
+            trace,
+        ),
+        _ => {
+            trace.summary = "Showed the sign-in page again".into();
+            let page = pages::sign_in(sign_ins, call, &pending, None).await?;
+            Ok(sign_ins.hold(call, pending, page))
+        }
+    }
+}
+
+/// Makes the grant and its code, and sends the browser back to the client.
+pub(super) async fn grant(
+    sign_ins: &SignIns,
+    call: &Call,
+    pending: &Pending,
+    session: &Session,
+    how: &str,
+    trace: &mut Trace,
+) -> Answer {
+    let (client, user_id) = (&pending.client, &session.user.id);
+    trace.user = Some(user_id.clone());
+    let request = match pending.request_for(session) {
+        Ok(request) => request,
+        Err(refusal) => return pending.refuse(call, refusal, trace),
+    };
+    check_host_policy(client, &call.policy)?;
+
+    let mut tx = sign_ins.store.write().await?;
+    sign_ins.resolver.list_again(call, &mut tx, client).await?;
+    sign_ins.resolver.check_stand_in(call, &mut tx, client).await?;
+    // Inside the transaction, so that a client disabled at this very moment gets no code.
+    let record = active_record(&mut tx, &client.id, Some(&pending.epoch)).await?;
+    if client.kind != ClientKind::Cimd {
+        redirect::choose(&record.client, Some(&pending.callback.uri), &mut Default::default())?;
+    }
+    let user = tx
+        .user(user_id)
+        .await?
+        .filter(|it| (&it.user.id, it.user.created_at) == (user_id, session.user.created_at));
+    user.ok_or_else(|| {
+        Reason::SignInUnknownUser.because(format!("The user {user_id} was removed."))
+    })?;
+    if call.needs_password() && !tx.session_exists(session).await? {
+        return Err(Reason::SignInExpired
+            .because("The user was signed out in the meantime.")
+            .into());
+    }
+
+    let (code, expires_at) = (Secret::generate("anteroom_code_"), call.now + CODE_LIFE);
+    let grant = Grant {
+        id: pending.grant_id.clone(),
+        client_id: Some(client.id.clone()),
+        user_id: user_id.clone(),
+        scopes: request.scopes.clone(),
+        resources: request.resources.clone(),
+        signed_in_at: session.signed_in_at,
+        created_at: call.now,
+        last_used_at: None,
+        expires_at,
+        needs_assertion: false,
+        refresh: None,
+    };
+    let code_request = CodeRequest {
+        client: client.clone(),
+        redirect_uri: pending.callback.uri.clone(),
+        challenge: request.challenge.clone(),
+        nonce: request.nonce.clone(),
+    };
+    tx.save_grant(&grant).await?;
+    tx.add_code(&code.hash(), &Code { grant_id: grant.id, expires_at, request: code_request })
+        .await?;
+    // Only what the user was shown, and only where it could spare them the next question.
+    if pending.session.is_some() && !pending.callback.always_needs_consent(client) {
+        for resource in &request.resources {
+            tx.remember_consent(client, user_id, resource, &request.scopes.granted, call.now)
+                .await?;
+        }
+    }
+    tx.commit().await?;
+
+    trace.checks.pass("consent", how);
+    trace.summary = format!("Issued a code for {user_id}");
+    Ok(pending.answer(call, &[("code", code.expose())]))
+}

@@ -1,0 +1,95 @@
+//! Server metadata (RFC 8414, OpenID Connect Discovery). It lists only what works right now.
+
+use anteroom_core::client::{AuthMethod, GrantType};
+use anteroom_core::request::assertion;
+use anteroom_core::settings::{DcrMode, SigningAlg};
+use anteroom_core::{paths, scope};
+use anteroom_engine::activity::Trace;
+use anteroom_engine::keys::Keyring;
+use anteroom_engine::tokens::identity;
+use axum::http::StatusCode;
+use serde::Serialize;
+use serde_json::Value;
+
+use crate::http::{Answer, Call, reply};
+
+#[derive(Serialize)]
+struct ServerMetadata {
+    issuer: String,
+    authorization_endpoint: String,
+    token_endpoint: String,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    registration_endpoint: Option<String>,
+    revocation_endpoint: String,
+    introspection_endpoint: String,
+    userinfo_endpoint: String,
+    jwks_uri: String,
+    client_id_metadata_document_supported: bool,
+    scopes_supported: Vec<String>,
+    response_types_supported: Words,
+    response_modes_supported: Words,
+    grant_types_supported: Words,
+    code_challenge_methods_supported: Words,
+    authorization_response_iss_parameter_supported: bool,
+    subject_types_supported: Words,
+    id_token_signing_alg_values_supported: [SigningAlg; 1],
+    claims_supported: Words,
+    prompt_values_supported: Words,
+    request_uri_parameter_supported: bool,
+    token_endpoint_auth_methods_supported: Words,
+    token_endpoint_auth_signing_alg_values_supported: Words,
+    revocation_endpoint_auth_methods_supported: Words,
+    revocation_endpoint_auth_signing_alg_values_supported: Words,
+    introspection_endpoint_auth_methods_supported: Words,
+    introspection_endpoint_auth_signing_alg_values_supported: Words,
+}
+
+type Words = &'static [&'static str];
+
+pub async fn metadata(call: &Call, trace: &mut Trace) -> Answer {
+    let (issuer, settings) = (&call.policy.issuer, &call.policy.settings);
+    let metadata = ServerMetadata {
+        issuer: issuer.to_string(),
+        authorization_endpoint: issuer.url(paths::AUTHORIZE),
+        token_endpoint: issuer.url(paths::TOKEN),
+        registration_endpoint: (settings.dcr_mode != DcrMode::Off)
+            .then(|| issuer.url(paths::REGISTER)),
+        revocation_endpoint: issuer.url(paths::REVOKE),
+        introspection_endpoint: issuer.url(paths::INTROSPECT),
+        userinfo_endpoint: issuer.url(paths::USERINFO),
+        jwks_uri: issuer.url(paths::JWKS),
+        client_id_metadata_document_supported: settings.cimd_enabled,
+        scopes_supported: scope::open_to_strangers(&call.policy).to_vec(),
+        response_types_supported: &["code"],
+        response_modes_supported: &["query"],
+        grant_types_supported: GrantType::WORDS,
+        code_challenge_methods_supported: &["S256"],
+        authorization_response_iss_parameter_supported: true,
+        subject_types_supported: &["public"],
+        id_token_signing_alg_values_supported: [identity::ALG],
+        claims_supported: &identity::CLAIMS,
+        prompt_values_supported: &["none", "login", "consent", "select_account"],
+        request_uri_parameter_supported: false,
+        token_endpoint_auth_methods_supported: AuthMethod::WORDS,
+        token_endpoint_auth_signing_alg_values_supported: &assertion::ALGORITHMS,
+        revocation_endpoint_auth_methods_supported: AuthMethod::WORDS,
+        revocation_endpoint_auth_signing_alg_values_supported: &assertion::ALGORITHMS,
+        introspection_endpoint_auth_methods_supported: AuthMethod::WORDS,
+        introspection_endpoint_auth_signing_alg_values_supported: &assertion::ALGORITHMS,
+    };
+    trace.summary = "Read the server's metadata".into();
+    Ok(reply::json(StatusCode::OK, metadata))
+}
+
+/// RFC 7517 §5.
+#[derive(Serialize)]
+struct JwkSet<'a> {
+    keys: Vec<&'a Value>,
+}
+
+pub async fn jwks(keyring: &Keyring, call: &Call, trace: &mut Trace) -> Answer {
+    let keys = keyring.keys().await?;
+    let published: Vec<_> = keys.published(call.now).map(|key| &key.jwk).collect();
+    trace.summary = "Read the signing keys".into();
+    Ok(reply::json(StatusCode::OK, JwkSet { keys: published }))
+}

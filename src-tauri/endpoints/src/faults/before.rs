@@ -1,0 +1,124 @@
+//! Faults that answer in an endpoint's place, or hand it a stricter policy.
+
+use std::time::Duration;
+
+use anteroom_core::cimd::ClientIdUrl;
+use anteroom_core::explain::{OAuthError, Reason};
+use anteroom_core::fault::Fault;
+use anteroom_core::mcp::WRITE;
+use anteroom_core::paths;
+use anteroom_core::request::credentials::Credentials;
+use anteroom_core::scope::Scopes;
+use anteroom_core::settings::{DcrMode, Settings};
+use anteroom_engine::activity::Trace;
+use anteroom_engine::faults::Faults;
+use anteroom_engine::tokens::Tokens;
+use anteroom_store::tables::Endpoint;
+use axum::http::Method;
+
+use crate::http::{Answer, Call, authenticate_bearer};
+use crate::mcp::Challenge;
+
+const SHORT_LIFE: Duration = Duration::from_secs(10);
+const RETRY_AFTER: Duration = Duration::from_secs(1);
+
+/// `None` lets the endpoint answer.
+pub async fn strike(
+    faults: &Faults,
+    tokens: &Tokens,
+    endpoint: Endpoint,
+    call: &mut Call,
+    trace: &mut Trace,
+) -> Option<Answer> {
+    let absent = |fault| Some(Err(faults.take(fault, None)?.finding(Reason::FaultAbsent).into()));
+    match endpoint {
+        Endpoint::ResourceMetadata => absent(Fault::NoResourceMetadata),
+        Endpoint::Register if call.head.method == Method::POST => absent(Fault::NoDcr),
+        Endpoint::Discovery => {
+            let is_oauth = call.path() == paths::OAUTH_METADATA;
+            let hidden = is_oauth.then(|| absent(Fault::OidcDiscoveryOnly)).flatten();
+            if hidden.is_none() {
+                restrict(faults, call, Fault::NoCimd, None, trace, |it| it.cimd_enabled = false);
+                restrict(faults, call, Fault::NoDcr, None, trace, |it| it.dcr_mode = DcrMode::Off);
+            }
+            hidden
+        }
+        Endpoint::Authorize | Endpoint::Token => for_client(faults, endpoint, call, trace),
+        Endpoint::Mcp if call.head.method == Method::POST => {
+            endless_step_up(faults, tokens, call, trace).await
+        }
+        _ => None,
+    }
+}
+
+/// Changes the settings for this one request.
+fn restrict(
+    faults: &Faults,
+    call: &mut Call,
+    fault: Fault,
+    client_id: Option<&str>,
+    trace: &mut Trace,
+    change: fn(&mut Settings),
+) {
+    if let Some(fault) = faults.take(fault, client_id) {
+        fault.note(trace);
+        change(call.settings_mut());
+    }
+}
+
+fn for_client(
+    faults: &Faults,
+    endpoint: Endpoint,
+    call: &mut Call,
+    trace: &mut Trace,
+) -> Option<Answer> {
+    let params = if call.head.method == Method::POST { call.form() } else { call.query() };
+    let params = params.unwrap_or_default();
+    let credentials = Credentials::from_request(call.header("authorization"), &params);
+    let client_id = credentials.ok().map(|credentials| credentials.client_id);
+    let client_id = client_id.as_deref();
+
+    let is_token = endpoint == Endpoint::Token;
+    let is_refresh = is_token && params.all("grant_type") == ["refresh_token"];
+    let is_url = client_id.is_some_and(ClientIdUrl::is_meant);
+    for (fault, applies, error) in [
+        (Fault::Token503, is_token, OAuthError::TemporarilyUnavailable),
+        (Fault::NoCimd, is_url, OAuthError::InvalidClient),
+        (Fault::ClientForgotten, client_id.is_some(), OAuthError::InvalidClient),
+        (Fault::RefreshRejected, is_refresh, OAuthError::InvalidGrant),
+    ] {
+        if applies && let Some(struck) = faults.take(fault, client_id) {
+            if let Some(id) = client_id {
+                trace.set_client_id(id);
+            }
+            let refusal = struck.finding(Reason::FaultInjected).error(error);
+            let may_retry = fault == Fault::Token503;
+            return Some(Err(
+                if may_retry { refusal.retry_after(RETRY_AFTER) } else { refusal }.into()
+            ));
+        }
+    }
+    if is_token {
+        restrict(faults, call, Fault::ShortTokens, client_id, trace, |settings| {
+            settings.access_token_ttl = settings.access_token_ttl.min(SHORT_LIFE);
+        });
+    }
+    None
+}
+
+async fn endless_step_up(
+    faults: &Faults,
+    tokens: &Tokens,
+    call: &Call,
+    trace: &mut Trace,
+) -> Option<Answer> {
+    let mut found = Trace::default();
+    let claims = authenticate_bearer(tokens, call, &mut found).await.ok()?;
+    let fault = faults.take(Fault::EndlessStepUp, Some(&claims.client_id))?;
+    *trace = found;
+    let challenge = Challenge {
+        refusal: fault.finding(Reason::FaultInjected).error(OAuthError::InsufficientScope),
+        scopes: claims.scope.permissions().union(&Scopes::from_iter([WRITE])),
+    };
+    Some(challenge.answer(call, trace))
+}

@@ -1,0 +1,62 @@
+//! Paths as people type them and libraries join them.
+
+use anteroom_core::paths;
+use percent_encoding::percent_decode_str;
+
+/// The path that `sent` can only mean. It reads past extra slashes, capitals, spaces and needless
+/// escapes, and past an MCP URL that was used as a base.
+pub fn plain(sent: &str) -> String {
+    let decoded = percent_decode_str(sent).decode_utf8_lossy().to_ascii_lowercase();
+    let segments: Vec<_> = decoded.split('/').map(str::trim).filter(|it| !it.is_empty()).collect();
+    let joined = |segments: &[&str]| format!("/{}", segments.join("/"));
+
+    let (prefix, rest) = match &segments[..] {
+        [".well-known", "oauth-protected-resource", rest @ ..]
+        | [rest @ .., ".well-known", "oauth-protected-resource"] => {
+            (paths::RESOURCE_METADATA, rest)
+        }
+        all => ("", all),
+    };
+    match rest {
+        [] if !prefix.is_empty() => prefix.into(),
+        ["mcp", "mcp"] | ["gateway", _, "mcp"] => {
+            prefix.to_owned() + &joined(&rest[..rest.len() - 1])
+        }
+        ["mcp", endpoint] | ["gateway", _, endpoint]
+            if prefix.is_empty() && ["authorize", "token", "register"].contains(endpoint) =>
+        {
+            joined(&[endpoint])
+        }
+        _ => prefix.to_owned() + &joined(rest),
+    }
+}
+
+/// For a path that is nothing here: the one that was most likely meant, and why it is not that.
+pub fn meant(path: &str) -> Option<(&'static str, &'static str)> {
+    const OTHER_NAME: &str =
+        "Endpoints have no prefix here, and their names are those in discovery.";
+    let letters = path.replace(['-', '_', '.'], "");
+    let last = letters.rsplit('/').next().unwrap_or_default();
+    let at_the_root = "The issuer has no path, so its metadata is at the root, and nothing comes before or after.";
+
+    Some(match last {
+        _ if letters.contains("oauthauthorizationserver") => (paths::OAUTH_METADATA, at_the_root),
+        _ if letters.contains("openidconfiguration") => (paths::OPENID_METADATA, at_the_root),
+        _ if letters.contains("oauthprotectedresource") => (
+            paths::MCP_METADATA,
+            "An MCP server's metadata is at this name followed by the server's own path.",
+        ),
+        "sse" | "messages" => {
+            (paths::MCP, "MCP is served by Streamable HTTP, not by the older HTTP+SSE.")
+        }
+        "mcp" => (paths::MCP, "The sample MCP server is there, and a gateway at /gateway/NAME."),
+        "authorize" | "auth" | "authorization" => (paths::AUTHORIZE, OTHER_NAME),
+        "token" | "tokens" | "accesstoken" => (paths::TOKEN, OTHER_NAME),
+        "register" | "registration" => (paths::REGISTER, OTHER_NAME),
+        "jwks" | "jwksjson" | "keys" | "certs" => (paths::JWKS, OTHER_NAME),
+        "userinfo" => (paths::USERINFO, OTHER_NAME),
+        "revoke" | "revocation" => (paths::REVOKE, OTHER_NAME),
+        "introspect" | "introspection" => (paths::INTROSPECT, OTHER_NAME),
+        _ => return None,
+    })
+}

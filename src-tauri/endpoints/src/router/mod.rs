@@ -1,0 +1,238 @@
+//! What happens around every request: the checks before its handler, the faults, and its record.
+
+mod routes;
+
+use std::sync::Arc;
+use std::time::Instant;
+
+use anteroom_core::explain::{Checks, OAuthError, Reason, Refusal};
+use anteroom_core::scope::Scopes;
+use anteroom_core::{limits, text};
+use anteroom_engine::Engine;
+use anteroom_engine::activity::{RawExchange, Recorder, Trace};
+use anteroom_engine::cimd::Resolver;
+use anteroom_engine::clients::{Clients, Registrar};
+use anteroom_engine::context::{Clock, Policies};
+use anteroom_engine::faults::Faults;
+use anteroom_engine::keys::Keyring;
+use anteroom_engine::tokens::Tokens;
+use anteroom_store::Store;
+use axum::Router;
+use axum::body::{Body, Bytes, HttpBody};
+use axum::extract::{Request, State};
+use axum::http::header::{ALLOW, CONTENT_TYPE};
+use axum::http::{Method, StatusCode};
+use axum::response::{IntoResponse, Response};
+pub use routes::routes;
+use routes::{Refusals, Route};
+use tracing::Instrument;
+
+use crate::authorize::SignIns;
+use crate::faults::{after, before};
+use crate::http::{Answer, BearerChallenge, Call, cors, is_media_type, refusal_page, reply};
+use crate::mcp::{Gateways, Notes};
+
+/// Only the router sees them all. A handler gets those that its route names.
+struct Services {
+    clock: Clock,
+    store: Arc<Store>,
+    policies: Arc<Policies>,
+    keyring: Arc<Keyring>,
+    resolver: Arc<Resolver>,
+    clients: Arc<Clients>,
+    registrar: Arc<Registrar>,
+    tokens: Arc<Tokens>,
+    recorder: Arc<Recorder>,
+    faults: Arc<Faults>,
+    gateways: Arc<Gateways>,
+    sign_ins: SignIns,
+    notes: Notes,
+}
+
+/// The router expects a request's extensions to hold its peer's `SocketAddr`.
+pub fn router(engine: &Engine, auto_approve: bool) -> Router {
+    let Engine {
+        clock,
+        store,
+        policies,
+        keyring,
+        resolver,
+        clients,
+        registrar,
+        tokens,
+        recorder,
+        faults,
+        ..
+    } = engine.clone();
+    let services = Services {
+        gateways: Arc::new(Gateways {
+            store: store.clone(),
+            policies: policies.clone(),
+            tokens: tokens.clone(),
+            upstreams: engine.upstreams.clone(),
+            clock: clock.clone(),
+        }),
+        sign_ins: SignIns::new(
+            store.clone(),
+            clients.clone(),
+            resolver.clone(),
+            keyring.clone(),
+            &clock,
+            auto_approve,
+        ),
+        notes: Notes::default(),
+        clock,
+        store,
+        policies,
+        keyring,
+        resolver,
+        clients,
+        registrar,
+        tokens,
+        recorder,
+        faults,
+    };
+    let handler = |State(services), request| async move {
+        // The request gets its own task, so that a caller who hangs up cannot stop a change half-way.
+        let served = tokio::spawn(serve(services, request)).await;
+        served.unwrap_or_else(|_| StatusCode::INTERNAL_SERVER_ERROR.into_response())
+    };
+    Router::new().fallback(handler).with_state(Arc::new(services))
+}
+
+async fn serve(services: Arc<Services>, request: Request) -> Response {
+    let (began, (head, body)) = (Instant::now(), request.into_parts());
+    let mut call = Call::new(head, services.policies.current(), services.clock.now());
+    let mut trace = Trace::default();
+    let route = routes::find(call.path());
+    if route.is_some() {
+        warn_of_misspelling(&call, &mut trace);
+    }
+    let route = route.unwrap_or(&routes::UNKNOWN);
+
+    // The span has the route and not the path, which may hold a secret.
+    let span = tracing::info_span!("request", method = %call.head.method, route = route.path, from = %call.address);
+    let answer =
+        answer(&services, route, &mut call, body, &mut trace).instrument(span.clone()).await;
+    let mut response = answer.unwrap_or_else(|error| {
+        let refusal = span.in_scope(|| error.report());
+        trace.checks.fail(refusal.clone());
+        refuse(route, &call, call.disclose(refusal))
+    });
+    route.origins.allow(&call, &mut response);
+
+    if !services.recorder.admits(&trace) {
+        return response;
+    }
+    let (response, recorded) = copy_response(response).await;
+    let (at, address) = (call.now, call.address);
+    let mut request = Request::from_parts(call.head, call.body);
+    // The extensions hold the connection's slot, which must not wait for the event to be written.
+    request.extensions_mut().clear();
+    services.recorder.record(RawExchange {
+        endpoint: route.endpoint,
+        trace,
+        at,
+        took: began.elapsed(),
+        address,
+        request,
+        response: recorded,
+    });
+    response
+}
+
+async fn answer(
+    services: &Services,
+    route: &Route,
+    call: &mut Call,
+    body: Body,
+    trace: &mut Trace,
+) -> Answer {
+    let Services { tokens, faults, .. } = services;
+    call.check_host()?;
+    route.origins.check(call)?;
+    if route.origins.is_preflight(call) {
+        trace.unrecorded = true;
+        return Ok(cors::preflight(call, route.methods));
+    }
+    check_method(route, call)?;
+    let limit = body_limit(tokens, route, call, body.size_hint().upper()).await;
+    call.read_body(body, limit).await?;
+
+    if faults.is_empty() {
+        return (route.handler)(services, call, trace).await;
+    }
+    if let Some(answer) = before::strike(faults, tokens, route.endpoint, call, trace).await {
+        return answer;
+    }
+    let answer = (route.handler)(services, call, trace).await;
+    after::strike(faults, route.endpoint, call, trace, answer).await
+}
+
+fn warn_of_misspelling(call: &Call, trace: &mut Trace) {
+    let (sent, path) = (call.head.uri.path(), call.path());
+    if sent != path {
+        let warning = Reason::RequestMisspelledPath.because(format!("{sent} is read as {path}."));
+        trace.checks.warn(warning.sent(sent).expected(path));
+    }
+}
+
+fn check_method(route: &Route, call: &Call) -> Result<(), Refusal> {
+    let sent = &call.head.method;
+    let method = if sent == Method::HEAD { "GET" } else { sent.as_str() };
+    if route.methods.is_empty() || route.methods.contains(&method) {
+        return Ok(());
+    }
+    Err(Reason::RequestMethod
+        .because(format!("{} does not take {sent}.", call.path()))
+        .sent(sent)
+        .expected(route.methods.join(" or ")))
+}
+
+async fn body_limit(tokens: &Tokens, route: &Route, call: &Call, announced: Option<u64>) -> usize {
+    let may_be_large = announced.is_none_or(|bytes| bytes > limits::BODY_BYTES as u64);
+    if route.signed_in_body_bytes > limits::BODY_BYTES
+        && may_be_large
+        && let Some(token) = call.bearer()
+        && tokens.read(token, call.now, &mut Checks::default()).await.is_ok()
+    {
+        return route.signed_in_body_bytes;
+    }
+    limits::BODY_BYTES
+}
+
+fn refuse(route: &Route, call: &Call, refusal: Refusal) -> Response {
+    let mut response = match (route.refusals, refusal.error) {
+        (Refusals::Page, _) => refusal_page(&refusal),
+        (_, OAuthError::InvalidToken | OAuthError::InsufficientScope) => BearerChallenge {
+            refusal: refusal.clone(),
+            scope: Scopes::default(),
+            resource_metadata: None,
+        }
+        .into_response(),
+        (Refusals::Json, _) => reply::error(&refusal, call.header("authorization").is_some()),
+        (Refusals::Json401, _) => reply::error(&refusal, true),
+    };
+    reply::set_retry_after(&mut response, &refusal);
+    if response.status() == StatusCode::METHOD_NOT_ALLOWED {
+        reply::set(&mut response, ALLOW, &text::join(route.methods, ", "));
+    }
+    response
+}
+
+/// Returns the response, and a copy of it for Activity, which keeps only JSON bodies.
+async fn copy_response(response: Response) -> (Response, Response<Bytes>) {
+    let (head, mut body) = response.into_parts();
+    let media_type = head.headers.get(CONTENT_TYPE).and_then(|value| value.to_str().ok());
+    let mut copy = Response::new(Bytes::new());
+    *copy.status_mut() = head.status;
+    *copy.headers_mut() = head.headers.clone();
+    // A body of known size is in memory already. A stream must not be waited for.
+    if media_type.is_some_and(|it| is_media_type(it, &mime::APPLICATION_JSON))
+        && body.size_hint().exact().is_some()
+    {
+        *copy.body_mut() = axum::body::to_bytes(body, usize::MAX).await.unwrap_or_default();
+        body = Body::from(copy.body().clone());
+    }
+    (Response::from_parts(head, body), copy)
+}

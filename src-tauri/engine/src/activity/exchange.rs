@@ -1,0 +1,110 @@
+//! One request with its response and what its endpoint found out, and the event that they make.
+
+use std::collections::HashSet;
+use std::net::IpAddr;
+use std::time::Duration;
+
+use anteroom_core::explain::{Reason, Verdict};
+use anteroom_core::text;
+use anteroom_core::time::Timestamp;
+use anteroom_store::secret::Hash;
+use anteroom_store::tables::{Endpoint, Event, Outcome};
+use bytes::Bytes;
+
+use super::flows::Flows;
+use super::trace::Trace;
+use super::{header, redact};
+
+/// The most that is kept of the checks of a request that was not refused.
+const CHECKS_BYTES: usize = 8 * 1024;
+
+/// It still has its secrets in it.
+pub struct RawExchange {
+    pub endpoint: Endpoint,
+    pub trace: Trace,
+    pub at: Timestamp,
+    pub took: Duration,
+    pub address: IpAddr,
+    pub request: http::Request<Bytes>,
+    /// Its body is empty unless it is JSON.
+    pub response: http::Response<Bytes>,
+}
+
+impl RawExchange {
+    /// About how much memory it holds.
+    pub(super) fn bytes(&self) -> usize {
+        let Self { request, response, trace, .. } = self;
+        let headers = request.headers().iter().chain(response.headers());
+        let headers: usize = headers.map(|(name, value)| name.as_str().len() + value.len()).sum();
+        let target = request.uri().path_and_query().map_or(0, |target| target.as_str().len());
+        target
+            + headers
+            + request.body().len()
+            + response.body().len()
+            + 1024 * trace.checks.iter().count()
+    }
+
+    pub(super) fn into_event(
+        self,
+        id: i64,
+        flows: &mut Flows,
+        client_secrets: &HashSet<Hash>,
+    ) -> Event {
+        let Self { request, response, trace, .. } = self;
+        let (sent, mut secrets) = (redact::sent(&request), trace.secrets);
+        secrets.add_client_secrets(&request, &sent, client_secrets);
+        if self.endpoint == Endpoint::Mcp {
+            secrets.add_named(&sent);
+        }
+
+        let (outcome, reason, summary) = match trace.checks.outcome() {
+            Err(refusal)
+                if refusal.reason == Reason::TokenMissing && self.endpoint == Endpoint::Mcp =>
+            {
+                (Outcome::Challenged, Some(refusal.reason), "Asked the client to sign in".into())
+            }
+            Err(refusal) => (Outcome::Refused, Some(refusal.reason), refusal.description.clone()),
+            Ok(()) if trace.checks.worst() == Verdict::Warned => {
+                (Outcome::Warned, None, trace.summary)
+            }
+            Ok(()) => (Outcome::Accepted, None, trace.summary),
+        };
+        let mut checks = trace.checks;
+        checks.edit_text(&|text| *text = secrets.hide(text));
+
+        let mut event = Event {
+            id,
+            flow_id: 0,
+            at: self.at,
+            endpoint: self.endpoint,
+            outcome,
+            reason,
+            summary: text::excerpt(&secrets.hide(&summary), 300),
+            // A client that swaps its id and its secret must not name a flow after the secret.
+            client_id: trace
+                .client_id
+                .map(|id| if trace.client_name.is_some() { id } else { secrets.hide(&id) }),
+            client_name: trace.client_name,
+            client_kind: trace.client_kind,
+            local: trace.local,
+            user: trace.user,
+            address: self.address.to_string(),
+            micros: u64::try_from(self.took.as_micros()).unwrap_or(u64::MAX),
+            checks: if outcome == Outcome::Refused {
+                checks
+            } else {
+                checks.abridged(CHECKS_BYTES)
+            },
+            request: redact::request(&request, sent, &secrets),
+            response: redact::response(
+                response.status(),
+                response.headers(),
+                response.body(),
+                &secrets,
+            ),
+        };
+        let agent = text::clip(header(&request, "user-agent").unwrap_or_default(), 200);
+        flows.place(&mut event, trace.grant_id, agent);
+        event
+    }
+}

@@ -1,0 +1,176 @@
+//! Groups events into flows. A grant ties its requests together for certain. Discovery and the
+//! first 401 name no client, so they are joined to it by caller and time, which is a guess.
+
+use std::collections::{BTreeMap, HashMap};
+use std::time::Duration;
+
+use anteroom_core::time::Timestamp;
+use anteroom_store::secret::GrantId;
+use anteroom_store::tables::{Endpoint, Event, Flow, Outcome};
+
+const OPEN_FLOWS: usize = 4096;
+const EVENTS_PER_FLOW: u32 = 200;
+const IDLE: Duration = Duration::from_mins(30);
+/// How long after discovery a caller's next request is taken to follow from it.
+const FOLLOW_UP: Duration = Duration::from_mins(2);
+
+/// An address and a User-Agent.
+type Caller = (String, String);
+
+pub(super) struct OpenFlow {
+    pub flow: Flow,
+    pub last_event: i64,
+    pub reasons: Vec<&'static str>,
+    authorized: bool,
+    got_token: bool,
+}
+
+#[derive(Default)]
+pub(super) struct Flows {
+    last_id: i64,
+    open: BTreeMap<i64, OpenFlow>,
+    by_grant: HashMap<GrantId, i64>,
+    by_client: HashMap<String, i64>,
+    by_caller: HashMap<Caller, i64>,
+    unnamed_by_address: HashMap<String, i64>,
+}
+
+impl Flows {
+    pub fn after(last_id: i64) -> Self {
+        Self { last_id, ..Self::default() }
+    }
+
+    pub fn get(&self, id: i64) -> Option<&OpenFlow> {
+        self.open.get(&id)
+    }
+
+    /// Sets the event's flow, and counts the event into it.
+    pub fn place(&mut self, event: &mut Event, grant_id: Option<GrantId>, agent: String) {
+        let caller = (event.address.clone(), agent);
+        let id = self
+            .find(event, grant_id.as_ref(), &caller)
+            .map(|open| open.flow.id)
+            .unwrap_or_else(|| {
+                self.last_id += 1;
+                self.last_id
+            });
+        event.flow_id = id;
+        let open = self.open.entry(id).or_insert_with(|| OpenFlow::new(event));
+        open.add(event);
+
+        match &open.flow.client_id {
+            Some(client_id) => self.by_client.insert(client_id.clone(), id),
+            None => self.unnamed_by_address.insert(caller.0.clone(), id),
+        };
+        self.by_grant.extend(grant_id.map(|grant_id| (grant_id, id)));
+        self.by_caller.insert(caller, id);
+    }
+
+    fn find(
+        &self,
+        event: &Event,
+        grant_id: Option<&GrantId>,
+        caller: &Caller,
+    ) -> Option<&OpenFlow> {
+        let within = |id: Option<&i64>, span| {
+            self.open.get(id?).filter(|open| open.has_room(event.at, span))
+        };
+        let of_grant = within(grant_id.and_then(|id| self.by_grant.get(id)), IDLE);
+        let of_caller = within(self.by_caller.get(caller), FOLLOW_UP);
+        let is_unnamed = |open: &&OpenFlow| open.flow.client_id.is_none();
+
+        let Some(client_id) = &event.client_id else {
+            // Clients repeat discovery on their way from the callback to the token.
+            let is_under_way = |open: &&OpenFlow| {
+                !open.got_token
+                    && open.flow.outcome != Outcome::Refused
+                    && event.outcome == Outcome::Accepted
+            };
+            return of_grant.or(of_caller.filter(|open| is_unnamed(open) || is_under_way(open)));
+        };
+        let of_client = within(self.by_client.get(client_id), IDLE);
+        let lead_in = of_caller.filter(is_unnamed);
+        of_grant.or(match event.endpoint {
+            // The browser is another program than the client that did the discovery.
+            Endpoint::Authorize => of_client
+                .filter(|open| !open.authorized)
+                .or(lead_in)
+                .or(within(self.unnamed_by_address.get(&caller.0), FOLLOW_UP).filter(is_unnamed)),
+            _ => of_client.or(lead_in),
+        })
+    }
+
+    pub fn forget_oldest(&mut self) {
+        // One flow can be called under hundreds of User-Agents. Without this index, flows only join less.
+        if self.by_caller.len() > 4 * OPEN_FLOWS {
+            self.by_caller.clear();
+        }
+        if self.open.len() <= OPEN_FLOWS {
+            return;
+        }
+        let mut recency: Vec<_> = self.open.values().map(|open| open.last_event).collect();
+        let (_, &mut median, _) = recency.select_nth_unstable(OPEN_FLOWS / 2);
+        self.open.retain(|_, open| open.last_event > median);
+        self.by_grant.retain(|_, id| self.open.contains_key(id));
+        for index in [&mut self.by_client, &mut self.unnamed_by_address] {
+            index.retain(|_, id| self.open.contains_key(id));
+        }
+        self.by_caller.retain(|_, id| self.open.contains_key(id));
+    }
+}
+
+impl OpenFlow {
+    fn new(first: &Event) -> Self {
+        let flow = Flow {
+            id: first.flow_id,
+            client_id: None,
+            client_name: None,
+            client_kind: None,
+            local: false,
+            user: None,
+            started_at: first.at,
+            last_at: first.at,
+            events: 0,
+            refusals: 0,
+            warnings: 0,
+            outcome: first.outcome,
+            summary: String::new(),
+        };
+        Self {
+            flow,
+            last_event: first.id,
+            reasons: Vec::new(),
+            authorized: false,
+            got_token: false,
+        }
+    }
+
+    fn has_room(&self, now: Timestamp, span: Duration) -> bool {
+        self.flow.events < EVENTS_PER_FLOW && now.since(self.flow.last_at) <= span
+    }
+
+    fn add(&mut self, event: &Event) {
+        let flow = &mut self.flow;
+        flow.client_id = event.client_id.clone().or(flow.client_id.take());
+        flow.client_name = event.client_name.clone().or(flow.client_name.take());
+        flow.client_kind = event.client_kind.or(flow.client_kind);
+        flow.user = event.user.clone().or(flow.user.take());
+        flow.local |= event.local;
+        flow.last_at = event.at;
+        flow.events += 1;
+        flow.refusals += u32::from(event.outcome == Outcome::Refused);
+        flow.warnings += u32::from(event.outcome == Outcome::Warned);
+        flow.outcome = event.outcome;
+        flow.summary.clone_from(&event.summary);
+
+        self.last_event = event.id;
+        self.authorized |= event.endpoint == Endpoint::Authorize;
+        self.got_token |=
+            matches!(event.endpoint, Endpoint::Token | Endpoint::Mcp) && event.client_id.is_some();
+        let reason = event
+            .reason
+            .filter(|_| event.outcome == Outcome::Refused)
+            .map(|reason| reason.as_str());
+        self.reasons.extend(reason.filter(|reason| !self.reasons.contains(reason)));
+    }
+}

@@ -1,0 +1,195 @@
+//! What counts as a secret in a request or a response: by its name, its shape or its value.
+
+use std::collections::HashSet;
+
+use anteroom_core::request::credentials::basic_parts;
+use anteroom_store::secret::Hash;
+use bytes::Bytes;
+use serde_json::Value;
+
+use super::header;
+
+pub(super) const REDACTED: &str = "[redacted]";
+
+/// How names end once they are in lower case, without separators.
+#[rustfmt::skip]
+const SECRET_ENDINGS: [&str; 22] = [
+    "assertion", "auth", "authentication", "authorization", "bearer", "connectionstring", "cookie",
+    "credential", "creds", "dsn", "jwt", "key", "otp", "passcode", "passphrase", "pwd", "sessionid",
+    "signature", "statement", "token", "tokenhint", "verifier",
+];
+const SECRET_PARTS: [&str; 5] = ["apikey", "passw", "privatekey", "secret", "credential"];
+const SECRET_WORDS: [&str; 6] = ["cvv", "pass", "pat", "pin", "session", "sig"];
+/// OAuth's parameters, and a private JWK's members. Their values are secret only as text.
+const SECRET_NAMES: [&str; 9] = ["code", "request", "d", "p", "q", "dp", "dq", "qi", "k"];
+
+/// How secrets begin, each with the least that it is long.
+#[rustfmt::skip]
+const SECRET_PREFIXES: [(&str, usize); 10] = [
+    ("sk-", 20), ("sk_live_", 20), ("ghp_", 30), ("gho_", 30), ("github_pat_", 30), ("glpat-", 20),
+    ("xoxb-", 20), ("xoxp-", 20), ("AKIA", 20), ("AIza", 30),
+];
+/// Of JWTs and this server's own secrets.
+const SHORTEST_TOKEN: usize = 40;
+/// Anything shorter would be found inside ordinary words.
+const SHORTEST_KNOWN: usize = 8;
+const MOST_KNOWN: usize = 32;
+
+/// Whether a member or parameter of this name holds a secret.
+pub(super) fn is_secret(name: &str, value: &Value) -> bool {
+    let lower = name.to_ascii_lowercase();
+    let squashed = lower.replace(|c: char| !c.is_ascii_alphabetic(), "");
+    let stem =
+        ["value", "header", "hex", "base", "pem"].iter().find_map(|it| squashed.strip_suffix(it));
+    let stem = stem.unwrap_or(&squashed);
+    let ends_secret = |stem: &str| SECRET_ENDINGS.iter().any(|ending| stem.ends_with(ending));
+    let last_word = name.rsplit_once(|c: char| !c.is_ascii_alphabetic()).map_or(name, |it| it.1);
+    let is_word = |word: &&str| {
+        let camel = word[..1].to_ascii_uppercase() + &word[1..];
+        last_word.eq_ignore_ascii_case(word) || name.ends_with(&camel)
+    };
+    let is_named = ends_secret(stem)
+        || SECRET_WORDS.iter().any(is_word)
+        || SECRET_PARTS.iter().any(|part| stem.contains(part)) && !stem.ends_with("expiresat");
+    // `keys` is a key set's, and `max_tokens` a number.
+    let is_plural = stem != "keys" && stem.strip_suffix('s').is_some_and(ends_secret);
+
+    match value {
+        Value::Null | Value::Bool(_) => false,
+        Value::Number(_) => is_named,
+        Value::Object(_) => is_named || is_plural,
+        Value::String(_) | Value::Array(_) => {
+            is_named || is_plural || SECRET_NAMES.contains(&&*lower)
+        }
+    }
+}
+
+pub(super) fn names_a_secret(name: &str) -> bool {
+    is_secret(name, &Value::String(String::new()))
+}
+
+/// Hides what has the shape of a secret, wherever in `text` it stands.
+pub(super) fn mask(text: &str) -> String {
+    if text.contains("PRIVATE KEY-----") {
+        return REDACTED.into();
+    }
+    let is_part = |c: char| c.is_ascii_alphanumeric() || "_-.".contains(c);
+    let mut masked = String::with_capacity(text.len());
+    for piece in without_credentials(text).split_inclusive(|c| !is_part(c)) {
+        let word = piece.trim_end_matches(|c| !is_part(c));
+        match start_of_secret(word) {
+            Some(start) => masked.extend([&word[..start], REDACTED, &piece[word.len()..]]),
+            None => masked.push_str(piece),
+        }
+    }
+    masked
+}
+
+fn start_of_secret(word: &str) -> Option<usize> {
+    if SECRET_PREFIXES
+        .iter()
+        .any(|&(prefix, least)| word.len() >= least && word.starts_with(prefix))
+    {
+        return Some(0);
+    }
+    let is_long = |start: &usize| word.len() - start >= SHORTEST_TOKEN;
+    let jwt = || word.find("eyJ").filter(|&start| word[start..].matches('.').count() >= 2);
+    is_long(&0).then(|| word.find("anteroom_").filter(is_long).or_else(jwt))?.filter(is_long)
+}
+
+/// Without the values of `password=…` and the like, and the credentials in a URL.
+fn without_credentials(text: &str) -> String {
+    let ends_value = |c: char| c.is_whitespace() || "&;?#\"',".contains(c);
+    let mut shown = String::with_capacity(text.len());
+    for piece in text.split_inclusive(ends_value) {
+        let item = piece.trim_end_matches(ends_value);
+        let user = item.split_once("://").and_then(|(scheme, rest)| {
+            let authority = rest.split('/').next()?;
+            Some(scheme.len() + 3..scheme.len() + 3 + authority.rfind('@')?)
+        });
+        let value =
+            item.split_once('=').filter(|(name, value)| !value.is_empty() && names_a_secret(name));
+        match value.map(|(name, _)| name.len() + 1..item.len()).or(user) {
+            Some(secret) => {
+                shown.extend([&piece[..secret.start], "redacted", &piece[secret.end..]])
+            }
+            None => shown.push_str(piece),
+        }
+    }
+    shown
+}
+
+/// The values in one exchange that are known to be secret, wherever they turn up again.
+#[derive(Default)]
+pub(super) struct KnownSecrets(Vec<String>);
+
+impl KnownSecrets {
+    pub fn add(&mut self, secret: &str) {
+        if self.0.len() < MOST_KNOWN && !self.0.iter().any(|known| known == secret) {
+            self.0.push(secret.into());
+        }
+    }
+
+    /// Adds each client secret that the request has anywhere, such as in place of a client id.
+    pub fn add_client_secrets(
+        &mut self,
+        request: &http::Request<Bytes>,
+        sent: &Value,
+        hashes: &HashSet<Hash>,
+    ) {
+        if hashes.is_empty() {
+            return;
+        }
+        let basic = basic_parts(header(request, "authorization"));
+        let headers = request.headers().values().flat_map(|value| value.to_str());
+        let mut texts: Vec<&str> = headers.chain(request.uri().path().split('/')).collect();
+        texts.extend(basic.iter().map(String::as_str));
+        texts.extend(sent.as_object().into_iter().flatten().map(|(name, _)| name.as_str()));
+        strings(sent, &mut texts);
+        for text in texts {
+            // A form's decoding turns each + of a secret that was not encoded into a space.
+            let spellings = [text.to_owned(), text.replace(' ', "+")];
+            if spellings.iter().any(|it| hashes.contains(&Hash::of(it.trim()))) {
+                self.add(text.trim());
+                self.add(&text.trim().replace('+', " "));
+            }
+        }
+    }
+
+    /// Adds what `sent` has under a secret's name, which a tool may repeat in its result.
+    pub fn add_named(&mut self, sent: &Value) {
+        match sent {
+            Value::Array(items) => items.iter().for_each(|item| self.add_named(item)),
+            Value::Object(members) => {
+                for (name, value) in members {
+                    let mut texts = Vec::new();
+                    if is_secret(name, value) {
+                        strings(value, &mut texts);
+                    }
+                    texts.retain(|text| text.len() >= SHORTEST_KNOWN);
+                    texts.into_iter().for_each(|text| self.add(text));
+                    self.add_named(value);
+                }
+            }
+            _ => {}
+        }
+    }
+
+    /// `text` without these values, and without whatever has a secret's shape.
+    pub fn hide(&self, text: &str) -> String {
+        if self.0.iter().any(|secret| secret == text) {
+            return REDACTED.into();
+        }
+        let long = self.0.iter().filter(|secret| secret.len() >= SHORTEST_KNOWN);
+        mask(&long.fold(text.to_owned(), |text, secret| text.replace(secret, REDACTED)))
+    }
+}
+
+fn strings<'a>(value: &'a Value, found: &mut Vec<&'a str>) {
+    match value {
+        Value::String(text) => found.push(text),
+        Value::Array(items) => items.iter().for_each(|item| strings(item, found)),
+        Value::Object(members) => members.values().for_each(|member| strings(member, found)),
+        _ => {}
+    }
+}

@@ -1,0 +1,202 @@
+//! Client authentication at the token, revocation and introspection endpoints.
+
+use anteroom_core::client::{Client, ClientKind};
+use anteroom_core::explain::{Checks, Reason, Refusal};
+use anteroom_core::request::Params;
+use anteroom_core::request::assertion::Assertion;
+use anteroom_core::request::credentials::{Credentials, Proof, form_decode, unencoded_secret};
+use anteroom_core::time::Timestamp;
+use anteroom_store::Result;
+use anteroom_store::secret::Hash;
+use anteroom_store::tables::{ClientRecord, Grant};
+use governor::Quota;
+
+use super::{Clients, active_record, check_host_policy};
+use crate::activity::Trace;
+use crate::cimd::Lane;
+use crate::context::{Context, RequestError};
+
+/// Per hour, from clients that hold no code or grant. Such an assertion gains its sender nothing,
+/// and still takes a row for up to a day.
+const STRANGERS_ASSERTIONS: u32 = 100;
+
+/// A client that has authenticated as its record demands.
+pub struct AuthenticatedClient {
+    pub record: ClientRecord,
+    pub asserted: bool,
+}
+
+impl AuthenticatedClient {
+    pub fn client(&self) -> &Client {
+        &self.record.client
+    }
+
+    pub fn check_owns(&self, issued_to: Option<&str>) -> Result<(), Refusal> {
+        if issued_to == Some(&self.client().id) {
+            return Ok(());
+        }
+        Err(Reason::TokenOtherClient
+            .because("The token was issued to another client.")
+            .sent(&self.client().id)
+            .expected("the client that the token was issued to"))
+    }
+
+    pub fn check_holds(&self, grant: &Grant) -> Result<(), Refusal> {
+        self.check_owns(grant.client_id.as_deref())?;
+        if grant.needs_assertion && !self.asserted {
+            return Err(Reason::AssertionRequired
+                .because(
+                    "This grant has been used with a client assertion, and the request has none.",
+                )
+                .sent("none")
+                .expected("private_key_jwt"));
+        }
+        Ok(())
+    }
+}
+
+/// The parts of a request that a client authenticates with.
+pub struct ClientRequest<'a> {
+    pub context: &'a Context,
+    pub path: &'a str,
+    pub authorization: Option<&'a str>,
+    pub params: &'a Params,
+}
+
+impl Clients {
+    /// `began_as` is the client that a code was issued to: a flow keeps the document it began with.
+    pub async fn authenticate(
+        &self,
+        request: ClientRequest<'_>,
+        began_as: Option<&Client>,
+        trace: &mut Trace,
+    ) -> Result<AuthenticatedClient, RequestError> {
+        let ClientRequest { context, authorization, params, .. } = request;
+        let credentials = Credentials::from_request(authorization, params)?;
+        let began_as = began_as.filter(|client| client.id == credentials.client_id);
+        let record = match began_as.filter(|client| client.kind == ClientKind::Cimd) {
+            None => match self.find(context, &credentials.client_id, trace).await {
+                Err(RequestError::Refused(unknown)) if unknown.reason == Reason::ClientUnknown => {
+                    return Err(self.swapped(&credentials, trace).await?.unwrap_or(unknown).into());
+                }
+                found => found?,
+            },
+            Some(client) => {
+                trace.set_client(client);
+                check_host_policy(client, &context.policy)?;
+                let mut db = self.store.read().await?;
+                self.resolver.check_stand_in(context, &mut db, client).await?;
+                let record = active_record(&mut db, &client.id, None).await?;
+                trace.checks.pass("client", "The flow keeps the document that it began with");
+                ClientRecord { client: client.clone(), ..record }
+            }
+        };
+
+        let method =
+            credentials.check_method(&record.client, &context.policy.settings, &mut trace.checks);
+        method.map_err(|refusal| match credentials.proof {
+            Proof::None => params.explain_absence("client_secret", refusal),
+            _ => refusal,
+        })?;
+        let summary = match &credentials.proof {
+            Proof::None => "A public client, which has no credentials",
+            Proof::Secret { secret, .. } => {
+                let unencoded = unencoded_secret(authorization, secret);
+                check_secret(&record, [secret, &unencoded], context.now)?
+            }
+            Proof::Assertion(assertion) => {
+                let lane = began_as.map_or(Lane::of(&record), |_| Lane::Known);
+                self.check_assertion(&request, &record.client, assertion, lane, &mut trace.checks)
+                    .await?
+            }
+        };
+        trace.checks.pass("authentication", summary);
+        Ok(AuthenticatedClient {
+            record,
+            asserted: matches!(credentials.proof, Proof::Assertion(_)),
+        })
+    }
+
+    /// The refusal for a request whose secret is a client's id, so that its id may be the secret.
+    async fn swapped(
+        &self,
+        credentials: &Credentials,
+        trace: &mut Trace,
+    ) -> Result<Option<Refusal>> {
+        let Proof::Secret { secret, .. } = &credentials.proof else { return Ok(None) };
+        let Some(record) = self.store.client(secret).await? else { return Ok(None) };
+        trace.hide(&credentials.client_id);
+        trace.set_client(&record.client);
+        let refusal = Reason::ClientUnknown.because("The client's id and secret are swapped.");
+        Ok(Some(refusal.fix(
+            "Send the id first, or as client_id, and the secret after it, or as client_secret.",
+        )))
+    }
+
+    async fn check_assertion(
+        &self,
+        ClientRequest { context, path, .. }: &ClientRequest<'_>,
+        client: &Client,
+        assertion: &Assertion,
+        lane: Lane,
+        checks: &mut Checks,
+    ) -> Result<&'static str, RequestError> {
+        let remember_until =
+            assertion.check_claims(&client.id, path, &context.policy, context.now)?;
+        self.resolver
+            .check_signature(context, client, &assertion.0, lane)
+            .await
+            .map_err(|error| error.map_refusal(|refusal| context.keep_retry(refusal, checks)))?;
+        if lane == Lane::Stranger {
+            self.strangers_assertions.admit("", Quota::per_hour, STRANGERS_ASSERTIONS).map_err(
+                |wait| {
+                    Reason::AssertionRateLimited
+                        .because("Too many assertions came with neither a code nor a grant.")
+                        .retry_after(wait)
+                },
+            )?;
+        }
+
+        let identity = Hash::of(format!("assertion {} {}", client.id, assertion.identity()));
+        let mut tx = self.store.write().await?;
+        if !tx.spend(&identity, remember_until).await? {
+            return Err(Reason::AssertionReplayed
+                .because("The assertion has been used before.")
+                .sent(format!("jti {}", assertion.0.claims["jti"]))
+                .expected("a jti that is new")
+                .into());
+        }
+        tx.commit().await?;
+        Ok("A fresh assertion, signed by one of the client's keys")
+    }
+}
+
+/// `readings` are the secret decoded, as the standard has it, and as it was sent.
+fn check_secret(
+    record: &ClientRecord,
+    readings: [&str; 2],
+    now: Timestamp,
+) -> Result<&'static str, Refusal> {
+    let matches = |hash: &Hash| readings.iter().any(|secret| hash.matches(secret));
+    if record.secret.as_ref().is_some_and(matches) {
+        return Ok("The secret is the client's");
+    }
+    let secret = readings[0];
+    let description = match record.previous_secret.as_ref().filter(|(hash, _)| matches(hash)) {
+        Some((_, until)) if now < *until => {
+            return Ok("The secret is the one before the last rotation, within its overlap");
+        }
+        Some((_, until)) => format!("The secret was rotated, and stopped working at {until}."),
+        None if secret.trim() != secret => {
+            "The secret is wrong. It has white space at its start or end.".into()
+        }
+        None if record.secret.as_ref().is_some_and(|hash| hash.matches(&form_decode(secret))) => {
+            "The secret is encoded twice.".into()
+        }
+        None => "The secret is not this client's.".into(),
+    };
+    Err(Reason::AuthWrongSecret
+        .because(description)
+        .sent("another secret")
+        .expected("the client's current secret"))
+}

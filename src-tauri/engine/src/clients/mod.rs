@@ -1,0 +1,105 @@
+//! Finds the client that a request names. After this, the three kinds share one path.
+
+mod admission;
+mod authenticate;
+mod registrar;
+
+use std::sync::Arc;
+
+use anteroom_core::cimd::ClientIdUrl;
+use anteroom_core::client::{Client, ClientKind};
+use anteroom_core::explain::{Reason, Refusal};
+use anteroom_core::policy::Policy;
+use anteroom_store::Store;
+use anteroom_store::db::Db;
+use anteroom_store::secret::Epoch;
+use anteroom_store::tables::ClientRecord;
+pub use authenticate::{AuthenticatedClient, ClientRequest};
+pub use registrar::{Registrar, Registration};
+
+use crate::activity::Trace;
+use crate::cimd::Resolver;
+use crate::context::{Clock, Context, RequestError};
+use crate::throttle::Throttle;
+
+pub const SECRET_PREFIX: &str = "anteroom_secret_";
+
+pub struct Clients {
+    store: Arc<Store>,
+    resolver: Arc<Resolver>,
+    strangers_assertions: Throttle,
+}
+
+impl Clients {
+    pub(crate) fn new(store: Arc<Store>, resolver: Arc<Resolver>, clock: Clock) -> Self {
+        Self { store, resolver, strangers_assertions: Throttle::new(clock) }
+    }
+
+    pub async fn find(
+        &self,
+        context: &Context,
+        client_id: &str,
+        trace: &mut Trace,
+    ) -> Result<ClientRecord, RequestError> {
+        trace.set_client_id(client_id);
+        let record = if ClientIdUrl::is_meant(client_id) {
+            trace.set_cimd();
+            self.resolver.resolve(context, client_id, &mut trace.checks).await?
+        } else {
+            self.store.client(client_id).await?.ok_or_else(|| {
+                Reason::ClientUnknown
+                    .because(format!("No client has the id {client_id}."))
+                    .expected("a registered client_id, or the https URL of a metadata document")
+                    .sent_parameter(client_id)
+            })?
+        };
+        let client = &record.client;
+        trace.set_client(client);
+        client.check_status()?;
+        trace
+            .checks
+            .pass("client", format!("{} is an active {} client", client.name(), client.kind));
+        Ok(record)
+    }
+}
+
+/// The stored record of a client whose flow or token is under way, if the client may go on. No
+/// document is fetched. `epoch` is the one that the flow or token began with.
+pub async fn active_record(
+    db: &mut Db,
+    client_id: &str,
+    epoch: Option<&Epoch>,
+) -> Result<ClientRecord, RequestError> {
+    let changed =
+        |what: &str| Reason::ClientChanged.because(format!("The client {client_id} was {what}."));
+    let record = db.client(client_id).await?.ok_or_else(|| changed("removed"))?;
+    record.client.check_status()?;
+    match epoch {
+        Some(epoch) if *epoch != record.epoch => {
+            Err(changed("disabled or replaced in the meantime").into())
+        }
+        _ => Ok(record),
+    }
+}
+
+/// For a token of the client's own: a resource server would take it for the user's.
+pub fn check_own_subject(record: &ClientRecord) -> Result<(), Refusal> {
+    if !record.shares_id_with_user {
+        return Ok(());
+    }
+    let id = &record.client.id;
+    Err(Reason::ClientIsUser
+        .because(format!(
+            "The client {id} has a user's id, so its own tokens would pass for that user's."
+        ))
+        .sent(id)
+        .expected("an id that no user has"))
+}
+
+/// The host rules hold for a flow that keeps its document, too.
+pub fn check_host_policy(client: &Client, policy: &Policy) -> Result<(), Refusal> {
+    match client.kind {
+        ClientKind::Cimd => client.id.parse::<ClientIdUrl>()?.check_policy(policy),
+        ClientKind::UserDefined | ClientKind::Dcr => Ok(()),
+    }
+}

@@ -1,0 +1,9 @@
+//! Keys: those that the server signs with, and those that it verifies with.
+
+mod keyring;
+mod private_key;
+mod verify;
+
+pub use keyring::{Keyring, Keys};
+pub use private_key::{NewKey, PrivateKey};
+pub(crate) use verify::{can_verify, is_signed_by};

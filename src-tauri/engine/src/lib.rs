@@ -1,0 +1,19 @@
+//! The services that requests and operators share. Each holds only what it uses, and none serves
+//! HTTP.
+//!
+//! This crate is internal, and may change in any release. Use `anteroom-server` instead.
+
+pub mod activity;
+pub mod cimd;
+pub mod clients;
+pub mod context;
+mod engine;
+pub mod faults;
+pub mod keys;
+pub mod outbound;
+pub mod throttle;
+pub mod tokens;
+pub mod upkeep;
+pub mod users;
+
+pub use engine::Engine;

@@ -1,0 +1,115 @@
+//! The tokens that the server issues: making them, and judging them when they come back.
+
+pub mod access;
+pub mod identity;
+mod issue;
+mod refresh;
+
+use std::sync::Arc;
+
+use access::Basis;
+pub use access::{Claims, TokenSubject};
+use anteroom_core::client::Client;
+use anteroom_core::explain::{Checks, Reason};
+use anteroom_core::policy::Policy;
+use anteroom_core::scope::Scopes;
+use anteroom_core::time::{Timestamp, show_span};
+use anteroom_store::Store;
+use anteroom_store::cache::lru;
+use anteroom_store::db::Tx;
+use anteroom_store::secret::GrantId;
+use anteroom_store::tables::{ClientRecord, Grant, RefreshChain};
+pub use identity::UserClaims;
+pub use issue::{Issue, TokenResponse};
+pub use refresh::{RefreshState, RefreshToken};
+
+use crate::clients::{active_record, check_own_subject};
+use crate::context::RequestError;
+use crate::keys::Keyring;
+
+pub struct Tokens {
+    store: Arc<Store>,
+    keyring: Arc<Keyring>,
+    /// For each grant, the scopes that its token was last refused for lacking.
+    unmet_challenges: moka::sync::Cache<String, Scopes>,
+}
+
+impl Tokens {
+    pub(crate) fn new(store: Arc<Store>, keyring: Arc<Keyring>) -> Self {
+        Self { store, keyring, unmet_challenges: lru(1000) }
+    }
+
+    /// The claims of an access token that this server signed, whether or not it is still active.
+    pub async fn read(
+        &self,
+        token: &str,
+        now: Timestamp,
+        checks: &mut Checks,
+    ) -> Result<Claims, RequestError> {
+        Ok(Claims::read(token, &*self.keyring.keys().await?, now, checks)?)
+    }
+
+    /// Whether an access token is active. Returns its client, unless an operator minted it.
+    pub async fn check(
+        &self,
+        claims: &Claims,
+        policy: &Policy,
+        now: Timestamp,
+        checks: &mut Checks,
+    ) -> Result<Option<Client>, RequestError> {
+        claims.check_issuer_and_expiry(policy, now)?;
+        let client = self.check_not_revoked(claims).await.map_err(|error| {
+            error.map_refusal(|why| Reason::TokenRevoked.because(&why.description))
+        })?;
+        let left = show_span(claims.expiry().since(now));
+        checks.pass("token", format!("Not revoked, and valid for another {left}"));
+        Ok(client.map(|record| record.client))
+    }
+
+    async fn check_not_revoked(
+        &self,
+        claims: &Claims,
+    ) -> Result<Option<ClientRecord>, RequestError> {
+        let mut db = self.store.read().await?;
+        if db.is_spent(&claims.identity()).await? {
+            return Err(Reason::TokenRevoked.because("The token was revoked.").into());
+        }
+        match &claims.basis {
+            Basis::ClientEpoch(epoch) => {
+                let record = active_record(&mut db, &claims.client_id, Some(epoch)).await?;
+                check_own_subject(&record)?;
+                Ok(Some(record))
+            }
+            Basis::GrantId(id) => {
+                let ended = || Reason::TokenRevoked.because("The token's grant has ended.");
+                let Some(client_id) = db.grant(id).await?.ok_or_else(ended)?.client_id else {
+                    return Ok(None);
+                };
+                Ok(Some(active_record(&mut db, &client_id, None).await?))
+            }
+        }
+    }
+
+    /// The grant and the chain of a refresh token that this server issued.
+    pub async fn find(&self, token: &RefreshToken) -> Result<(Grant, RefreshChain), RequestError> {
+        let keys = self.keyring.keys().await?;
+        token.find(&mut self.store.read().await?, &keys).await
+    }
+
+    /// As [`Self::find`], in a transaction. The keys are loaded by then, so nothing waits on it.
+    pub async fn find_in(
+        &self,
+        tx: &mut Tx,
+        token: &RefreshToken,
+    ) -> Result<(Grant, RefreshChain), RequestError> {
+        token.find(tx, &*self.keyring.keys().await?).await
+    }
+
+    pub fn note_unmet_challenge(&self, grant_id: &GrantId, needed: Scopes) {
+        self.unmet_challenges.insert(grant_id.to_string(), needed);
+    }
+
+    pub fn take_unmet_challenge(&self, grant_id: &GrantId) -> Option<Scopes> {
+        self.unmet_challenges.remove(&grant_id.to_string())
+    }
+}

@@ -1,0 +1,6 @@
+//! Users' passwords and their browsers' sessions.
+
+pub mod password;
+mod sessions;
+
+pub use sessions::{CookieKind, PendingForm, SESSION_LIFE, open_session};

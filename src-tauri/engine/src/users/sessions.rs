@@ -1,0 +1,52 @@
+use std::time::Duration;
+
+use anteroom_store::secret::{FolderId, Secret};
+use anteroom_store::tables::{Session, UserRecord};
+use anteroom_store::{Result, Store};
+
+pub const SESSION_LIFE: Duration = Duration::from_hours(12);
+
+#[derive(Clone, Copy)]
+pub enum CookieKind {
+    /// Binds a sign-in to the browser that began it.
+    Browser,
+    Session,
+}
+
+impl CookieKind {
+    /// Cookies ignore ports, so each data folder has names of its own.
+    pub fn name(self, folder: &FolderId) -> String {
+        let purpose = match self {
+            Self::Browser => "browser",
+            Self::Session => "session",
+        };
+        format!("anteroom_{purpose}_{}", folder.short())
+    }
+}
+
+/// An extension of a response that holds a form. With it, a client in this process can post the
+/// form without reading the page.
+#[derive(Clone)]
+pub struct PendingForm {
+    pub request: Secret,
+    pub browser: Secret,
+}
+
+/// Returns the cookie of the new session.
+///
+/// `record` is the user as the password was checked against. That takes long enough for the password
+/// to change meanwhile, and then there is no session.
+pub async fn open_session(
+    store: &Store,
+    session: &Session,
+    record: Option<&UserRecord>,
+) -> Result<Option<Secret>> {
+    let secret = Secret::generate("");
+    let mut tx = store.write().await?;
+    let now = tx.user(&session.user.id).await?.filter(|now| now.user.id == session.user.id);
+    if !now.is_some_and(|now| record.is_none_or(|then| then.password == now.password)) {
+        return Ok(None);
+    }
+    tx.add_session(&secret.hash(), session).await?;
+    tx.commit().await.map(|()| Some(secret))
+}

@@ -1,0 +1,213 @@
+//! How the server sends a client to sign in: its 401, and its metadata (RFC 9728).
+
+use anteroom_core::address::is_loopback_url;
+use anteroom_core::explain::{Reason, Refusal};
+use anteroom_core::paths::RESOURCE_METADATA;
+use anteroom_core::resource::Resource;
+use anteroom_core::scope::{self, OFFLINE_ACCESS, Scopes};
+use anteroom_core::text;
+use anteroom_engine::activity::response_record;
+use reqwest::header::WWW_AUTHENTICATE;
+use reqwest::{Method, StatusCode};
+use serde_json::Value;
+use url::{Position, Url};
+
+use super::Probe;
+use super::conversation::ToolsAnswer;
+use crate::agent::Reply;
+
+impl Probe<'_> {
+    /// False if the server does not ask for a token at all.
+    pub(super) async fn discover(&mut self) -> bool {
+        let reply = match self.call_without_token().await {
+            Ok(reply) => reply,
+            Err(finding) => {
+                self.fail("challenge", finding);
+                return false;
+            }
+        };
+        let mut challenge = reply.challenge().inspect(|_| {
+            self.findings
+                .pass("challenge", "A call without a token gets 401 and a Bearer challenge");
+        });
+        if challenge.is_none() {
+            let finding =
+                Reason::ProbeChallenge.because("The 401 has no Bearer challenge that parses.");
+            self.fail("challenge", finding.sent(reply.header(WWW_AUTHENTICATE)));
+        }
+        let mut parameter = |name| challenge.as_mut()?.remove(name);
+
+        let metadata = self.find_metadata(parameter("resource_metadata")).await;
+        if let Some(metadata) = &metadata {
+            self.check_resource(metadata);
+            self.check_issuer(metadata);
+        }
+        let supported = strings(&metadata.unwrap_or_default()["scopes_supported"]);
+        self.check_scopes(parameter("scope").map(Scopes::from), supported.iter().collect());
+        true
+    }
+
+    async fn call_without_token(&mut self) -> Result<Box<Reply>, Refusal> {
+        let ToolsAnswer::Refused(reply) = self.list_tools(None).await? else {
+            self.first_answer.status = StatusCode::OK.as_u16();
+            return Err(Reason::ProbeOpen.because("The server lists its tools without a token."));
+        };
+        self.first_answer = response_record(reply.status, &reply.headers, reply.text.as_bytes());
+        if reply.status == StatusCode::UNAUTHORIZED {
+            return Ok(reply);
+        }
+        let finding = Reason::ProbeChallenge
+            .because(format!("A call without a token gets {}.", reply.status))
+            .sent(reply.summary())
+            .expected(StatusCode::UNAUTHORIZED);
+        Err(match reply.status.as_u16() {
+            200..400 | 404 | 405 => {
+                finding.fix("Give the MCP endpoint's exact URL, with its path.")
+            }
+            _ => finding,
+        })
+    }
+
+    async fn find_metadata(&mut self, pointer: Option<String>) -> Option<Value> {
+        let origin = &self.url[..Position::BeforePath];
+        let path = self.url[Position::BeforePath..].trim_end_matches('/');
+        let mut places = vec![
+            format!("{origin}{RESOURCE_METADATA}{path}"),
+            format!("{origin}{RESOURCE_METADATA}"),
+        ];
+        places.dedup();
+        match pointer.as_deref().map(|pointer| (pointer, Url::parse(pointer))) {
+            Some((_, Ok(url))) if is_same_server(&url, &self.url) => places = vec![url.into()],
+            // The operator named one server, and the probe goes to no other.
+            Some((pointer, Ok(_))) => {
+                let finding = Reason::ProbePointer
+                    .because("resource_metadata points to another server, which the probe does not visit.")
+                    .fix("Point it at this server, or probe the server at its public address.");
+                self.warn("challenge.resource_metadata", finding.sent(pointer));
+            }
+            Some((pointer, Err(_))) => {
+                let finding =
+                    Reason::ProbePointer.because("resource_metadata is not an absolute URL.");
+                self.fail(
+                    "challenge.resource_metadata",
+                    finding.sent(pointer).expected(&places[0]),
+                );
+            }
+            None => {
+                let finding =
+                    Reason::ProbePointer.because("The challenge has no resource_metadata.");
+                self.warn("challenge.resource_metadata", finding.expected(&places[0]));
+            }
+        }
+
+        let mut misses = Vec::new();
+        for place in places {
+            misses.push(match self.fetch(self.agent.request(Method::GET, &place)).await {
+                Ok(reply) if reply.status != StatusCode::OK => {
+                    format!("{} at {place}", reply.status)
+                }
+                Ok(reply) if reply.json().is_object() => {
+                    self.findings.pass("metadata", format!("Found at {place}"));
+                    return Some(reply.json());
+                }
+                Ok(_) => format!("no JSON object at {place}"),
+                Err(_) => format!("no answer at {place}"),
+            });
+        }
+        let finding =
+            Reason::ProbeMetadata.because("The server has no protected-resource metadata.");
+        self.fail("metadata", finding.sent(misses.join("; ")));
+        None
+    }
+
+    fn check_resource(&mut self, metadata: &Value) {
+        let (name, declared) =
+            ("metadata.resource", metadata["resource"].as_str().unwrap_or_default());
+        let key = |url: &str| url.parse().ok().as_ref().map(Resource::key);
+        let finding = |description: &str| {
+            Reason::ProbeResource.because(description).sent(declared).expected(&self.resource)
+        };
+        match key(declared).zip(key(&self.resource)) {
+            Some((declared, called)) if declared == called => self.findings.pass(name, declared),
+            Some((declared, called))
+                if called
+                    .strip_prefix(&declared)
+                    .is_some_and(|rest| rest.starts_with(['/', '?'])) =>
+            {
+                self.warn(name, finding("The resource is only the start of the URL that was called. Strict clients stop here."));
+            }
+            _ => {
+                return self.fail(
+                    name,
+                    finding("The metadata's resource is not the URL that was called."),
+                );
+            }
+        }
+        self.resource = declared.into();
+    }
+
+    fn check_issuer(&mut self, metadata: &Value) {
+        let (name, issuer) = (
+            "metadata.authorization_servers",
+            self.agent.lab.engine.policies.current().issuer.to_string(),
+        );
+        let named = strings(&metadata["authorization_servers"]);
+        let finding = |description: &str| {
+            Reason::ProbeIssuer
+                .because(description)
+                .sent(text::join(&named, ", "))
+                .expected(&issuer)
+        };
+        if named.contains(&issuer) {
+            self.findings.pass(name, &issuer);
+        } else if named.contains(&format!("{issuer}/")) {
+            self.warn(name, finding("The issuer is named with a trailing slash. Clients that compare it exactly stop here."));
+        } else {
+            self.fail(
+                name,
+                finding("The metadata does not name this Anteroom as an authorization server."),
+            );
+        }
+    }
+
+    fn check_scopes(&mut self, challenged: Option<Scopes>, supported: Scopes) {
+        let name = "challenge.scope";
+        let named = challenged.clone().unwrap_or_default().union(&supported);
+        match &challenged {
+            _ if named.has(OFFLINE_ACCESS) => {
+                self.warn(
+                    name,
+                    Reason::ProbeScope.because(
+                        "The server names offline_access, which is the client's to ask for.",
+                    ),
+                );
+            }
+            Some(scopes) => self.findings.pass(name, scopes.to_string()),
+            None if supported.is_empty() => {
+                self.warn(
+                    name,
+                    Reason::ProbeScope
+                        .because("The server names no scope, so clients ask for none."),
+                );
+            }
+            None => {
+                let finding = Reason::ProbeScope.because(
+                    "The challenge names no scope, so clients ask for all in scopes_supported.",
+                );
+                self.warn(name, finding);
+            }
+        }
+        self.scopes = challenged.unwrap_or(supported);
+        scope::check_known(&named, &self.agent.lab.engine.policies.current(), &mut self.findings);
+    }
+}
+
+fn strings(list: &Value) -> Vec<String> {
+    list.as_array().into_iter().flatten().filter_map(Value::as_str).map(str::to_owned).collect()
+}
+
+fn is_same_server(one: &Url, other: &Url) -> bool {
+    let port = Url::port_or_known_default;
+    one.origin() == other.origin()
+        || is_loopback_url(one) && is_loopback_url(other) && port(one) == port(other)
+}

@@ -1,0 +1,115 @@
+//! The one interface for everything an operator does. [`Admin`] has a method for each line of
+//! `operations.rs`, whether the server is in this process, in another, or not running.
+
+pub mod bindings;
+mod listener;
+mod operations;
+mod remote;
+
+use std::sync::Arc;
+use std::time::Duration;
+
+use anteroom_store::files::Folder;
+use anteroom_store::tables::Frontend;
+use anteroom_store::{Error, ErrorCode, Result};
+pub(crate) use listener::admin_router;
+use remote::Remote;
+use serde::Deserialize;
+use serde_json::{Value, json};
+
+use crate::open::{Instance, Options};
+use crate::types::*;
+
+#[derive(Clone)]
+pub struct Admin(Transport);
+
+#[derive(Clone)]
+enum Transport {
+    InProcess(Arc<Instance>),
+    Remote(Remote),
+}
+
+impl Admin {
+    pub(crate) fn in_process(mut instance: Instance, frontend: Frontend) -> Self {
+        instance.lab.operator.frontend = frontend;
+        Self(Transport::InProcess(instance.into()))
+    }
+
+    /// The server whose console is at `url`.
+    pub fn at_console(url: &str) -> Result<Self> {
+        Remote::new(url).map(Transport::Remote).map(Self)
+    }
+
+    /// The server that holds `options.data`, or else the folder itself, until [`Admin::close`].
+    pub async fn open(options: Options) -> Result<Self> {
+        let path = options
+            .data
+            .clone()
+            .ok_or_else(|| ErrorCode::Invalid.with("No data folder was named."))?;
+        let mut attempts = 600;
+        let folder = loop {
+            match (Folder::claim(&path), Folder::console_of(&path)) {
+                (Ok(folder), _) => break folder,
+                (Err(error), _) if error.code != ErrorCode::FolderInUse || attempts == 0 => {
+                    return Err(error);
+                }
+                (Err(_), Some(url)) => return Self::at_console(&url),
+                // A server is starting or stopping, or another command is at work.
+                (Err(_), None) => attempts -= 1,
+            }
+            tokio::time::sleep(Duration::from_millis(50)).await;
+        };
+        Ok(Self::in_process(Instance::open(options, Some(folder), None).await?, Frontend::Cli))
+    }
+
+    /// Whether changes reach a running server at once.
+    pub fn is_remote(&self) -> bool {
+        matches!(self.0, Transport::Remote(_))
+    }
+
+    /// Frees a data folder that [`Admin::open`] took.
+    pub async fn close(self) {
+        if let Transport::InProcess(instance) = self.0
+            && !instance.port.is_running().await
+        {
+            instance.engine().store.close().await;
+        }
+    }
+}
+
+macro_rules! methods {
+    ($($(#[doc = $doc:literal])* $name:ident($($arg:ident: $type:ty),*) -> $result:ty $(, reads $topics:tt)?;)+) => {
+        pub const OPERATIONS: &[&str] = &[$(stringify!($name)),+];
+
+        impl Admin {
+            $(
+                $(#[doc = $doc])*
+                pub async fn $name(&self, $($arg: $type),*) -> Result<$result> {
+                    match &self.0 {
+                        Transport::InProcess(instance) => Box::pin(instance.lab.$name($($arg),*)).await,
+                        Transport::Remote(remote) => {
+                            remote.call(stringify!($name), json!({ $(stringify!($arg): $arg),* })).await
+                        }
+                    }
+                }
+            )+
+
+            /// Runs an operation by name, for callers that speak JSON.
+            pub async fn call(&self, operation: &str, arguments: Value) -> Result<Value> {
+                let misfit = |cause| ErrorCode::Invalid.with(format!("The arguments of {operation} do not fit: {cause}."));
+                match operation {
+                    $(stringify!($name) => {
+                        #[derive(Deserialize)]
+                        #[serde(deny_unknown_fields)]
+                        struct Arguments { $($arg: $type),* }
+
+                        let Arguments { $($arg),* } = serde_json::from_value(arguments).map_err(misfit)?;
+                        serde_json::to_value(self.$name($($arg),*).await?).map_err(Error::internal)
+                    })+
+                    _ => Err(ErrorCode::NotFound.with(format!("There is no operation {operation}."))),
+                }
+            }
+        }
+    };
+}
+operations::operations!(methods);

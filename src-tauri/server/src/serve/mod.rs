@@ -1,0 +1,163 @@
+//! Starting and stopping.
+
+pub mod process;
+
+use std::net::Ipv4Addr;
+use std::path::PathBuf;
+use std::time::Duration;
+
+use anteroom_admin::config::ConfigFile;
+use anteroom_admin::port::Port;
+use anteroom_core::policy::Policy;
+use anteroom_core::settings::SigningAlg;
+use anteroom_engine::Engine;
+use anteroom_engine::keys::NewKey;
+use anteroom_engine::upkeep::collect_garbage;
+use anteroom_store::db::Topic;
+use anteroom_store::files::Folder;
+use anteroom_store::secret::Secret;
+use anteroom_store::sqlite::DATABASE_FILE;
+use anteroom_store::tables::Frontend;
+use anteroom_store::{ErrorCode, Result};
+use serde::Serialize;
+use tokio::sync::broadcast;
+use tokio_util::sync::{CancellationToken, DropGuard};
+use tokio_util::task::TaskTracker;
+
+use crate::api::{Admin, admin_router};
+use crate::open::{Assets, Instance, Options};
+use crate::port::{Listener, Slots, Sockets};
+
+#[derive(Debug, Clone, Serialize)]
+pub struct Addresses {
+    pub issuer: String,
+    pub mcp: String,
+    /// Holds the admin token.
+    pub console: String,
+}
+
+/// A running server. Dropping it stops it abruptly; [`Server::stop`] does so in order.
+pub struct Server {
+    instance: Instance,
+    console: Listener,
+    console_url: String,
+    background: TaskTracker,
+    stopping: DropGuard,
+}
+
+impl Server {
+    /// Returns once requests are answered. A start that fails has changed nothing that was stored.
+    pub async fn start(mut options: Options) -> Result<Self> {
+        let config = options.config.take();
+        if let Some(file) = &config {
+            file.add_settings(&mut options.settings)?;
+        }
+        options.settings.resolve()?;
+        let folder = match &options.data {
+            Some(path) => Some(claim_patiently(path).await?),
+            None if options.ephemeral => None,
+            None => {
+                return Err(
+                    ErrorCode::Invalid.with("A server that is not ephemeral needs a data folder.")
+                );
+            }
+        };
+        let assets = options.assets;
+        let has_database = |path: &PathBuf| path.join(DATABASE_FILE).exists();
+        let is_new = options.ephemeral || !options.data.as_ref().is_some_and(has_database);
+        let first_rsa_key = is_new.then(|| NewKey::begin(SigningAlg::Rs256));
+        let instance = Instance::open(options, folder, first_rsa_key).await?;
+        let started = Self::serve(instance.clone(), config, assets).await;
+        if started.is_err() {
+            instance.engine().store.close().await;
+        }
+        started
+    }
+
+    async fn serve(
+        instance: Instance,
+        config: Option<ConfigFile>,
+        assets: Option<Assets>,
+    ) -> Result<Self> {
+        let Engine { store, vault, policies, keyring, recorder, clock, .. } =
+            instance.engine().clone();
+        let Policy { settings, catalogue, .. } = Policy::clone(&policies.current());
+        instance.port.check(&settings)?;
+        let sockets = Sockets::bind(&settings.listen, settings.port)?;
+        policies.replace(Policy::new(settings.clone(), catalogue, sockets.port()));
+        keyring.keys().await?;
+        vault.sweep().await?;
+        instance.port.prepare_tls(&settings).await?;
+        if let Some(file) = config {
+            let report =
+                Admin::in_process(instance.clone(), Frontend::Config).apply_config(file).await?;
+            for note in report.notes {
+                tracing::warn!("{note}");
+            }
+        }
+
+        let stop = CancellationToken::new();
+        let stopping = stop.clone().drop_guard();
+        let background = TaskTracker::new();
+        background.spawn(recorder.writer(stop.clone()).await?);
+        background.spawn(collect_garbage(store.clone(), policies, clock, stop.clone()));
+
+        instance.port.start(sockets, stop.child_token()).await;
+
+        let token = Secret::generate("");
+        let sockets = Sockets::bind(&[Ipv4Addr::LOCALHOST.into()], 0)?;
+        let console_url = format!("http://127.0.0.1:{}/#token={}", sockets.port(), token.expose());
+        let closing = stop.child_token();
+        let console = sockets.serve(
+            admin_router(instance.clone(), token.hash(), assets, closing.clone()),
+            None,
+            Slots::for_admin(),
+            closing,
+        );
+        store.publish_console(&console_url)?;
+        Ok(Self { instance, console, console_url, background, stopping })
+    }
+
+    /// They change when an operator changes the port or the issuer.
+    pub fn addresses(&self) -> Addresses {
+        let policy = self.instance.engine().policies.current();
+        Addresses {
+            issuer: policy.issuer.to_string(),
+            mcp: policy.mcp().to_string(),
+            console: self.console_url.clone(),
+        }
+    }
+
+    pub fn admin(&self, frontend: Frontend) -> Admin {
+        Admin::in_process(self.instance.clone(), frontend)
+    }
+
+    pub fn changes(&self) -> broadcast::Receiver<Topic> {
+        self.instance.engine().store.changes()
+    }
+
+    /// Finishes the requests in flight, writes their events, and frees the data folder.
+    pub async fn stop(self) {
+        self.console.finish().await;
+        self.instance.port.stop().await;
+        drop(self.stopping);
+        self.background.close();
+        self.background.wait().await;
+        self.instance.engine().store.close().await;
+    }
+}
+
+/// A CLI command holds the folder for a moment, and publishes no console.
+async fn claim_patiently(path: &std::path::Path) -> Result<Folder> {
+    for _ in 0..40 {
+        match Folder::claim(path) {
+            Err(error)
+                if error.code == ErrorCode::FolderInUse && Folder::console_of(path).is_none() =>
+            {
+                tokio::time::sleep(Duration::from_millis(50)).await;
+            }
+            settled => return settled,
+        }
+    }
+    Folder::claim(path)
+}

@@ -1,0 +1,53 @@
+//! The user-defined clients that requests have named lately, so that a token for one of them needs
+//! no query. Strangers' clients are left out: they could fill it, and their flows write anyway.
+
+use anteroom_core::client::ClientKind;
+use parking_lot::Mutex;
+
+use super::Store;
+use crate::cache::lru;
+use crate::db::Stale;
+use crate::error::Result;
+use crate::tables::ClientRecord;
+
+pub(super) struct RecentClients {
+    records: moka::sync::Cache<String, ClientRecord>,
+    /// Rises with each change, so that a record that was read before one is not kept after it.
+    changes: Mutex<u64>,
+}
+
+impl RecentClients {
+    pub fn new() -> Self {
+        Self { records: lru(1000), changes: Mutex::default() }
+    }
+
+    pub fn forget(&self, stale: Stale) {
+        let mut changes = self.changes.lock();
+        match stale {
+            Stale::These(ids) if ids.is_empty() => return,
+            Stale::These(ids) => ids.iter().for_each(|id| self.records.invalidate(id)),
+            Stale::All => self.records.iter().for_each(|(id, _)| self.records.invalidate(&*id)),
+        }
+        *changes += 1;
+    }
+}
+
+impl Store {
+    /// As of the last commit that has returned.
+    pub async fn client(&self, id: &str) -> Result<Option<ClientRecord>> {
+        let recent = &self.recent_clients;
+        if let Some(record) = recent.records.get(id) {
+            return Ok(Some(record));
+        }
+        let changes_before = *recent.changes.lock();
+        let found = self.read().await?.client(id).await?;
+        if let Some(record) = found.as_ref().filter(|it| it.client.kind == ClientKind::UserDefined)
+        {
+            let changes = recent.changes.lock();
+            if *changes == changes_before {
+                recent.records.insert(id.into(), record.clone());
+            }
+        }
+        Ok(found)
+    }
+}
