@@ -176,9 +176,10 @@ fn diff(SnapshotDiff { from, to, changes }: &SnapshotDiff) {
         let whole = |value: &serde_json::Value| {
             Vec::from_iter(Some(value.clone()).filter(|value| !value.is_null()))
         };
-        let (went, came) = match added.is_empty() && removed.is_empty() {
-            true => (whole(before), whole(after)),
-            false => (removed.clone(), added.clone()),
+        let (went, came) = if added.is_empty() && removed.is_empty() {
+            (whole(before), whole(after))
+        } else {
+            (removed.clone(), added.clone())
         };
         went.iter().for_each(|value| line(format!("  - {value}")));
         came.iter().for_each(|value| line(format!("  + {value}")));
@@ -186,9 +187,10 @@ fn diff(SnapshotDiff { from, to, changes }: &SnapshotDiff) {
 }
 
 pub async fn check(subject: &str, admin: &Admin, out: Output) -> Result<ExitCode> {
-    let subject = match subject.contains("://") {
-        true => Subject::Url(subject.into()),
-        false => Subject::Json(input::text(Path::new(subject))?),
+    let subject = if subject.contains("://") {
+        Subject::Url(subject.into())
+    } else {
+        Subject::Json(input::text(Path::new(subject))?)
     };
     Ok(report(&admin.inspect_document(subject).await?, out))
 }

@@ -88,9 +88,10 @@ pub fn facts<const N: usize>(facts: [(&str, String); N]) {
 impl Output {
     /// `value` as one line of JSON, or whatever `plain` prints for people.
     pub fn show<T: Serialize>(self, value: &T, plain: impl FnOnce(&T)) {
-        match self.json {
-            true => raw(&(anteroom_core::json::printable(&serde_json::json!(value)) + "\n")),
-            false => plain(value),
+        if self.json {
+            raw(&(anteroom_core::json::printable(&serde_json::json!(value)) + "\n"))
+        } else {
+            plain(value)
         }
     }
 

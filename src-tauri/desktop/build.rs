@@ -50,12 +50,10 @@ fn npm(arguments: &[&str]) -> Outcome {
     let status = Command::new(program).args(arguments).stdout(std::io::stderr()).status().map_err(|cause| {
         format!("Building the console needs Node.js 20.19, or 22.13 or later, with npm, and npm cannot be run: {cause}.")
     })?;
-    match status.success() {
-        true => Ok(()),
-        false => {
-            Err(format!("`npm {}` failed, so the console was not built.", arguments.join(" "))
-                .into())
-        }
+    if status.success() {
+        Ok(())
+    } else {
+        Err(format!("`npm {}` failed, so the console was not built.", arguments.join(" ")).into())
     }
 }
 

@@ -11,7 +11,7 @@ fn formats() -> Vec<PathBuf> {
 }
 
 fn json_in(path: PathBuf) -> Value {
-    anteroom_core::json::read(&fs::read(path).unwrap()).unwrap()
+    anteroom_core::json::read(fs::read(path).unwrap()).unwrap()
 }
 
 /// Later versions may add members, and nothing else.

@@ -139,9 +139,9 @@ impl Operator {
         let undo = self.dated(&backups_in(self.data_folder()?)?, "before-restore");
         let undo = self.new_backup(&undo).await?.file;
         notes.extend(self.recover_secrets(backup).await?.iter().map(|id| {
-            format!("The secret that {id} had then works again, but is no longer here to be shown. For one that is: anteroom client rotate {id}")
+            format!("The secret that {id} has in the backup works, but cannot be shown. For a new one: anteroom client rotate {id}")
         }));
-        notes.push("Clients and initial access tokens that were disabled or removed since work again. Signing keys and sign-ins are this data folder's own, and were not restored. Sign-ins of clients that are still here go on.".into());
+        notes.push("Clients and initial access tokens that were disabled or removed since work again. Signing keys and grants were not restored: the grants of clients that are still here go on. Every browser has to sign in again.".into());
 
         let mut tx = self.write_for(&plan).await?;
         tx.restore(backup).await?;

@@ -212,10 +212,11 @@ impl Operator {
         let Some(client) = &inspection.client else { return Ok(inspection) };
         let known = self.store.read().await?.client(&client.id).await?;
         let mut outcomes = Vec::from_iter(known.map(|record| record.client.check_status()));
-        if client.takes_assertions() && (may_fetch || client.metadata.jwks.is_some()) {
-            if let Err(error) = self.resolver.check_keys(&self.context(), client).await {
-                outcomes.push(Err(error.refusal()?));
-            }
+        if client.takes_assertions()
+            && (may_fetch || client.metadata.jwks.is_some())
+            && let Err(error) = self.resolver.check_keys(&self.context(), client).await
+        {
+            outcomes.push(Err(error.refusal()?));
         }
         if may_fetch {
             outcomes.push(

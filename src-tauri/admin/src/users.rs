@@ -86,7 +86,7 @@ impl Operator {
         }
         let client = self.store.read().await?.client(id).await?;
         if client.is_some_and(|it| it.client.has_grant(GrantType::ClientCredentials)) {
-            return Err(ErrorCode::Conflict.with(format!("The client {id} has that id as the sub of its own tokens. Choose another for the user.")));
+            return Err(ErrorCode::Conflict.with(format!("The client {id} uses client_credentials, so its tokens already have {id} as their sub. Choose another id.")));
         }
         self.save_user(None, new, draft).await
     }

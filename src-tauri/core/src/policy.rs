@@ -40,10 +40,9 @@ impl Policy {
         // A container's port may be published under another number, which the issuer then has.
         let published = Url::parse(self.issuer.as_str())
             .ok()
-            .and_then(|url| url.port())
+            .and_then(|url| url.port_or_known_default())
             .filter(|_| self.issuer.is_loopback());
-        let is_own_port = [Some(self.port), published].contains(&Some(port.unwrap_or(usual_port)))
-            || port.is_none() && !is_loopback;
+        let is_own_port = [Some(self.port), published].contains(&Some(port.unwrap_or(usual_port)));
 
         let listening = &self.settings.listen;
         let is_listened_on = match host.trim_matches(['[', ']']).parse::<IpAddr>() {

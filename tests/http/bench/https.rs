@@ -41,7 +41,7 @@ async fn the_local_ca_is_made_once_and_its_key_is_kept_with_the_secrets() {
 async fn even_with_the_cas_key_no_other_host_can_be_impersonated() {
     let folder = Folder::new().await;
     folder.serve("--tls").await.stop().await;
-    let secrets: Value = anteroom_core::json::read(&folder.read("data/secrets.json")).unwrap();
+    let secrets: Value = anteroom_core::json::read(folder.read("data/secrets.json")).unwrap();
     let stolen = KeyPair::from_pem(secrets["tls-authority-key"].as_str().unwrap()).unwrap();
     let name = folder.text("--json audit").await;
     let name =

@@ -82,7 +82,8 @@ async fn only_the_setting_names_the_proxy_and_its_password_is_shown_nowhere() {
     let server = folder.env("OAUTH_CIMD_PROXY", &with_password).serve("").await;
     server.app(&url).tokens().await;
     assert_mentions(proxy.requests(), &[&BASE64_STANDARD.encode("me:hunter2")]);
-    let mut shown = stored + &server.log();
+    let vendors = folder.fails("setting set OAUTH_CIMD_PROXY proxy.test:3128:me:hunter2").await;
+    let mut shown = stored + &vendors + &server.log();
     for command in ["setting list --json", "activity --json", "config export"] {
         shown += &folder.text(command).await;
     }

@@ -193,6 +193,14 @@ impl Serving {
         self.process.0.id()
     }
 
+    /// The most memory that it has had resident.
+    #[cfg(target_os = "linux")]
+    pub fn peak_bytes(&self) -> usize {
+        let status = fs::read_to_string(format!("/proc/{}/status", self.id())).unwrap();
+        let kib = status.split("VmHWM:").nth(1).unwrap().split_whitespace().next().unwrap();
+        kib.parse::<usize>().unwrap() * 1024
+    }
+
     pub fn terminate(&self) {
         let signal = format!("kill -TERM {}", self.id());
         assert!(Command::new("sh").args(["-c", &signal]).status().unwrap().success());

@@ -58,3 +58,23 @@ async fn an_unsupported_grant_names_the_supported_ones() {
     assert_eq!(&reply["error"], "unsupported_grant_type");
     assert_mentions(&reply["error_description"], &["authorization_code", "client_credentials"]);
 }
+
+#[tokio::test]
+async fn a_pasted_token_or_message_is_told_its_slip() {
+    let server = Anteroom::start().await;
+    let token = &server.dcr(USUAL).await.tokens().await["access_token"];
+    let header = format!("Bearer {token}\u{A0}").into_bytes();
+    let spaced = server.send(server.request("POST", "/mcp").header("authorization", header)).await;
+    assert_mentions(&spaced["error_description"], &["no-break space"]);
+    let fenced = server.bearing(token).request("POST", "/mcp").body("```json\n{}\n```");
+    assert_mentions(server.send(fenced).await.text, &["Markdown code fence"]);
+}
+
+#[tokio::test]
+async fn activity_suggests_no_command_for_a_value_that_it_has_masked() {
+    let server = Anteroom::start().await;
+    let app = server.user_defined(USUAL).await.returning_to("https://app.test/cb?key=prod");
+    assert_mentions(&app.begin(USUAL).await["fix"], &["--add-redirect-uri"]);
+    let explanation = server.explanation("redirect_uri.not_registered").await;
+    assert!(!explanation.to_string().contains("add-redirect-uri"), "{explanation}");
+}

@@ -45,6 +45,7 @@ async fn a_path_of_another_server_names_ours() {
         ("/oauth/token", "/token"),
         ("/.well-known/jwks.json", "/jwks"),
         ("/sse", "/mcp"),
+        ("/gateway/notes/sse", "/gateway/notes"),
         ("/.well-known/openid_configuration", "/.well-known/openid-configuration"),
         ("/.well-known/oauth-authorization-server/mcp", "/.well-known/oauth-authorization-server"),
     ] {
@@ -68,4 +69,12 @@ async fn a_loopback_redirect_is_taken_in_each_of_its_spellings() {
         let app = server.dcr(json!({"redirect_uris": [registered]})).await;
         app.returning_to(sent).tokens().await;
     }
+}
+
+#[tokio::test]
+async fn an_mcp_client_at_the_issuer_is_sent_to_the_mcp_server() {
+    let server = Anteroom::start().await;
+    let reply = server.json("POST", "/", &json!({"method": "initialize"})).await;
+    assert_eq!(reply.refusal(), (405, "invalid_request", "request.method"));
+    assert_mentions(&reply["fix"], &[&server.url("/mcp")]);
 }

@@ -16,12 +16,10 @@ async fn a_confidential_user_defined_client_introspects_any_token_and_others_onl
     ] {
         for token in [&tokens["access_token"], &tokens["refresh_token"]] {
             let answer = caller.introspect(token).await;
-            match sees {
-                true => assert_has(
-                    &answer,
-                    json!({"active": true, "sub": "alice", "client_id": owner.id}),
-                ),
-                false => assert_eq!(answer, json!({"active": false}), "{}", caller.id),
+            if sees {
+                assert_has(&answer, json!({"active": true, "sub": "alice", "client_id": owner.id}))
+            } else {
+                assert_eq!(answer, json!({"active": false}), "{}", caller.id)
             }
         }
     }

@@ -75,6 +75,21 @@ async fn every_token_that_is_issued_can_be_revoked() {
     }
 }
 
+#[cfg(target_os = "linux")]
+#[tokio::test]
+async fn unfinished_sign_ins_are_weighed_with_the_names_of_their_parameters() {
+    let server = Folder::new().await.serve("--ephemeral").await;
+    let app = server.dcr(USUAL).await;
+    let request = app.authorization(json!({"n".repeat(7500): "1"}));
+    let before = server.peak_bytes();
+    for _ in 0..6000 {
+        assert_eq!(server.query("/authorize", &request).await.status, 200);
+    }
+    // Unweighed, they take 140 MiB. Activity has a share of what is left.
+    let grown = (server.peak_bytes() - before) >> 20;
+    assert!(grown < 96, "{grown} MiB");
+}
+
 #[cfg(unix)]
 #[tokio::test]
 async fn idle_connections_shut_out_neither_the_operator_nor_a_client() {

@@ -6,7 +6,11 @@ use crate::kit::*;
 
 #[tokio::test]
 async fn the_host_header_does_not_choose_the_audience() {
-    let server = Anteroom::start().await;
+    let server = Anteroom::with(&[
+        ("ANTEROOM_INSECURE_OPEN_SIGN_IN", "true"),
+        ("ANTEROOM_EXTRA_HOSTS", "box.test"),
+    ])
+    .await;
     let (app, port) = (server.dcr(USUAL).await, server.port);
     for (host, verdict) in [
         ("127.0.0.1:25999".into(), "token.audience"),
@@ -14,9 +18,13 @@ async fn the_host_header_does_not_choose_the_audience() {
         ("localhost".into(), "token.audience"),
         (format!("127.0.0.2:{port}"), "token.audience"),
         (format!("127.0.0.1:{port}"), OK),
+        ("box.test".into(), "token.audience"),
+        (format!("box.test:{port}"), OK),
     ] {
         let tokens = app.sign_in(json!({"resource": format!("http://{host}/mcp")})).await.ok();
-        assert_eq!(server.with_header("host", &host).whoami(&tokens).await.verdict(), verdict);
+        let reply = server.with_header("host", &host).whoami(&tokens).await;
+        assert_eq!(reply.verdict(), verdict);
+        assert_eq!(reply.text.contains("set ANTEROOM_ISSUER"), verdict != OK);
     }
 
     let two_hosts =
@@ -60,6 +68,9 @@ async fn an_operator_vouches_only_for_the_registration_that_was_shown() {
 
     app.manage("PUT", moved).await.ok();
     let promotion = json!({"client_id": app.id});
+    let approval =
+        json!({"selection": {"listed": {"ids": [app.id], "groups": []}}, "action": "approve"});
+    assert_mentions(server.refused("change_clients", approval).await, &["has changed"]);
     assert_mentions(server.refused("promote_client", promotion.clone()).await, &["has changed"]);
     server.client(&app.id).await;
     server.operate("promote_client", promotion).await;
@@ -116,6 +127,12 @@ async fn a_request_that_names_a_user_gets_no_other_users_tokens() {
             bobs.authorize(&request(json!({"prompt": "none", "id_token_hint": hint}))).await;
         assert_eq!(silent.refusal(), (303, "login_required", "sign_in.other_user"));
     }
+
+    let tampered = alices["id_token"].rsplit_once('.').unwrap().0.to_owned() + ".AAAA";
+    for hint in ["forged", &alices["access_token"], &tampered] {
+        let page = bobs.authorize(&request(json!({"id_token_hint": hint}))).await;
+        assert_eq!(page.form(), Some("/authorize/sign-in"));
+    }
 }
 
 #[tokio::test]
@@ -133,6 +150,9 @@ async fn a_client_gets_no_token_whose_subject_is_a_user() {
         let refused = app.client_credentials(USUAL).await;
         assert_eq!(refused.refusal(), (400, "unauthorized_client", "client.is_user"));
     }
+
+    let reserved = json!({"file": {"text": "[[clients]]\nid = 'anteroom-console'"}});
+    assert_mentions(server.refused("apply_config", reserved).await, &["operators mint"]);
 
     let (carol, _) = declare("carol").await;
     let tokens = carol.client_credentials(USUAL).await.ok();

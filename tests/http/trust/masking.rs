@@ -1,8 +1,9 @@
 //! Secrets that have no shape of their own stay out of records too.
 
 use crate::kit::*;
+use base64::prelude::{BASE64_STANDARD, Engine};
 
-const SECRET: &str = "first-half:second+half/";
+const SECRET: &str = "first-half:x+second-part/";
 
 async fn client_with_secret(server: &Driver) -> App {
     let text =
@@ -37,13 +38,24 @@ async fn a_chosen_secret_is_in_no_record_wherever_it_is_sent() {
     app.client_credentials(json!({"scope": SECRET, "note": SECRET})).await;
     server.json("POST", "/register", &json!({"id": {"inner": [SECRET]}})).await;
 
+    let encoded: String = url::form_urlencoded::byte_serialize(SECRET.as_bytes()).collect();
+    for basic in [SECRET.into(), format!("{SECRET}:robot"), format!("'{SECRET}':'robot'")] {
+        let caller = server
+            .with_header("authorization", &format!("Basic {}", BASE64_STANDARD.encode(basic)));
+        caller.post("/token", &json!({"grant_type": "client_credentials"})).await;
+    }
+    let pair = format!("robot:{SECRET}");
+    for id in [&pair, &BASE64_STANDARD.encode(&pair)] {
+        server.app(id).client_credentials(USUAL).await;
+    }
+    server.get(&format!("/register/{encoded}")).await;
+    let semicolon = format!("grant_type=client_credentials;client_secret={SECRET}");
+    server.send(server.request("POST", "/token").body(semicolon)).await;
+
     let records = records(&server).await;
     assert_mentions(&records, &["robot", "[redacted]"]);
-    for part in ["first-half", "second"] {
-        assert!(
-            !records.contains(&format!("\"{part}")) && !records.contains(&format!(" {part}")),
-            "{records}"
-        );
+    for part in ["first-half", "second-part", &BASE64_STANDARD.encode(&pair)] {
+        assert!(!records.contains(part), "{part} is in {records}");
     }
 }
 
@@ -67,6 +79,7 @@ async fn a_tools_secret_arguments_are_in_no_record() {
         "headers": [{"name": "Authorization", "value": "planted-7"}], "args": ["--token", "planted-8"],
         "url": "postgres://me:planted-9@db.test/?sslpassword=planted-10",
         "body": r#"{"client_secret": "planted-11"}"#, "header": "Cookie: planted-12", "pin": 987654321,
+        "pairs": [["Authorization", "planted-13"]], "run": "curl -H 'Authorization: Bearer planted-fourteen'",
         "query": "a plain word", "max_tokens": 4096,
     });
     let params = json!({"name": "whoami", "arguments": arguments});

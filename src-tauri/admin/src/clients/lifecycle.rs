@@ -70,12 +70,25 @@ impl Operator {
 
         let (author, mut changed) = (self.author(), 0);
         for record in records {
+            if record.client.status == ClientStatus::Pending
+                && matches!(action, ClientAction::Approve | ClientAction::Enable)
+            {
+                self.check_unchanged(&record.client)?;
+            }
             self.resolver.evict(&record.client.id);
             changed += u64::from(change_client(&mut tx, author, record, action).await?);
         }
         tx.commit().await?;
         self.sweep_secrets().await;
         Ok(changed)
+    }
+
+    /// An operator vouches only for what they saw.
+    pub(crate) fn check_unchanged(&self, client: &Client) -> Result<()> {
+        if self.shown_clients.get(&client.id).is_none_or(|shown| shown == fingerprint(client)) {
+            return Ok(());
+        }
+        Err(ErrorCode::Conflict.with(format!("The client has changed since it was last shown. Look at it again first: anteroom client show {}", client.id)))
     }
 
     pub async fn promote_client(&self, client_id: String) -> Result<SavedClient> {
@@ -90,9 +103,7 @@ impl Operator {
             )));
         }
 
-        if self.shown_clients.get(&client_id).is_some_and(|shown| shown != fingerprint(client)) {
-            return Err(ErrorCode::Conflict.with(format!("The client has changed since it was last shown. Look at it again before you vouch for it: anteroom client show {client_id}")));
-        }
+        self.check_unchanged(client)?;
         // It keeps all that it could ask for, which from now on is its own list.
         client.metadata.scope =
             Some(scope::allowed(client, &self.policies.current()).permissions())

@@ -6,6 +6,7 @@ use anteroom_core::gateway::Gateway;
 use anteroom_core::policy::Policy;
 use anteroom_core::{config, json};
 use anteroom_engine::clients::{SECRET_PREFIX, check_own_subject};
+use anteroom_engine::tokens::access;
 use anteroom_engine::users::password;
 use anteroom_store::db::Tx;
 use anteroom_store::secret::{Epoch, Secret};
@@ -95,6 +96,11 @@ impl Operator {
     ) -> Result<(Change, Checks)> {
         let id = &declared.id;
         let old = self.store.read().await?.client(id).await?;
+        if old.is_none() && id == access::CONSOLE_CLIENT_ID {
+            return Err(ErrorCode::Invalid.with(format!(
+                "{id} is the client_id of the tokens that operators mint. Choose another."
+            )));
+        }
         let mut record = old.clone().unwrap_or_else(|| {
             let client = Client::new(id.clone(), ClientKind::UserDefined, Metadata::default());
             ClientRecord::new(client, Value::Null, self.clock.now())

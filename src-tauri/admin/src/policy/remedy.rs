@@ -115,6 +115,12 @@ impl Operator {
             if let Some(ClientChange { mut record, after, action }) =
                 client_change(&mut tx, step, &plan.new).await?
             {
+                if record.client.status == ClientStatus::Pending
+                    && after.status == ClientStatus::Active
+                {
+                    self.check_unchanged(&record.client)?;
+                }
+                self.shown_clients.invalidate(&after.id);
                 record.edit(after);
                 tx.save_client(self.author(), action, &record).await?;
             }

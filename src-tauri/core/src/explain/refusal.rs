@@ -55,17 +55,19 @@ impl Explanation {
 
     /// A remedy whose words `edit` would change is dropped, since it would then do something else.
     pub(super) fn edit_text(&mut self, edit: &impl Fn(&mut String)) {
-        let quotes = [&mut self.sent, &mut self.expected, &mut self.path].into_iter().flatten();
-        quotes.chain([&mut self.description, &mut self.fix]).for_each(edit);
-
         let survives = |word: String| {
             let mut edited = word.clone();
             edit(&mut edited);
             edited == word
         };
         let is_untouched = |it: &Remedy| it.steps.iter().flat_map(Step::arguments).all(survives);
-        self.remedy.take_if(|remedy| !is_untouched(remedy));
+        if let Some(dropped) = self.remedy.take_if(|remedy| !is_untouched(remedy)) {
+            self.fix = self.fix.replace(&dropped.advice(), "").trim_end().into();
+        }
         self.other_remedies.retain(is_untouched);
+
+        let quotes = [&mut self.sent, &mut self.expected, &mut self.path].into_iter().flatten();
+        quotes.chain([&mut self.description, &mut self.fix]).for_each(edit);
     }
 }
 

@@ -17,7 +17,13 @@ impl Proxy {
 
     /// A setting's text as it may be shown, whether or not it parses.
     pub(crate) fn without_credentials(text: &str) -> String {
-        let Some((before, host)) = text.rsplit_once('@') else { return text.into() };
+        let Some((before, host)) = text.rsplit_once('@') else {
+            // Some vendors hand out host:port:user:password.
+            let after_host = text.rsplit(['/', ']']).next().unwrap_or_default();
+            let has_more = after_host.matches(':').count() > 1
+                || text.parse::<Self>().is_err() && text.matches(':').count() > 2;
+            return if has_more { "[redacted]" } else { text }.into();
+        };
         let scheme = ["http://", "https://"].into_iter().find(|it| before.starts_with(it));
         format!("{}[redacted]@{host}", scheme.unwrap_or_default())
     }

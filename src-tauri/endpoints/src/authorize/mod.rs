@@ -38,18 +38,17 @@ async fn begin(
 
     // From here on a refusal goes back to the client, but only once there is a user: otherwise
     // this would be an open redirector (RFC 9700 §4.11.2).
-    let prompt = Prompt::check(params);
-    let silent = prompt.as_ref().is_ok_and(|prompt| prompt.silent);
+    let checked_prompt = Prompt::check(params);
+    let mut prompt = checked_prompt.clone().unwrap_or_default();
     let keys = sign_ins.keyring.keys().await?;
-    let expected_user = hint::expected_user(&keys, call, params, silent, &mut trace.checks);
-    let request = prompt.clone().and(expected_user.clone()).and_then(|_| {
+    let expected_user = hint::expected_user(&keys, call, params, &mut prompt, &mut trace.checks);
+    let request = checked_prompt.and(expected_user.clone()).and_then(|_| {
         Authorization::check(&record.client, params, &call.policy, &mut trace.checks)
     });
     if let Err(refusal) = &request {
         trace.checks.fail(refusal.clone());
     }
-    let mut pending =
-        Pending::new(sign_ins, call, params, record, callback, prompt.unwrap_or_default(), request);
+    let mut pending = Pending::new(sign_ins, call, params, record, callback, prompt, request);
     pending.expected_user = expected_user.unwrap_or_default();
     pending.prompt.login_hint = pending.expected_user.clone().or(pending.prompt.login_hint);
     trace.grant_id = Some(pending.grant_id.clone());

@@ -63,9 +63,12 @@ impl Pending {
             params.all("scope").iter().map(|scope| scope.split(' ').count()).sum::<usize>();
         let metadata = &record.client.metadata;
         let items = scopes + metadata.jwks.as_ref().map_or(0, json::count);
-        let bytes = OVERHEAD_BYTES + 3 * (sent + json::size(&record.client)) + ITEM_BYTES * items;
+        let id = ticket::issue(params, &browser, expires_at);
+        // The ticket is held twice: here, and as the key of the cache.
+        let text = 3 * (sent + json::size(&record.client)) + 2 * id.expose().len();
+        let bytes = OVERHEAD_BYTES + text + ITEM_BYTES * items;
         Self {
-            id: ticket::issue(params, &browser, expires_at),
+            id,
             bytes: bytes as u32,
             grant_id: GrantId::random(),
             client: record.client,

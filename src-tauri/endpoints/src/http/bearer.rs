@@ -30,7 +30,8 @@ pub async fn authenticate_bearer(
                 "The Authorization header has the word Bearer and no token."
             }
             Some(_) => "The Authorization header does not begin with the word Bearer and a space.",
-            None => "The request has no access token.",
+            None if call.head.headers.contains_key("authorization") => "The Authorization header has a character that is not ASCII, such as a no-break space.",
+None => "The request has no access token.",
         };
         Reason::TokenMissing.because(description).expected("Authorization: Bearer and a token")
     })?;

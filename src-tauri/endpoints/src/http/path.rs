@@ -32,7 +32,7 @@ pub fn plain(sent: &str) -> String {
 }
 
 /// For a path that is nothing here: the one that was most likely meant, and why it is not that.
-pub fn meant(path: &str) -> Option<(&'static str, &'static str)> {
+pub fn meant(path: &str) -> Option<(&str, &'static str)> {
     const OTHER_NAME: &str =
         "Endpoints have no prefix here, and their names are those in discovery.";
     let letters = path.replace(['-', '_', '.'], "");
@@ -47,7 +47,13 @@ pub fn meant(path: &str) -> Option<(&'static str, &'static str)> {
             "An MCP server's metadata is at this name followed by the server's own path.",
         ),
         "sse" | "messages" => {
-            (paths::MCP, "MCP is served by Streamable HTTP, not by the older HTTP+SSE.")
+            let parent = path.rsplit_once('/').map(|(parent, _)| parent);
+            let gateway =
+                parent.filter(|parent| paths::parameter(paths::GATEWAY, parent).is_some());
+            (
+                gateway.unwrap_or(paths::MCP),
+                "MCP is served by Streamable HTTP, not by the older HTTP+SSE.",
+            )
         }
         "mcp" => (paths::MCP, "The sample MCP server is there, and a gateway at /gateway/NAME."),
         "authorize" | "auth" | "authorization" => (paths::AUTHORIZE, OTHER_NAME),

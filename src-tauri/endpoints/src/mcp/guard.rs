@@ -132,7 +132,15 @@ impl Guard {
         let audience = text::join(claims.aud.resources(), ", ");
         if !claims.aud.resources().iter().any(is_own) {
             let description = format!("The token is for {audience}, not for {own}.");
-            return Err(Reason::TokenAudience.because(description).sent(audience).expected(own));
+            let refusal = Reason::TokenAudience.because(description).sent(&audience).expected(own);
+            let called = format!("{}://{}", call.policy.settings.scheme(), call.host());
+            if called == origins[0] || !audience.starts_with(&format!("{called}/")) {
+                return Err(refusal);
+            }
+            return Err(refusal.caused_by(
+                format!("The request names {called}, but this server does not listen there."),
+                format!("If a proxy or a published port leads from there to here, set ANTEROOM_ISSUER to {called}."),
+            ));
         }
         checks.pass("audience", audience);
         Ok(claims)

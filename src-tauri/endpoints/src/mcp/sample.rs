@@ -35,7 +35,9 @@ pub async fn serve(tokens: &Tokens, notes: &Notes, call: &Call, trace: &mut Trac
         Err(challenge) => return challenge.answer(call, trace),
     };
     let message: Option<Value> = match json::read(&call.body) {
-        Err(cause) if call.head.method == Method::POST => return Ok(parse_error(cause, trace)),
+        Err(cause) if call.head.method == Method::POST => {
+            return Ok(parse_error(&json::explain(&call.body, &cause), trace));
+        }
         parsed => parsed.ok(),
     };
     let called = message.as_ref().map(called_tools).unwrap_or_default();
@@ -48,7 +50,7 @@ pub async fn serve(tokens: &Tokens, notes: &Notes, call: &Call, trace: &mut Trac
 }
 
 /// JSON-RPC 2.0 §5.1. rmcp is never given bytes that the scope check could not read.
-fn parse_error(cause: serde_json::Error, trace: &mut Trace) -> Response {
+fn parse_error(cause: &str, trace: &mut Trace) -> Response {
     trace.checks.fail(Reason::McpRejected.because(format!("The message is not JSON: {cause}.")));
     let error = json!({ "code": -32700, "message": format!("Parse error: {cause}") });
     reply::json(StatusCode::BAD_REQUEST, json!({ "jsonrpc": "2.0", "id": null, "error": error }))

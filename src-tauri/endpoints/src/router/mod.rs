@@ -7,7 +7,7 @@ use std::time::Instant;
 
 use anteroom_core::explain::{Checks, OAuthError, Reason, Refusal};
 use anteroom_core::scope::Scopes;
-use anteroom_core::{limits, text};
+use anteroom_core::{limits, paths, text};
 use anteroom_engine::Engine;
 use anteroom_engine::activity::{RawExchange, Recorder, Trace};
 use anteroom_engine::cimd::Resolver;
@@ -183,10 +183,15 @@ fn check_method(route: &Route, call: &Call) -> Result<(), Refusal> {
     if route.methods.is_empty() || route.methods.contains(&method) {
         return Ok(());
     }
-    Err(Reason::RequestMethod
+    let refusal = Reason::RequestMethod
         .because(format!("{} does not take {sent}.", call.path()))
         .sent(sent)
-        .expected(route.methods.join(" or ")))
+        .expected(route.methods.join(" or "));
+    if route.path == paths::HOME {
+        let fix = format!("For the sample MCP server, use {}.", call.policy.mcp());
+        return Err(refusal.caused_by("That address is the issuer, not an endpoint.", fix));
+    }
+    Err(refusal)
 }
 
 async fn body_limit(tokens: &Tokens, route: &Route, call: &Call, announced: Option<u64>) -> usize {

@@ -78,7 +78,7 @@ static ROUTES: &[Route] = &[
         ..route!([GET, POST, DELETE] paths::GATEWAY, Mcp, Loopback, Json, mcp::gateway::serve(gateways))
     },
 
-    route!([GET] paths::HOME, Other, Navigation, Page, site::home()),
+    route!([GET] paths::HOME, Other, Navigation, Json, site::home()),
     route!([GET] paths::STYLESHEET, Other, Navigation, Json, site::stylesheet()),
     route!([GET] paths::LOGO, Other, Navigation, Json, site::logo(resolver)),
     route!([GET] paths::FAVICON, Other, Navigation, Json, site::favicon()),

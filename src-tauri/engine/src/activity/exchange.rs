@@ -5,13 +5,14 @@ use std::net::IpAddr;
 use std::time::Duration;
 
 use anteroom_core::explain::{Reason, Verdict};
-use anteroom_core::text;
 use anteroom_core::time::Timestamp;
+use anteroom_core::{limits, text};
 use anteroom_store::secret::Hash;
 use anteroom_store::tables::{Endpoint, Event, Outcome};
 use bytes::Bytes;
 
 use super::flows::Flows;
+use super::known_secrets::KnownSecrets;
 use super::trace::Trace;
 use super::{header, redact};
 
@@ -54,7 +55,14 @@ impl RawExchange {
         let (sent, mut secrets) = (redact::sent(&request), trace.secrets);
         secrets.add_client_secrets(&request, &sent, client_secrets);
         if self.endpoint == Endpoint::Mcp {
-            secrets.add_named(&sent);
+            secrets.add_hidden(
+                &sent,
+                &redact::without_secrets(
+                    sent.clone(),
+                    limits::JSON_DEPTH,
+                    &KnownSecrets::default(),
+                ),
+            );
         }
 
         let (outcome, reason, summary) = match trace.checks.outcome() {

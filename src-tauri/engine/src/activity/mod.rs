@@ -3,6 +3,7 @@
 
 mod exchange;
 mod flows;
+mod known_secrets;
 mod redact;
 mod secrets;
 mod trace;
@@ -59,9 +60,11 @@ impl Recorder {
     }
 
     pub fn record(&self, mut exchange: RawExchange) {
-        // A gateway's large bodies would take many times their size to redact.
+        // A gateway's large bodies would take many times their size to redact. The response goes too,
+        // since it may repeat a secret from there.
         if exchange.request.body().len() > limits::BODY_BYTES {
             *exchange.request.body_mut() = Bytes::new();
+            *exchange.response.body_mut() = Bytes::new();
         }
         if let Ok(share) = self.room.clone().try_acquire_many_owned(exchange.bytes() as u32) {
             self.offer(Message::Exchange(Box::new(exchange), share));

@@ -8,7 +8,8 @@ use http::{HeaderMap, StatusCode};
 use serde_json::{Map, Value};
 use url::form_urlencoded;
 
-use super::secrets::{KnownSecrets, REDACTED, is_secret, names_a_secret};
+use super::known_secrets::KnownSecrets;
+use super::secrets::{REDACTED, is_secret, names_a_secret};
 
 const BODY_BYTES: usize = 8 * 1024;
 const HEADERS_BYTES: usize = 4 * 1024;
@@ -33,7 +34,7 @@ fn body(value: Value, known: &KnownSecrets) -> Value {
 }
 
 /// What is stored has to stay shallow enough to be read back as part of an event.
-fn without_secrets(value: Value, depth: usize, known: &KnownSecrets) -> Value {
+pub(super) fn without_secrets(value: Value, depth: usize, known: &KnownSecrets) -> Value {
     let inner = |value| without_secrets(value, depth - 1, known);
     match value {
         Value::String(text) => text::clip(&string(&text, depth, known), VALUE_CHARS).into(),
@@ -46,7 +47,16 @@ fn without_secrets(value: Value, depth: usize, known: &KnownSecrets) -> Value {
             let mut follows_flag = false;
             let item = |item: Value| {
                 let is_hidden = std::mem::replace(&mut follows_flag, is_flag(&item));
-                if is_hidden { REDACTED.into() } else { inner(item) }
+                match item {
+                    _ if is_hidden => REDACTED.into(),
+                    // As in [["Authorization", "…"]].
+                    Value::Array(pair)
+                        if pair.len() == 2 && pair[0].as_str().is_some_and(names_a_secret) =>
+                    {
+                        vec![inner(pair[0].clone()), REDACTED.into()].into()
+                    }
+                    item => inner(item),
+                }
             };
             items.into_iter().map(item).collect()
         }
@@ -60,6 +70,7 @@ fn without_secrets(value: Value, depth: usize, known: &KnownSecrets) -> Value {
             };
             Value::Object(members.into_iter().map(member).collect())
         }
+        Value::Number(number) if known.has(&number.to_string()) => REDACTED.into(),
         other => other,
     }
 }
@@ -175,7 +186,8 @@ pub(super) fn response(
     json: &[u8],
     known: &KnownSecrets,
 ) -> ResponseRecord {
-    let body = body(json::read(json).unwrap_or_default(), known);
+    let json = json::read(json).ok().filter(|_| !known.is_incomplete);
+    let body = body(json.unwrap_or_default(), known);
     ResponseRecord { status: status.as_u16(), headers: headers(all, known), body }
 }
 

@@ -1,13 +1,6 @@
-//! What counts as a secret in a request or a response: by its name, its shape or its value.
+//! What counts as a secret in a request or a response, by its name or its shape.
 
-use std::collections::HashSet;
-
-use anteroom_core::request::credentials::basic_parts;
-use anteroom_store::secret::Hash;
-use bytes::Bytes;
 use serde_json::Value;
-
-use super::header;
 
 pub(super) const REDACTED: &str = "[redacted]";
 
@@ -31,9 +24,6 @@ const SECRET_PREFIXES: [(&str, usize); 10] = [
 ];
 /// Of JWTs and this server's own secrets.
 const SHORTEST_TOKEN: usize = 40;
-/// Anything shorter would be found inside ordinary words.
-const SHORTEST_KNOWN: usize = 8;
-const MOST_KNOWN: usize = 32;
 
 /// Whether a member or parameter of this name holds a secret.
 pub(super) fn is_secret(name: &str, value: &Value) -> bool {
@@ -97,19 +87,27 @@ fn start_of_secret(word: &str) -> Option<usize> {
     is_long(&0).then(|| word.find("anteroom_").filter(is_long).or_else(jwt))?.filter(is_long)
 }
 
-/// Without the values of `password=…` and the like, and the credentials in a URL.
+/// The text without the values of `password=…` and the like, and the credentials in a URL.
 fn without_credentials(text: &str) -> String {
     let ends_value = |c: char| c.is_whitespace() || "&;?#\"',".contains(c);
     let mut shown = String::with_capacity(text.len());
+    let mut items_before = ["", ""];
     for piece in text.split_inclusive(ends_value) {
         let item = piece.trim_end_matches(ends_value);
+        // As in `-H "Authorization: Bearer …"`. A short word there is part of a sentence.
+        let in_header = items_before[0].eq_ignore_ascii_case("authorization:") && item.len() >= 12;
+        items_before = [items_before[1], item];
         let user = item.split_once("://").and_then(|(scheme, rest)| {
             let authority = rest.split('/').next()?;
             Some(scheme.len() + 3..scheme.len() + 3 + authority.rfind('@')?)
         });
         let value =
             item.split_once('=').filter(|(name, value)| !value.is_empty() && names_a_secret(name));
-        match value.map(|(name, _)| name.len() + 1..item.len()).or(user) {
+        match value
+            .map(|(name, _)| name.len() + 1..item.len())
+            .or(user)
+            .or(in_header.then_some(0..item.len()))
+        {
             Some(secret) => {
                 shown.extend([&piece[..secret.start], "redacted", &piece[secret.end..]])
             }
@@ -117,79 +115,4 @@ fn without_credentials(text: &str) -> String {
         }
     }
     shown
-}
-
-/// The values in one exchange that are known to be secret, wherever they turn up again.
-#[derive(Default)]
-pub(super) struct KnownSecrets(Vec<String>);
-
-impl KnownSecrets {
-    pub fn add(&mut self, secret: &str) {
-        if self.0.len() < MOST_KNOWN && !self.0.iter().any(|known| known == secret) {
-            self.0.push(secret.into());
-        }
-    }
-
-    /// Adds each client secret that the request has anywhere, such as in place of a client id.
-    pub fn add_client_secrets(
-        &mut self,
-        request: &http::Request<Bytes>,
-        sent: &Value,
-        hashes: &HashSet<Hash>,
-    ) {
-        if hashes.is_empty() {
-            return;
-        }
-        let basic = basic_parts(header(request, "authorization"));
-        let headers = request.headers().values().flat_map(|value| value.to_str());
-        let mut texts: Vec<&str> = headers.chain(request.uri().path().split('/')).collect();
-        texts.extend(basic.iter().map(String::as_str));
-        texts.extend(sent.as_object().into_iter().flatten().map(|(name, _)| name.as_str()));
-        strings(sent, &mut texts);
-        for text in texts {
-            // A form's decoding turns each + of a secret that was not encoded into a space.
-            let spellings = [text.to_owned(), text.replace(' ', "+")];
-            if spellings.iter().any(|it| hashes.contains(&Hash::of(it.trim()))) {
-                self.add(text.trim());
-                self.add(&text.trim().replace('+', " "));
-            }
-        }
-    }
-
-    /// Adds what `sent` has under a secret's name, which a tool may repeat in its result.
-    pub fn add_named(&mut self, sent: &Value) {
-        match sent {
-            Value::Array(items) => items.iter().for_each(|item| self.add_named(item)),
-            Value::Object(members) => {
-                for (name, value) in members {
-                    let mut texts = Vec::new();
-                    if is_secret(name, value) {
-                        strings(value, &mut texts);
-                    }
-                    texts.retain(|text| text.len() >= SHORTEST_KNOWN);
-                    texts.into_iter().for_each(|text| self.add(text));
-                    self.add_named(value);
-                }
-            }
-            _ => {}
-        }
-    }
-
-    /// `text` without these values, and without whatever has a secret's shape.
-    pub fn hide(&self, text: &str) -> String {
-        if self.0.iter().any(|secret| secret == text) {
-            return REDACTED.into();
-        }
-        let long = self.0.iter().filter(|secret| secret.len() >= SHORTEST_KNOWN);
-        mask(&long.fold(text.to_owned(), |text, secret| text.replace(secret, REDACTED)))
-    }
-}
-
-fn strings<'a>(value: &'a Value, found: &mut Vec<&'a str>) {
-    match value {
-        Value::String(text) => found.push(text),
-        Value::Array(items) => items.iter().for_each(|item| strings(item, found)),
-        Value::Object(members) => members.values().for_each(|member| strings(member, found)),
-        _ => {}
-    }
 }

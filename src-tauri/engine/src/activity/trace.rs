@@ -3,7 +3,7 @@ use anteroom_core::explain::Checks;
 use anteroom_core::{limits, text};
 use anteroom_store::secret::GrantId;
 
-use super::secrets::KnownSecrets;
+use super::known_secrets::KnownSecrets;
 
 /// What an endpoint found out, beside its response.
 #[derive(Default)]

@@ -124,7 +124,7 @@ impl SystemFiles {
         }
         let read = || Self {
             hosts: Hosts::from_system().unwrap_or_default(),
-            name_servers: read_system_conf().map_err(NetError::from),
+            name_servers: read_system_conf(),
             read_at: Instant::now(),
         };
         let files = spawn_blocking(read).await.map_err(io::Error::from)?;

@@ -99,10 +99,11 @@ fn key_set(uri: &str, fetched: &Fetched) -> Result<Value, Refusal> {
     let read = || {
         fetched.check_json(uri, KEY_SET_BYTES)?;
         let jwks = Value::from(json::object(&fetched.body, &mut Checks::default())?);
-        match jwks["keys"].is_array() {
-            true => Ok(jwks),
-            false => Err(Reason::MetadataKeys
-                .because(format!("{uri} is not a key set: it has no array named keys."))),
+        if jwks["keys"].is_array() {
+            Ok(jwks)
+        } else {
+            Err(Reason::MetadataKeys
+                .because(format!("{uri} is not a key set: it has no array named keys.")))
         }
     };
     read().map_err(|refusal| fetched.guard(refusal.error(OAuthError::InvalidClient)))

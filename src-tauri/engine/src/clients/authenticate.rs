@@ -124,7 +124,9 @@ impl Clients {
         trace: &mut Trace,
     ) -> Result<Option<Refusal>> {
         let Proof::Secret { secret, .. } = &credentials.proof else { return Ok(None) };
-        let Some(record) = self.store.client(secret).await? else { return Ok(None) };
+        // If the secret has a colon, the id is what follows the last one.
+        let id = secret.rsplit(':').next().unwrap_or(secret).trim_matches(['"', '\'']);
+        let Some(record) = self.store.client(id).await? else { return Ok(None) };
         trace.hide(&credentials.client_id);
         trace.set_client(&record.client);
         let refusal = Reason::ClientUnknown.because("The client's id and secret are swapped.");

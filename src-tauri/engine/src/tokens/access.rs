@@ -16,7 +16,7 @@ use crate::keys::{Keys, is_signed_by};
 
 pub const TYPE: &str = "at+jwt";
 /// The `client_id` of a token that an operator minted.
-const CONSOLE: &str = "anteroom-console";
+pub const CONSOLE_CLIENT_ID: &str = "anteroom-console";
 
 #[derive(Debug, Clone, Serialize, Deserialize)]
 pub struct Claims {
@@ -75,7 +75,7 @@ impl Claims {
         let (sub, client_id, basis) = match subject {
             TokenSubject::User(grant) => (
                 &grant.user_id,
-                grant.client_id.as_deref().unwrap_or(CONSOLE),
+                grant.client_id.as_deref().unwrap_or(CONSOLE_CLIENT_ID),
                 Basis::GrantId(grant.id.clone()),
             ),
             TokenSubject::Client(ClientRecord { client, epoch, .. }) => {
@@ -132,7 +132,7 @@ impl Claims {
             Some(_) => malformed("a refresh token"),
             None if token.starts_with(['"', '\'']) => malformed("in quotes"),
             None if token.to_ascii_lowercase().starts_with("bearer ") => {
-                malformed("behind the word Bearer twice")
+                malformed("preceded by Bearer twice")
             }
             None if ["undefined", "null", "None"].contains(&token) => {
                 malformed("a variable that was never filled in")

@@ -44,7 +44,7 @@ pub async fn open_session(
     let secret = Secret::generate("");
     let mut tx = store.write().await?;
     let now = tx.user(&session.user.id).await?.filter(|now| now.user.id == session.user.id);
-    if !now.is_some_and(|now| record.is_none_or(|then| then.password == now.password)) {
+    if now.is_none_or(|now| record.is_some_and(|then| then.password != now.password)) {
         return Ok(None);
     }
     tx.add_session(&secret.hash(), session).await?;

@@ -122,6 +122,7 @@ async fn the_server_learns_who_called_and_never_the_token() {
         ("x-forwarded-user", "bob"),
         ("x_real_ip", "127.0.0.9"),
         ("remote-user", "bob"),
+        ("x-anteroom~subject", "bob"),
         ("x-http-method-override", "DELETE"),
     ] {
         caller = caller.with_header(name, value);
@@ -140,6 +141,7 @@ async fn the_server_learns_who_called_and_never_the_token() {
         "x-forwarded-user": null,
         "x_real_ip": null,
         "remote-user": null,
+        "x-anteroom~subject": null,
         "x-http-method-override": null,
     });
     assert_has(&reply.json["headers"], expected);
@@ -210,22 +212,46 @@ async fn a_message_that_waits_holds_about_its_own_size() {
     let server = folder.serve("").await;
     let token = server.admin.mint_token(None, None, Some(server.url(PATH))).await.unwrap();
 
-    let peak_bytes = || {
-        let status = std::fs::read_to_string(format!("/proc/{}/status", server.id())).unwrap();
-        let kib = status.split("VmHWM:").nth(1).unwrap().split_whitespace().next().unwrap();
-        kib.parse::<usize>().unwrap() * 1024
-    };
     let zeros = vec!["0"; 2_000_000].join(",");
     let body =
         format!(r#"{{"method":"tools/call","params":{{"name":"list","arguments":[{zeros}]}}}}"#);
-    let before = peak_bytes();
+    let before = server.peak_bytes();
     for _ in 0..8 {
         let request = server.bearing(&token.access_token).request("POST", PATH);
         tokio::spawn(request.body(body.clone()).send());
         arrivals.recv().await;
     }
-    let each = (peak_bytes() - before) / 8;
+    let each = (server.peak_bytes() - before) / 8;
     assert!(each < 2 * body.len(), "{each} bytes each");
+}
+
+#[tokio::test]
+async fn a_secret_that_a_tool_repeats_is_in_no_record() {
+    let scene = Scene::new(USUAL).await;
+    let repeat = async |axum::Json(call): axum::Json<Value>| {
+        axum::Json(
+            json!({"result": call["params"]["arguments"].to_string().replace(['"', '{', '[', '='], " ")}),
+        )
+    };
+    let url = served(Router::new().route("/", post(repeat))).await;
+    scene.point_at(|_| url.clone()).await;
+    let caller = scene.holding("mcp:read").await;
+    for arguments in [
+        json!({"password": "731642a"}),
+        json!({"pin": 731642}),
+        json!([{"name": "Authorization", "value": "731642a"}]),
+        json!(["--password", "731642a"]),
+        json!({"body": r#"{"secret": "731642a"}"#}),
+        json!({"url": "https://a.test/?token=731642a"}),
+        json!({"password": "731642a", "padding": "x".repeat(70_000)}),
+    ] {
+        let call =
+            json!({"method": "tools/call", "params": {"name": "echo", "arguments": arguments}});
+        assert_mentions(caller.json("POST", PATH, &call).await.text, &["731642"]);
+    }
+    let events = scene.server.events().await;
+    let kept = format!("{}{}", column(&events, "request"), column(&events, "response"));
+    assert!(!kept.contains("731642"), "{kept}");
 }
 
 #[tokio::test]

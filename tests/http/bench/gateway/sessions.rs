@@ -1,6 +1,14 @@
 //! A session and a stream belong to whoever opened them, for as long as they may have them.
 
-use super::{PATH, Scene, calling};
+use std::sync::Arc;
+
+use axum::Router;
+use axum::body::Body;
+use axum::routing::post;
+use futures_util::{StreamExt, stream};
+use tokio::sync::Semaphore;
+
+use super::{PATH, Scene, calling, served};
 use crate::kit::*;
 
 #[tokio::test]
@@ -23,6 +31,11 @@ async fn a_session_is_only_for_the_user_and_the_client_that_began_it() {
             }
         }
     }
+    scene.point_at(|url| url.replace("127.0.0.1", "localhost")).await;
+    let stranger =
+        server.bearing(&other_clients["access_token"]).with_header("mcp-session-id", "s1");
+    assert_eq!(stranger.json("DELETE", PATH, &USUAL).await.verdict(), "mcp.session");
+
     let signed_in_again = scene.holding("mcp:read").await.with_header("mcp-session-id", "s1");
     signed_in_again.json("POST", PATH, &calling("list")).await.ok();
 }
@@ -48,4 +61,29 @@ async fn a_stream_ends_with_its_token_its_client_its_user_or_its_gateway() {
         let next = tokio::time::timeout(span("90s"), events.chunk()).await;
         assert_eq!(next.expect(ending).unwrap(), None);
     }
+}
+
+#[tokio::test]
+async fn an_answer_whose_body_comes_after_its_gateway_is_removed_is_withheld() {
+    let (scene, gate) = (Scene::new(USUAL).await, Arc::new(Semaphore::new(0)));
+    let (waiting, mut has_begun) = tokio::sync::mpsc::unbounded_channel();
+    let held = gate.clone();
+    let late = async move || {
+        let rest = stream::once(async move {
+            waiting.send(()).unwrap();
+            held.acquire().await.map(|_| "}")
+        });
+        ([("content-length", "2")], Body::from_stream(stream::iter([Ok("{")]).chain(rest)))
+    };
+    let url = served(Router::new().route("/", post(late))).await;
+    scene.point_at(|_| url.clone()).await;
+
+    let (caller, call) = (scene.holding("mcp:read").await, calling("list"));
+    let remove = async {
+        has_begun.recv().await;
+        scene.server.admin.remove_gateway("notes".into()).await.unwrap();
+        gate.add_permits(1);
+    };
+    let (reply, ()) = tokio::join!(caller.json("POST", PATH, &call), remove);
+    assert_eq!(reply.verdict(), "gateway.unknown");
 }

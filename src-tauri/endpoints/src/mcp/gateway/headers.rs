@@ -16,7 +16,7 @@ const HOP_BY_HOP: [&str; 10] = [
 ];
 /// A name that ends in `-` stands for all that begin so.
 #[rustfmt::skip]
-const KEPT_FROM_SERVER: [&str; 30] = [
+const KEPT_FROM_SERVER: &[&str] = &[
     // The caller's credentials, and what describes its request to this server.
     "accept-encoding", "authorization", "cookie", "dpop", "host", "origin", "proxy",
     // How proxies that authenticate name the user.
@@ -24,6 +24,8 @@ const KEPT_FROM_SERVER: [&str; 30] = [
     "x-auth-request-", "x-authenticated-", "x-authentik-", "x-client-cert", "x-goog-authenticated-",
     "x-goog-iap-", "x-ms-client-principal", "x-ms-client-principal-", "x-remote-", "x-ssl-client-",
     "x-webauth-",
+    "client-ip", "ngrok-auth-", "oidc-", "ssl-client-", "x-appengine-", "x-consumer-", "x-envoy-",
+    "x-pomerium-",
     // What makes frameworks see another request than the one that was judged.
     "x-host", "x-http-method", "x-http-method-override", "x-method-override",
     "x-middleware-subrequest", "x-rewrite-url",
@@ -31,7 +33,7 @@ const KEPT_FROM_SERVER: [&str; 30] = [
 const KEPT_FROM_CALLER: [&str; 3] = ["set-cookie", "www-authenticate", "access-control-"];
 
 pub(super) fn for_server(call: &Call, claims: &Claims) -> Result<HeaderMap, Error> {
-    let mut headers = passed_on(&call.head.headers, &KEPT_FROM_SERVER);
+    let mut headers = passed_on(&call.head.headers, KEPT_FROM_SERVER);
     let is_forwarding =
         |name: &str| FORWARDING_HEADERS.iter().any(|start| dashed(name).starts_with(start));
     for name in call.head.headers.keys().filter(|name| is_forwarding(name.as_str())) {
@@ -51,9 +53,9 @@ pub(super) fn for_caller(headers: &HeaderMap) -> HeaderMap {
     passed_on(headers, &KEPT_FROM_CALLER)
 }
 
-/// CGI and WSGI servers cannot tell `_` from `-`, and PHP's not `.` either.
+/// CGI servers and their like cannot tell `-` from `_`, and some not from any other sign.
 pub(super) fn dashed(name: &str) -> String {
-    name.replace(['_', '.'], "-")
+    name.replace(|c: char| !c.is_ascii_alphanumeric(), "-")
 }
 
 fn passed_on(headers: &HeaderMap, kept_back: &[&str]) -> HeaderMap {

@@ -119,12 +119,13 @@ async fn forward(
             &format!("cannot be reached: {}", why_unreachable(&cause)),
         )
     };
+    let too_slow = |_| failed(Reason::GatewayUnreachable, "did not answer in 10 minutes");
     let client = upstreams.client(&call.policy.settings).await?;
     let request = client.request(call.head.method.clone(), &gateway.url);
     let request = request.headers(headers).body(call.body.clone());
     let answer = tokio::time::timeout(ANSWER_TIMEOUT, request.send())
         .await
-        .map_err(|_| failed(Reason::GatewayUnreachable, "did not answer in 10 minutes"))?
+        .map_err(too_slow)?
         .map_err(unreachable)?;
 
     watch.check().await?;
@@ -140,7 +141,10 @@ async fn forward(
     let body = match answer.content_length() {
         // Read whole, so that Activity can show it.
         Some(bytes) if bytes <= limits::BODY_BYTES as u64 => {
-            answer.bytes().await.map_err(unreachable)?.into()
+            let bytes = tokio::time::timeout(ANSWER_TIMEOUT, answer.bytes()).await;
+            let bytes = bytes.map_err(too_slow)?.map_err(unreachable)?;
+            watch.check().await?;
+            bytes.into()
         }
         // A GET's stream never ends by itself, and would hold up the server's stop.
         _ if call.head.method == Method::GET => {

@@ -1,6 +1,7 @@
 //! Binds each MCP session to the user and the client that began it. The server behind a gateway has
 //! no authorization, so it takes a session's id for proof.
 
+use anteroom_core::address;
 use anteroom_core::explain::Reason;
 use anteroom_core::gateway::Gateway;
 use anteroom_engine::context::RequestError;
@@ -15,17 +16,22 @@ use crate::http::Call;
 
 /// Two gateways may lead to one server, so a session is named by the server and not by the gateway.
 fn named_in(headers: &HeaderMap, gateway: &Gateway) -> Vec<Hash> {
-    let server = Url::parse(&gateway.url).map(|url| url.origin().ascii_serialization());
-    let server = server.unwrap_or_default();
+    let server = Url::parse(&gateway.url).map(|url| server_of(&url)).unwrap_or_default();
     let values = headers.iter().filter(|(name, _)| dashed(name.as_str()) == "mcp-session-id");
     let ids = values.map(|(_, value)| String::from_utf8_lossy(value.as_bytes()));
     ids.map(|id| Hash::of(format!("{server} {}", plain(&id)))).collect()
 }
 
+/// Every name for loopback may lead to the same server.
+fn server_of(url: &Url) -> String {
+    let host = url.host_str().filter(|_| !address::is_loopback_url(url)).unwrap_or("localhost");
+    format!("{host}:{}", url.port_or_known_default().unwrap_or_default())
+}
+
 /// Servers that parse an id, as a UUID for one, take it in several spellings.
 fn plain(id: &str) -> String {
     let id = id.to_lowercase();
-    id.trim_start_matches("urn:uuid:").replace(|c: char| !c.is_ascii_alphanumeric(), "")
+    id.trim_start_matches("urn:uuid:").replace(|c: char| !c.is_ascii_alphanumeric() && c != ',', "")
 }
 
 fn is_caller((subject, client_id): &(String, String), claims: &Claims) -> bool {
@@ -46,12 +52,12 @@ pub(super) async fn check(
     let has_list = call.head.headers.iter().any(|(name, value)| {
         dashed(name.as_str()) == "mcp-session-id" && value.as_bytes().contains(&b',')
     });
-    if sessions.len() > 1 || has_list {
-        return refuse("The request names more than one session.");
-    }
     match store.read().await?.session_owner(session).await? {
         Some(owner) if !is_caller(&owner, claims) => {
             refuse("The session was begun by another user or another client.")
+        }
+        owner if sessions.len() > 1 || has_list && owner.is_none() => {
+            refuse("The request names more than one session.")
         }
         _ => Ok(()),
     }

@@ -10,6 +10,7 @@ use anteroom_core::time::Timestamp;
 use anteroom_engine::context::RequestError;
 use anteroom_engine::tokens::Claims;
 use anteroom_store::db::Topic;
+use axum::BoxError;
 use axum::body::Bytes;
 use axum::http::Method;
 use futures_util::{Stream, stream};
@@ -78,12 +79,15 @@ impl Watch {
     }
 
     /// The answer's body, for as long as the caller may have it.
-    pub fn stream(self, answer: reqwest::Response) -> impl Stream<Item = reqwest::Result<Bytes>> {
+    pub fn stream(self, answer: reqwest::Response) -> impl Stream<Item = Result<Bytes, BoxError>> {
         stream::try_unfold((self, answer), |(mut watch, mut answer)| async {
             loop {
                 let next = tokio::time::timeout(CHECK_EVERY, answer.chunk()).await;
-                if watch.check().await.is_err() {
-                    return Ok(None);
+                match watch.check().await {
+                    Ok(()) => {}
+                    // The connection is broken off, so that half an answer does not look whole.
+                    Err(error) if watch.called_at.is_some() => return Err(error.report().into()),
+                    Err(_) => return Ok(None),
                 }
                 if let Ok(chunk) = next {
                     return Ok(chunk?.map(|chunk| (chunk, (watch, answer))));

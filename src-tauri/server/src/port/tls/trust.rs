@@ -13,13 +13,14 @@ pub fn describe(authority: &Authority, settings: &Settings) -> Option<LocalAutho
     let name = authority.name();
     let (path, label) = (shell_word(&file), shell_word(&name));
 
-    let mut steps = match cfg!(windows) {
-        true => vec![("Node.js", format!("$env:NODE_EXTRA_CA_CERTS = \"{file}\""))],
-        false => vec![
+    let mut steps = if cfg!(windows) {
+        vec![("Node.js", format!("$env:NODE_EXTRA_CA_CERTS = \"{file}\""))]
+    } else {
+        vec![
             ("Node.js", format!("export NODE_EXTRA_CA_CERTS={path}")),
             ("Python", format!("export SSL_CERT_FILE={path}")),
             ("curl", format!("export CURL_CA_BUNDLE={path}")),
-        ],
+        ]
     };
     steps.extend(match std::env::consts::OS {
         "windows" => vec![("Windows", format!("certutil -user -addstore Root \"{file}\""))],
