@@ -112,13 +112,15 @@ async fn published_keys_are_cached_and_a_new_key_is_looked_for_but_not_at_a_stra
     let publish = |signer: &Signer| server.host.serve("/jwks", Response::json(&signer.jwks()));
     let keys = json!({"token_endpoint_auth_method": "private_key_jwt", "jwks_uri": publish(&old)});
     let app = machine(&server, keys).await;
-    let works = async |signer| app.signing(signer).client_credentials(USUAL).await.status == 200;
+    let ask = async |signer| app.signing(signer).client_credentials(USUAL).await;
 
-    assert!(works(&old).await && works(&old).await);
+    assert_eq!([ask(&old).await.status, ask(&old).await.status], [200; 2]);
     assert_eq!(server.host.connections(), 1);
     publish(&new);
-    assert!(works(&new).await);
-    assert!(!works(&old).await && !works(&forged).await && !works(&forged).await);
+    assert_eq!(ask(&new).await.status, 200);
+    for signer in [&old, &forged, &forged] {
+        assert_eq!(ask(signer).await.verdict(), "assertion.signature");
+    }
     assert_eq!(server.host.connections(), 2);
 }
 
@@ -185,12 +187,13 @@ async fn keys_that_are_out_of_reach_for_a_while_are_a_503_behind_a_tunnel_too() 
     let (server, signer) = (Anteroom::fetching().await, Arc::new(Signer::es256()));
     server.dns.script("down.test", [dns::Answer::ServerFailure]);
     let failing = server.host.serve("/jwks", Response::json(&USUAL).status(502));
-    for jwks_uri in [&failing, "https://down.test/jwks"] {
+    for (jwks_uri, cause) in [(&*failing, "fetch.status"), ("https://down.test/jwks", "fetch.dns")]
+    {
         let keys = json!({"token_endpoint_auth_method": "private_key_jwt", "jwks_uri": jwks_uri});
         let app = machine(&server, keys).await.signing(&signer);
-        for caller in [server.clone(), server.tunnelled()] {
+        for (caller, reason) in [(server.clone(), cause), (server.tunnelled(), "fetch.withheld")] {
             let reply = app.at(&caller).client_credentials(USUAL).await;
-            assert_eq!((reply.status, &reply["error"]), (503, "temporarily_unavailable"));
+            assert_eq!(reply.refusal(), (503, "temporarily_unavailable", reason));
         }
     }
 }

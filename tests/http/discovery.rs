@@ -27,7 +27,13 @@ async fn both_documents_say_the_same_and_advertise_only_what_works() {
         assert!(!value.is_null() && *value != json!([]), "{name}");
         if name.ends_with("_endpoint") || name == "jwks_uri" {
             let path = value.as_str().unwrap().strip_prefix(&server.issuer).unwrap();
-            assert_ne!(server.get(path).await.status, 404, "{name}");
+            let expected = match name.as_str() {
+                "jwks_uri" => (200, OK),
+                "authorization_endpoint" => (400, "request.missing_parameter"),
+                "userinfo_endpoint" => (401, "token.missing"),
+                _ => (405, "request.method"),
+            };
+            assert_eq!(server.get(path).await.status_and_verdict(), expected, "{name}");
         }
     }
     server.get("/healthz").await.ok();
@@ -50,5 +56,11 @@ async fn the_issuer_never_follows_a_header() {
 async fn the_published_keys_have_no_private_part() {
     let keys = Anteroom::start().await.get("/jwks").await.json["keys"].clone();
     assert_eq!(column(&keys, "alg"), json!(["RS256", "ES256"]));
-    assert_eq!(column(&keys, "d"), json!([null, null]));
+    let members = |index: usize| {
+        let mut names: Vec<_> = keys[index].as_object().unwrap().keys().collect();
+        names.sort();
+        names
+    };
+    assert_eq!(members(0), ["alg", "e", "kid", "kty", "n", "use"]);
+    assert_eq!(members(1), ["alg", "crv", "kid", "kty", "use", "x", "y"]);
 }

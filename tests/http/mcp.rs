@@ -10,7 +10,8 @@ async fn the_first_401_names_the_metadata_and_only_the_read_scope() {
         (reply.header("www-authenticate"), "/.well-known/oauth-protected-resource");
     let pointer = format!("resource_metadata=\"{}/mcp\"", server.url(path));
     assert_mentions(challenge, &["Bearer ", "scope=\"mcp:read\"", &pointer]);
-    assert!(reply.status == 401 && !challenge.contains("error"));
+    assert_eq!(reply.status_and_verdict(), (401, "token.missing"));
+    assert!(!challenge.contains("error"));
 
     let expected = json!({
         "resource": server.url("/mcp"),
@@ -79,12 +80,10 @@ async fn a_page_on_loopback_may_call_and_read_the_challenge() {
     let server = Anteroom::start().await;
     for origin in ["http://localhost:6274", "http://127.0.0.1:3000", "http://[::1]:3000"] {
         let page = server.with_header("origin", origin);
-        for (method, status) in [("OPTIONS", 204), ("POST", 401)] {
+        for (method, expected) in [("OPTIONS", (204, OK)), ("POST", (401, "token.missing"))] {
             let reply = page.json(method, "/mcp", &json!({})).await;
-            assert_eq!(
-                (reply.status, reply.header("access-control-allow-origin")),
-                (status, origin)
-            );
+            assert_eq!(reply.status_and_verdict(), expected);
+            assert_eq!(reply.header("access-control-allow-origin"), origin);
             assert_mentions(reply.header("access-control-expose-headers"), &["WWW-Authenticate"]);
         }
     }

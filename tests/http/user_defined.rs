@@ -178,8 +178,16 @@ async fn disabling_or_removing_any_kind_ends_its_codes_and_tokens() {
             assert_eq!(inspector.introspect(&tokens["access_token"]).await["active"], true);
 
             server.change(&app.id, action).await;
-            assert_eq!(app.redeem(&code, USUAL).await.status, 400, "{action} {kind}");
-            assert_eq!(app.refresh(&tokens, USUAL).await.status, 400, "{action} {kind}");
+            let reasons = match (action, kind) {
+                ("disable", _) => ["client.disabled"; 2],
+                // A removed CIMD client is discovered again, without its grants.
+                (_, Kind::Cimd) => ["code.unknown", "refresh_token.unknown"],
+                _ => ["client.unknown"; 2],
+            };
+            let replies = [app.redeem(&code, USUAL).await, app.refresh(&tokens, USUAL).await];
+            for (reply, reason) in replies.iter().zip(reasons) {
+                assert_eq!(reply.status_and_verdict(), (400, reason), "{action} {kind}");
+            }
             assert_eq!(server.whoami(&tokens).await.verdict(), "token.revoked");
             assert_eq!(
                 inspector.introspect(&tokens["access_token"]).await,

@@ -55,7 +55,7 @@ async fn a_server_starts_as_its_file_declares_and_a_second_start_changes_nothing
     let local = server.app("https://app.example/c.json");
     assert_eq!(&local.sign_in(json!({"scope": "files:read"})).await.ok()["scope"], "files:read");
     assert_has(&server.client("my-app").await, json!({"token_endpoint_auth_method": "none"}));
-    assert_eq!(server.get("/gateway/files").await.status, 401);
+    assert_eq!(server.get("/gateway/files").await.status_and_verdict(), (401, "token.missing"));
 
     let settings = folder.json("setting list").await;
     let row =

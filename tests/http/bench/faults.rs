@@ -90,10 +90,19 @@ async fn no_fault_lets_a_bad_request_through() {
         let limits = json!({"delay": (*fault == Fault::TokenSlow).then_some("0s")});
         server.operate("add_fault", json!({"name": fault, "limits": limits})).await;
         let wrong_verifier = app.redeem(&code, json!({"code_verifier": "x".repeat(43)})).await;
-        assert!(wrong_verifier.status >= 400, "{fault}");
+        let expected = match fault {
+            Fault::Token503 => (503, "fault.injected"),
+            Fault::ClientForgotten => (401, "fault.injected"),
+            _ => (400, "pkce.mismatch"),
+        };
+        assert_eq!(wrong_verifier.status_and_verdict(), expected, "{fault}");
         let elsewhere = app.returning_to("https://evil.example/").authorize(USUAL).await;
         assert_eq!((elsewhere.status, elsewhere.header("location")), (400, ""), "{fault}");
-        assert_eq!(server.call_tool("forged", "whoami").await.status, 401, "{fault}");
+        let is_forgotten = *fault == Fault::ClientForgotten;
+        let reason = if is_forgotten { "fault.injected" } else { "redirect_uri.not_registered" };
+        assert_eq!(elsewhere.verdict(), reason, "{fault}");
+        let forged = server.call_tool("forged", "whoami").await;
+        assert_eq!(forged.status_and_verdict(), (401, "token.malformed"), "{fault}");
         server.operate("clear_faults", USUAL).await;
     }
 }
@@ -127,7 +136,7 @@ async fn faults_need_a_running_server_and_end_with_it() {
     assert_mentions(folder.text("fault add No-DCR").await, &[Fault::NoDcr.correct_client()]);
     assert_eq!(column(&folder.json("fault list").await, "name"), json!(["no-dcr"]));
     assert_eq!(column(&folder.json("fault list --all").await, "name"), json!(Fault::WORDS));
-    assert_eq!(server.register(USUAL).await.status, 404);
+    assert_eq!(server.register(USUAL).await.status_and_verdict(), (404, "fault.absent"));
 
     server.stop().await;
     folder.serve("").await.register(USUAL).await.ok();

@@ -91,7 +91,7 @@ async fn a_name_that_answers_differently_the_second_time_gains_nothing() {
     server.set("OAUTH_CIMD_PRIVATE_HOSTS", "127.0.0.2").await;
     server.dns.script("app.test", [loopback(&[2]), loopback(&[1])]);
 
-    assert_ne!(verdict(&server, &url).await, OK);
+    assert_eq!(verdict(&server, &url).await, "fetch.connection");
     assert_eq!(server.dns.asked(), ["app.test"], "the address that was judged is the one used");
     assert_eq!(verdict(&server, &url).await, "fetch.special_address");
     assert_eq!(server.host.connections(), 0);

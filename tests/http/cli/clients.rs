@@ -91,7 +91,8 @@ async fn registrations_are_admitted_reviewed_and_promoted() {
         json!({"label": "CI", "uses": 1, "token": null}),
     );
     folder.text(&format!("initial-token remove {}", text(&made["id"]))).await;
-    assert_eq!(holder.register(USUAL).await.status, 401);
+    let refused = holder.register(USUAL).await;
+    assert_eq!(refused.status_and_verdict(), (401, "registration.initial_token"));
 
     folder.text("setting set OAUTH_DCR_MODE review").await;
     let app = server.dcr(USUAL).await;

@@ -46,7 +46,7 @@ async fn a_bad_update_changes_nothing() {
     ] {
         let body = merged(metadata(json!({"client_id": app.id, "client_name": "New"})), members);
         let reply = app.manage("PUT", body).await;
-        assert_eq!((reply.status, reply.verdict()), (400, reason));
+        assert_eq!(reply.status_and_verdict(), (400, reason));
     }
     assert_eq!(app.manage("GET", USUAL).await.json, app.record);
 }
@@ -57,7 +57,7 @@ async fn deleting_ends_the_client_and_its_tokens() {
     let app = server.dcr(USUAL).await;
     let tokens = app.tokens().await;
     assert_eq!(app.manage("DELETE", USUAL).await.status, 204);
-    assert_eq!(server.whoami(&tokens).await.status, 401);
+    assert_eq!(server.whoami(&tokens).await.status_and_verdict(), (401, "token.revoked"));
     assert_eq!(app.refresh(&tokens, USUAL).await.verdict(), "client.unknown");
 
     let log = server.audit(&app.id).await;
@@ -90,6 +90,6 @@ async fn a_disabled_client_cannot_manage_itself() {
     server.change(&app.id, "disable").await;
     for method in ["GET", "PUT", "DELETE"] {
         let reply = app.manage(method, metadata(json!({"client_id": app.id}))).await;
-        assert_eq!((reply.status, reply.verdict()), (403, "client.disabled"));
+        assert_eq!(reply.status_and_verdict(), (403, "client.disabled"));
     }
 }

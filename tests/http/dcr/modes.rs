@@ -2,6 +2,8 @@
 
 use crate::kit::*;
 
+const RATE_LIMITED: (u16, &str) = (429, "registration.rate_limited");
+
 #[tokio::test]
 async fn off_is_neither_advertised_nor_served_and_spares_existing_clients() {
     let server = Anteroom::start().await;
@@ -53,7 +55,8 @@ async fn an_initial_access_token_admits_until_it_expires_runs_out_or_is_withdraw
     assert_refused(&server.bearing("guess"), "unknown").await;
 
     let (once, _) = initial_token(&server, Some(1)).await;
-    assert_eq!(once.register(json!({"redirect_uris": []})).await.status, 400, "costs no use");
+    let refused = once.register(json!({"redirect_uris": []})).await;
+    assert_eq!(refused.status_and_verdict(), (400, "redirect_uri.none"), "costs no use");
     once.register(USUAL).await.ok();
     assert_refused(&once, "used up").await;
 
@@ -78,7 +81,7 @@ async fn an_address_that_registers_too_often_is_told_when_to_come_back() {
 
     server.pass(refused.header("retry-after"));
     server.dcr(USUAL).await;
-    assert_eq!(server.register(USUAL).await.status, 429);
+    assert_eq!(server.register(USUAL).await.status_and_verdict(), RATE_LIMITED);
     server.set("OAUTH_DCR_RATE_LIMIT", "0").await;
     for _ in 0..5 {
         server.dcr(USUAL).await;
@@ -88,11 +91,16 @@ async fn an_address_that_registers_too_often_is_told_when_to_come_back() {
 #[tokio::test]
 async fn a_forwarded_address_counts_only_from_a_trusted_proxy() {
     let server = Anteroom::with(&[("OAUTH_DCR_RATE_LIMIT", "1")]).await;
-    let from =
-        async |hops| server.with_header("x-forwarded-for", hops).register(USUAL).await.status;
-    assert_eq!([from("127.0.0.2").await, from("127.0.0.3").await], [201, 429]);
+    let from = async |hops| server.with_header("x-forwarded-for", hops).register(USUAL).await;
+    assert_eq!(from("127.0.0.2").await.status, 201);
+    assert_eq!(from("127.0.0.3").await.status_and_verdict(), RATE_LIMITED);
 
     server.set("ANTEROOM_TRUSTED_PROXIES", "127.0.0.1").await;
-    assert_eq!([from("127.0.0.2").await, from("127.0.0.3").await], [201, 201]);
-    assert_eq!(from("127.0.0.4, 127.0.0.3").await, 429, "what precedes the proxy's word is free");
+    assert_eq!([from("127.0.0.2").await.status, from("127.0.0.3").await.status], [201, 201]);
+    let refused = from("127.0.0.4, 127.0.0.3").await;
+    assert_eq!(
+        refused.status_and_verdict(),
+        RATE_LIMITED,
+        "what precedes the proxy's word is free"
+    );
 }

@@ -126,7 +126,12 @@ async fn a_client_is_unverified_until_an_operator_promotes_it() {
     let promoted = server.operate("promote_client", json!({"client_id": app.id})).await;
     assert_has(&promoted, json!({"client_id": app.id, "kind": "user-defined"}));
     app.refresh(&tokens, USUAL).await.ok();
-    assert_eq!(app.manage("GET", USUAL).await.status, 401, "it can no longer change itself");
+    let read = app.manage("GET", USUAL).await;
+    assert_eq!(
+        read.status_and_verdict(),
+        (401, "registration.access_token"),
+        "it can no longer change itself"
+    );
     server.operate("edit_client", privileged).await;
     let page = app.consent_page(json!({"scope": "mcp:admin"})).await;
     assert!(page.asks_consent() && !page.text.contains("unverified"));

@@ -72,6 +72,11 @@ impl Reply {
     }
 
     #[track_caller]
+    pub fn status_and_verdict(&self) -> (u16, &str) {
+        (self.status, self.verdict())
+    }
+
+    #[track_caller]
     pub fn refusal(&self) -> (u16, &str, &str) {
         (self.status, &self["error"], self.verdict())
     }

@@ -19,19 +19,24 @@ async fn a_secret_is_taken_whether_or_not_it_is_form_encoded() {
 async fn a_value_that_was_spoiled_on_its_way_is_told_how() {
     let server = Anteroom::start().await;
     let app = server.dcr(USUAL).await;
-    for (params, cause) in [
-        (json!({"scope": "mcp:read+mcp:write"}), "encoded twice"),
-        (json!({"scope": "mcp%3Aread"}), "encoded twice"),
-        (json!({"scope": "mcp:read,mcp:write"}), "not commas"),
-        (json!({"redirect_uri": "https%3A%2F%2Fapp.test%2Fcallback"}), "encoded twice"),
-        (json!({"resource": "https%3A%2F%2Fmcp.test"}), "encoded twice"),
-        (json!({"client_id": "https%3A%2F%2Fapp.test%2Fclient.json"}), "encoded twice"),
-        (json!({"client_id": format!("{}\n", app.id)}), "white space"),
-        (json!({"client_id": "undefined"}), "never filled in"),
-        (json!({"code_challenge": null, "codeChallenge": "x"}), "another name"),
+    let (scope, client) = ("scope.not_allowed", "client.unknown");
+    for (params, reason, cause) in [
+        (json!({"scope": "mcp:read+mcp:write"}), scope, "encoded twice"),
+        (json!({"scope": "mcp%3Aread"}), scope, "encoded twice"),
+        (json!({"scope": "mcp:read,mcp:write"}), scope, "not commas"),
+        (
+            json!({"redirect_uri": "https%3A%2F%2Fapp.test%2Fcallback"}),
+            "redirect_uri.not_registered",
+            "encoded twice",
+        ),
+        (json!({"resource": "https%3A%2F%2Fmcp.test"}), "resource.malformed", "encoded twice"),
+        (json!({"client_id": "https%3A%2F%2Fapp.test%2Fclient.json"}), client, "encoded twice"),
+        (json!({"client_id": format!("{}\n", app.id)}), client, "white space"),
+        (json!({"client_id": "undefined"}), client, "never filled in"),
+        (json!({"code_challenge": null, "codeChallenge": "x"}), "pkce.missing", "another name"),
     ] {
         let reply = app.sign_in(params).await;
-        assert_ne!(reply.verdict(), OK);
+        assert_eq!(reply.verdict(), reason, "{cause}");
         assert_mentions(format!("{} {}", reply.json, reply.shown()), &[cause]);
     }
 }

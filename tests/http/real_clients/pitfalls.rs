@@ -67,8 +67,9 @@ async fn refreshing_after_a_403_is_explained_and_asking_for_more_works() {
     let add_note =
         async |tokens: &Reply| server.call_tool(&tokens["access_token"], "add_note").await;
     let tokens = app.tokens().await;
-    assert_eq!(add_note(&tokens).await.status, 403);
-    assert_eq!(add_note(&app.refresh(&tokens, USUAL).await).await.status, 403);
+    let too_narrow = (403, "insufficient_scope", "token.insufficient_scope");
+    assert_eq!(add_note(&tokens).await.refusal(), too_narrow);
+    assert_eq!(add_note(&app.refresh(&tokens, USUAL).await).await.refusal(), too_narrow);
     assert_eq!(server.explanation("refresh_token.cannot_step_up").await["expected"], "mcp:write");
     add_note(&app.sign_in(json!({"scope": "mcp:read mcp:write"})).await).await.ok();
 }

@@ -10,6 +10,7 @@ async fn on_loopback_any_user_is_one_click_away() {
 
     let page = browser.submit(&page, json!({"user": "mallory"})).await;
     assert_eq!((page.status, page.form()), (403, Some("/authorize/sign-in")));
+    assert_mentions(page.shown(), &["There is no user mallory."]);
     let redirect = browser.approve(browser.submit(&page, json!({"user": "carol"})).await).await;
     assert_eq!(app.redeem(&redirect["code"], USUAL).await.claims()["sub"], "carol");
 }
@@ -68,6 +69,6 @@ async fn auto_approve_skips_both_pages_and_no_check() {
         (json!({"redirect_uri": CALLBACK}), 400, "redirect_uri.not_registered"),
     ] {
         let reply = app.begin(params).await;
-        assert_eq!((reply.status, reply.verdict()), (status, reason));
+        assert_eq!(reply.status_and_verdict(), (status, reason));
     }
 }

@@ -39,7 +39,7 @@ async fn a_faulty_request_goes_back_to_the_client_but_only_after_a_sign_in() {
     ] {
         let browser = server.browser();
         let page = browser.authorize(&app.authorization(params)).await;
-        assert_eq!((page.status, page.verdict()), (200, reason), "the page warns of it");
+        assert_eq!(page.status_and_verdict(), (200, reason), "the page warns of it");
         assert_eq!(browser.approve(page).await.refusal(), (303, error, reason));
     }
 }
@@ -92,8 +92,10 @@ async fn a_replay_ends_the_codes_tokens_only_if_it_could_have_redeemed_it() {
     let (app, other) = (server.dcr(USUAL).await, server.dcr(USUAL).await);
     let code = app.code().await;
     let tokens = app.redeem(&code, USUAL).await;
-    assert_eq!(other.redeem(&code, USUAL).await.status, 400);
-    assert_eq!(app.redeem(&code, json!({"code_verifier": "x".repeat(43)})).await.status, 400);
+    let by_other = other.redeem(&code, USUAL).await;
+    assert_eq!(by_other.refusal(), (400, "invalid_grant", "code.other_client"));
+    let guessed = app.redeem(&code, json!({"code_verifier": "x".repeat(43)})).await;
+    assert_eq!(guessed.refusal(), (400, "invalid_grant", "pkce.mismatch"));
     server.whoami(&tokens).await.ok();
 
     assert_eq!(app.redeem(&code, USUAL).await.refusal(), (400, "invalid_grant", "code.replayed"));
@@ -112,5 +114,5 @@ async fn the_token_endpoint_takes_a_posted_form_with_one_of_three_grants() {
     assert_eq!(app.post("/token", USUAL).await.verdict(), "request.missing_parameter");
     assert_eq!(server.json("POST", "/token", &json!({})).await.verdict(), "request.content_type");
     let got = server.get("/token").await;
-    assert_eq!((got.status, got.header("allow")), (405, "POST"));
+    assert_eq!((got.status, got.verdict(), got.header("allow")), (405, "request.method", "POST"));
 }

@@ -34,5 +34,5 @@ async fn userinfo_tells_what_the_scopes_allow() {
     assert_has(&userinfo("openid profile").await.json, json!({"name": "Alice", "email": null}));
     let refused = userinfo("profile email").await;
     assert_eq!(refused.refusal(), (403, "insufficient_scope", "token.insufficient_scope"));
-    assert_eq!(server.get("/userinfo").await.status, 401);
+    assert_eq!(server.get("/userinfo").await.status_and_verdict(), (401, "token.missing"));
 }

@@ -31,8 +31,11 @@ async fn introspection_needs_a_caller_and_says_nothing_of_a_dead_token() {
     let app = server.user_defined(USUAL).await;
     let tokens = app.tokens().await;
     let asked = json!({"token": &tokens["access_token"]});
-    assert_eq!(server.post("/introspect", &asked).await.status, 401);
-    assert_eq!(app.with_secret(None).post("/introspect", asked).await.status, 401);
+    let anonymous = server.post("/introspect", &asked).await;
+    let without_secret = app.with_secret(None).post("/introspect", asked).await;
+    for reply in [anonymous, without_secret] {
+        assert_eq!(reply.refusal(), (401, "invalid_client", "authentication.missing"));
+    }
 
     let successor = app.refresh(&tokens, USUAL).await;
     server.pass("1m");

@@ -7,6 +7,9 @@ use futures_util::future::join_all;
 use crate::kit::dns::loopback;
 use crate::kit::*;
 
+/// The sign-in page shows a refusal's description, and not its reason.
+const WRONG_PASSWORD: &str = "The user name or the password is wrong.";
+
 async fn attempt(caller: &Driver, app: &App, user: &str, password: &str) -> Reply {
     let browser = caller.browser();
     let page = browser.authorize(&app.authorization(json!({"prompt": "consent"}))).await;
@@ -16,7 +19,9 @@ async fn attempt(caller: &Driver, app: &App, user: &str, password: &str) -> Repl
 async fn assert_needs_password(caller: &Driver, app: &App) {
     let page = app.at(caller).begin(USUAL).await;
     assert!(page.text.contains("type=\"password\"") && !page.text.contains("alice"));
-    assert_eq!(attempt(caller, app, "alice", "").await.status, 403);
+    let refused = attempt(caller, app, "alice", "").await;
+    assert_eq!(refused.status, 403);
+    assert_mentions(refused.shown(), &[WRONG_PASSWORD]);
 }
 
 #[tokio::test]
@@ -115,6 +120,15 @@ async fn guessing_is_slowed_and_one_guesser_locks_no_one_else_out() {
         assert!(
             replies.iter().any(|it| it.status == 429 && it.headers.contains_key("retry-after"))
         );
+        for reply in &replies {
+            let (status, description) = if reply.status == 429 {
+                (429, "too many attempts")
+            } else {
+                (403, WRONG_PASSWORD)
+            };
+            assert_eq!(reply.status, status);
+            assert_mentions(reply.shown(), &[description]);
+        }
         replies.iter().filter(|reply| reply.status == 403).count()
     };
 

@@ -23,7 +23,8 @@ async fn a_flood_of_unfinished_sign_ins_ends_no_one_elses() {
         flooder.authorize(&heavy).await.ok();
     }
     assert_eq!(flooder.approve(first).await.verdict(), "sign_in.expired", "memory is bounded");
-    assert_eq!(flooder.approve(sign_in.clone()).await.status, 400);
+    let stolen = flooder.approve(sign_in.clone()).await;
+    assert_eq!(stolen.status_and_verdict(), (400, "sign_in.expired"));
     for page in [sign_in, consent] {
         app.redeem(&browser.approve(page).await["code"], USUAL).await.ok();
     }
@@ -134,9 +135,9 @@ async fn activity_is_bounded_and_a_large_event_counts_as_several() {
 async fn updating_a_registration_counts_against_the_rate_limit() {
     let server = Anteroom::with(&[("OAUTH_DCR_RATE_LIMIT", "2")]).await;
     let app = server.dcr(USUAL).await;
-    for (name, status) in [("First", 200), ("Second", 429)] {
+    for (name, expected) in [("First", (200, OK)), ("Second", (429, "registration.rate_limited"))] {
         let update = metadata(json!({"client_id": app.id, "client_name": name}));
-        assert_eq!(app.manage("PUT", update).await.status, status);
+        assert_eq!(app.manage("PUT", update).await.status_and_verdict(), expected);
     }
 }
 

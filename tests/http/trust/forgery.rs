@@ -19,7 +19,8 @@ async fn a_form_counts_only_in_the_browser_that_was_shown_it() {
             assert_eq!(browser.approve(page.clone()).await.verdict(), "sign_in.other_browser");
         }
         attacker.approve(page.clone()).await.ok();
-        assert_eq!(victim.approve(page).await.status, 400, "nor once it is finished");
+        let late = victim.approve(page).await;
+        assert_eq!(late.status_and_verdict(), (400, "sign_in.expired"), "nor once it is finished");
     }
 }
 

@@ -66,6 +66,7 @@ async fn a_password_in_the_field_for_the_name_is_in_no_record() {
     let page = browser.authorize(&app.authorization(USUAL)).await;
     let refused = browser.submit(&page, json!({"user": PASSWORD, "password": "alice"})).await;
     assert_eq!(refused.status, 403);
+    assert_mentions(refused.shown(), &["The user name or the password is wrong."]);
     assert!(!records(&server).await.contains(PASSWORD));
 }
 

@@ -7,10 +7,17 @@ use tokio::io::{AsyncReadExt, AsyncWriteExt};
 
 use crate::kit::*;
 
-async fn winners(request: impl AsyncFn() -> Reply) -> usize {
+/// Sends a request many times at once. Each one that loses has to be refused for one of `reasons`.
+async fn winners(reasons: &[&str], request: impl AsyncFn() -> Reply) -> usize {
     let replies = join_all((0..24).map(|_| request())).await;
-    assert!(replies.iter().all(|reply| reply.status != 500));
-    replies.iter().filter(|reply| reply.verdict() == OK).count()
+    replies.iter().filter(|reply| has_won(reply, reasons)).count()
+}
+
+#[track_caller]
+fn has_won(reply: &Reply, reasons_to_lose: &[&str]) -> bool {
+    let verdict = reply.verdict();
+    assert!(verdict == OK || reasons_to_lose.contains(&verdict), "{}", reply.json);
+    verdict == OK
 }
 
 async fn signing_machine(server: &Driver, signer: &Signer) -> App {
@@ -27,10 +34,15 @@ async fn a_code_an_assertion_and_a_refresh_token_each_have_one_winner_and_none_a
     let fresh =
         async || (app.code().await, machine.assertion(&signer, USUAL, USUAL), app.tokens().await);
     let race = async |server: &Driver, (code, assertion, tokens): &(String, Value, Reply)| {
+        let (app, machine) = (app.at(server), machine.at(server));
+        let redeem = async || app.redeem(code, USUAL).await;
+        let assert = async || machine.client_credentials(assertion.clone()).await;
+        let refresh = async || app.refresh(tokens, USUAL).await;
+        // The first replay ends the grant, so later ones find none.
         [
-            winners(async || app.at(server).redeem(code, USUAL).await).await,
-            winners(async || machine.at(server).client_credentials(assertion.clone()).await).await,
-            winners(async || app.at(server).refresh(tokens, USUAL).await).await,
+            winners(&["code.replayed", "code.unknown"], redeem).await,
+            winners(&["assertion.replayed"], assert).await,
+            winners(&["refresh_token.replayed", "refresh_token.unknown"], refresh).await,
         ]
     };
 
@@ -52,15 +64,17 @@ async fn a_consent_form_the_last_use_of_an_initial_token_and_the_last_place_have
     let server = Folder::new().await.serve("").await;
     let (app, browser) = (server.dcr(USUAL).await, server.browser());
     let page = browser.identify(browser.authorize(&app.authorization(USUAL)).await).await;
-    assert_eq!(winners(async || browser.approve(page.clone()).await).await, 1);
+    let approve = async || browser.approve(page.clone()).await;
+    assert_eq!(winners(&["sign_in.expired"], approve).await, 1);
 
     server.set("OAUTH_DCR_MAX_CLIENTS", "2").await;
-    assert_eq!(winners(async || server.register(USUAL).await).await, 1);
+    assert_eq!(winners(&["registration.full"], async || server.register(USUAL).await).await, 1);
 
     server.set("OAUTH_DCR_MAX_CLIENTS", "100").await;
     server.set("OAUTH_DCR_MODE", "token").await;
     let once = server.admin.add_initial_token("".into(), "1h".into(), Some(1)).await.unwrap();
-    assert_eq!(winners(async || server.bearing(&once.token).register(USUAL).await).await, 1);
+    let register = async || server.bearing(&once.token).register(USUAL).await;
+    assert_eq!(winners(&["registration.initial_token"], register).await, 1);
 }
 
 #[tokio::test]
@@ -125,7 +139,9 @@ async fn a_client_that_is_blocked_while_its_document_is_fetched_gets_no_token() 
     };
     let (refreshed, signed_in, ()) =
         tokio::join!(app.refresh(&tokens, USUAL), app.sign_in(USUAL), block);
-    assert_eq!([refreshed.status, signed_in.status], [400; 2]);
+    // Disabling has ended the grant by the time that the fetch does.
+    assert_eq!(refreshed.status_and_verdict(), (400, "refresh_token.unknown"));
+    assert_eq!(signed_in.status_and_verdict(), (400, "client.disabled"));
 }
 
 #[tokio::test]
@@ -147,7 +163,9 @@ async fn no_token_that_races_with_disabling_its_client_outlives_it() {
             disable
         );
         server.change(&app.id, "enable").await;
-        for tokens in [tokens, a, b, c, d].iter().filter(|reply| reply.verdict() == OK) {
+        // A request that has passed the check of its client then finds its grant ended.
+        let reasons = ["client.disabled", "code.unknown", "refresh_token.unknown"];
+        for tokens in [tokens, a, b, c, d].iter().filter(|reply| has_won(reply, &reasons)) {
             assert_eq!(server.whoami(tokens).await.verdict(), "token.revoked");
         }
     }

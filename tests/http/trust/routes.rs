@@ -47,7 +47,7 @@ async fn no_admin_route_is_on_the_oauth_port_and_none_answers_without_the_token(
         );
         for stranger in &strangers {
             let reply = call(stranger, method, &format!("{path}?token={token}")).await;
-            assert_eq!(reply.status, 401, "{path}");
+            assert_eq!((reply.status, &reply["code"]), (401, "unauthorized"), "{path}");
         }
     }
     call(&console.bearing(&token), "POST", "/api/status").await.ok();
@@ -73,7 +73,8 @@ async fn the_admin_listener_serves_no_file_but_the_consoles() {
         let request =
             format!("GET /{path} HTTP/1.1\r\nhost: localhost\r\nconnection: close\r\n\r\n");
         let answer = until_closed(console.raw(&request).await).await;
-        assert!(answer.starts_with("HTTP/1.1 4"), "{path}: {answer}");
+        assert!(answer.starts_with("HTTP/1.1 404"), "{path}: {answer}");
+        assert_mentions(answer, &["not_found"]);
     }
 }
 
@@ -87,18 +88,14 @@ async fn a_foreign_host_is_refused_everywhere() {
             oauth_routes().chain([("OPTIONS", "/token".into()), ("GET", "/else".into())])
         {
             let reply = call(&server.with_header("host", host), method, &path).await;
-            assert_eq!(
-                (reply.status, reply.verdict()),
-                (403, "request.foreign_host"),
-                "{host}{path}"
-            );
+            assert_eq!(reply.status_and_verdict(), (403, "request.foreign_host"), "{host}{path}");
         }
     }
     for host in FOREIGN_HOSTS.into_iter().chain(["auth.test", "anteroom"]) {
         for (method, path) in admin_routes().chain([("GET", "/".into())]) {
             let reply =
                 call(&console.bearing(&token).with_header("host", host), method, &path).await;
-            assert_eq!(reply.status, 403, "{host}{path}");
+            assert_eq!((reply.status, &reply["code"]), (403, "unauthorized"), "{host}{path}");
         }
     }
     for host in
@@ -119,6 +116,11 @@ async fn a_foreign_origin_is_refused_on_admin_the_forms_and_mcp() {
             (403, ""),
             "{origin}{path}"
         );
+        if path.starts_with("/api/") {
+            assert_eq!(&reply["code"], "unauthorized");
+        } else {
+            assert_eq!(reply.verdict(), "request.foreign_origin");
+        }
     };
     for origin in FOREIGN_ORIGINS {
         for method in ["OPTIONS", "GET", "POST", "DELETE"] {

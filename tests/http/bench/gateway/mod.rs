@@ -88,7 +88,7 @@ async fn it_is_a_protected_resource_of_its_own() {
     let (server, well_known) =
         (&scene.server, "/.well-known/oauth-protected-resource/gateway/notes");
     let challenge = server.json("POST", PATH, &calling("list")).await;
-    assert_eq!(challenge.status, 401);
+    assert_eq!(challenge.status_and_verdict(), (401, "token.missing"));
     let pointer = format!(r#"resource_metadata="{}""#, server.url(well_known));
     assert_mentions(challenge.header("www-authenticate"), &[&pointer, r#"scope="mcp:read""#]);
     let expected = json!({
@@ -176,7 +176,7 @@ async fn a_tool_needs_its_scope_however_the_call_is_spelled() {
         assert_eq!(reader.json("POST", PATH, &hidden).await.verdict(), "mcp.ambiguous");
     }
     let without_read = scene.holding("mcp:write").await.json("POST", PATH, &calling("add")).await;
-    assert_eq!(without_read.status, 403);
+    assert_eq!(without_read.status_and_verdict(), (403, "token.insufficient_scope"));
     assert_eq!(scene.reached.load(Ordering::Relaxed), 0);
 
     reader.json("POST", PATH, &calling("list")).await.ok();
@@ -295,12 +295,12 @@ async fn a_server_that_is_dead_or_unfit_is_a_502_that_says_why() {
     for (old, new, why) in [("/mcp", "/locked", "of its own"), ("/locked", "/moved", "redirects")] {
         scene.point_at(|url| url.replace(old, new)).await;
         let reply = caller.json("POST", PATH, &calling("list")).await;
-        assert_eq!((reply.status, reply.verdict()), (502, "gateway.unfit"));
+        assert_eq!(reply.status_and_verdict(), (502, "gateway.unfit"));
         assert_mentions(&reply["error_description"], &[why]);
     }
     scene.point_at(|_| dead.clone()).await;
     let reply = caller.json("POST", PATH, &calling("list")).await;
-    assert_eq!((reply.status, reply.verdict()), (502, "gateway.unreachable"));
+    assert_eq!(reply.status_and_verdict(), (502, "gateway.unreachable"));
     assert_mentions(&reply["error_description"], &[&dead, "refused"]);
     assert!(!caller.tunnelled().json("POST", PATH, &calling("list")).await.text.contains(&dead));
 }
@@ -326,7 +326,7 @@ async fn the_command_line_adds_edits_lists_and_removes_gateways() {
     assert_has(&folder.json("gateway list").await[0], expected);
 
     let server = folder.serve("").await;
-    assert_eq!(server.get(PATH).await.status, 401);
+    assert_eq!(server.get(PATH).await.status_and_verdict(), (401, "token.missing"));
     folder.text("gateway remove notes").await;
     assert_eq!(server.get(PATH).await.refusal(), (404, "invalid_request", "gateway.unknown"));
     assert_eq!(

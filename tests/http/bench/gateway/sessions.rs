@@ -27,7 +27,7 @@ async fn a_session_is_only_for_the_user_and_the_client_that_began_it() {
             for method in ["POST", "GET", "DELETE"] {
                 let caller = server.bearing(token).with_header(name, id);
                 let reply = caller.json(method, PATH, &calling("list")).await;
-                assert_eq!((reply.status, reply.verdict()), (404, "mcp.session"), "{method} {id}");
+                assert_eq!(reply.status_and_verdict(), (404, "mcp.session"), "{method} {id}");
             }
         }
     }
