@@ -30,11 +30,11 @@ pub struct Activity {
 
 impl Activity {
     pub async fn run(self, target: &Target, out: Output) -> Result<()> {
-        // Even to print none, following has to learn which event is the latest.
+        // With `--limit 0`, one event is still read, to learn where following begins.
         let (limit, mut is_shown) = (Some(self.limit.max(1)), self.limit > 0);
         let mut query = EventQuery { client_id: self.client, limit, ..Default::default() };
         loop {
-            // Opened for each look, so that following never keeps a server out of its folder.
+            // The folder is opened for each poll, so that following never locks a server out.
             let admin = target.open().await?;
             let events = admin.list_events(query.clone()).await;
             let pause = Duration::from_millis(if admin.is_remote() { 200 } else { 1000 });
@@ -54,7 +54,8 @@ impl Activity {
             if !self.follow {
                 return Ok(());
             }
-            (query.limit, is_shown) = (None, true);
+            query.limit = None;
+            is_shown = true;
             tokio::time::sleep(pause).await;
         }
     }
@@ -75,13 +76,13 @@ fn print_event(event: &Event, verbose: bool) {
     if verbose {
         output::checks(&event.checks);
     } else if *outcome == Outcome::Refused {
-        output::checks_of(&event.checks, Verdict::Failed)
-            .for_each(|text| line(format!("  {text}")));
+        for text in output::checks_of(&event.checks, Verdict::Failed) {
+            line(format!("  {text}"));
+        }
     } else {
-        event
-            .checks
-            .with(Verdict::Warned)
-            .for_each(|warning| line(format!("  warned  {}", warning.description)));
+        for warning in event.checks.with(Verdict::Warned) {
+            line(format!("  warned  {}", warning.description));
+        }
     }
 }
 
@@ -101,13 +102,9 @@ impl Audit {
         if self.csv {
             return admin.export_audit(query, ExportFormat::Csv).await.map(|csv| output::raw(&csv));
         }
-        admin
-            .list_audit(query)
-            .await?
-            .rows
-            .iter()
-            .rev()
-            .for_each(|entry| out.show(entry, print_entry));
+        for entry in admin.list_audit(query).await?.rows.iter().rev() {
+            out.show(entry, print_entry);
+        }
         Ok(())
     }
 }

@@ -162,17 +162,11 @@ impl ListChanges {
             if added.is_empty() && removed.is_empty() {
                 return replaced;
             }
-            Some(
-                replaced
-                    .unwrap_or(now)
-                    .into_iter()
-                    .filter(|item| !removed.contains(item))
-                    .chain(added)
-                    .collect(),
-            )
+            let kept = replaced.unwrap_or(now).into_iter().filter(|item| !removed.contains(item));
+            Some(kept.chain(added).collect())
         }
-        let (replaced, held) =
-            (draft.scope.map(|scope| words(&[scope])), now.scope.unwrap_or_default().to_vec());
+        let replaced = draft.scope.map(|scope| words(&[scope]));
+        let held = now.scope.unwrap_or_default().to_vec();
         Draft {
             redirect_uris: changed(
                 draft.redirect_uris,
@@ -202,27 +196,18 @@ impl Command {
                 out.show(&admin.add_client(fields.draft(Some(name))?).await?, saved)
             }
             Self::List { kind, status, search } => {
-                let page = admin
-                    .list_clients(ClientQuery { kind, status, search, ..Default::default() })
-                    .await?;
-                out.table(&page.rows, ["ID", "NAME", "KIND", "STATUS", "LAST USED"], |row| {
-                    let client = &row.client;
-                    [
-                        client.id.clone(),
-                        client.name().into(),
-                        kind_of(row),
-                        client.status.to_string(),
-                        last_use(row),
-                    ]
+                let query = ClientQuery { kind, status, search, ..Default::default() };
+                let heads = ["ID", "NAME", "KIND", "STATUS", "LAST USED"];
+                out.table(&admin.list_clients(query).await?.rows, heads, |row| {
+                    let (id, name) = (row.client.id.clone(), row.client.name().into());
+                    [id, name, kind_of(row), row.client.status.to_string(), last_use(row)]
                 });
             }
             Self::Show { id } => out.show(&admin.get_client(id).await?, detail),
             Self::Edit { id, name, fields, changes } => {
                 let now = admin.get_client(id.clone()).await?.row.client.metadata;
-                out.show(
-                    &admin.edit_client(id, changes.apply(fields.draft(name)?, now)).await?,
-                    saved,
-                );
+                let draft = changes.apply(fields.draft(name)?, now);
+                out.show(&admin.edit_client(id, draft).await?, saved);
             }
             Self::Secret { id } => out.show(&admin.show_secret(id).await?, only_secret),
             Self::Rotate { id, overlap } => {

@@ -30,9 +30,9 @@ impl Document {
                     admin.save_local_document(input::text(&file)?).await?;
                 output::warnings(&checks);
                 out.show(&client, |client| {
-                    client.iter().for_each(|client| {
-                        line(format!("Added a local document for {}", client.id))
-                    })
+                    if let Some(client) = client {
+                        line(format!("Added a local document for {}", client.id));
+                    }
                 });
             }
             Self::List => {
@@ -90,58 +90,43 @@ impl Snapshot {
         match self {
             Self::Refresh { url } => return Ok(report(&admin.refresh_document(url).await?, out)),
             Self::List { url: None } => {
-                out.table(
-                    &admin.list_documents().await?,
-                    ["URL", "VERSIONS", "VERDICT", "LAST SEEN", "CACHED UNTIL", "CHANGE"],
-                    |row| {
-                        let cache = if row.local {
-                            "local".into()
-                        } else {
-                            row.cached_until.map(time).unwrap_or_default()
-                        };
-                        [
-                            row.url.clone(),
-                            row.snapshots.to_string(),
-                            verdict(row.accepted),
-                            time(row.last_seen),
-                            cache,
-                            mark(row.changed),
-                        ]
-                    },
-                );
+                let heads = ["URL", "VERSIONS", "VERDICT", "LAST SEEN", "CACHED UNTIL", "CHANGE"];
+                out.table(&admin.list_documents().await?, heads, |row| {
+                    let cached_until = row.cached_until.map(time).unwrap_or_default();
+                    [
+                        row.url.clone(),
+                        row.snapshots.to_string(),
+                        verdict(row.accepted),
+                        time(row.last_seen),
+                        if row.local { "local".into() } else { cached_until },
+                        mark(row.changed),
+                    ]
+                });
             }
             Self::List { url: Some(url) } => {
-                out.table(
-                    &admin.list_snapshots(url).await?,
-                    ["ID", "FIRST SEEN", "LAST SEEN", "FROM", "VERDICT", "CHANGE"],
-                    |it| {
-                        let from = it.address.clone().unwrap_or("local".into());
-                        [
-                            it.id.to_string(),
-                            time(it.first_seen),
-                            time(it.last_seen),
-                            from,
-                            verdict(it.accepted),
-                            mark(it.security_change),
-                        ]
-                    },
-                );
+                let heads = ["ID", "FIRST SEEN", "LAST SEEN", "FROM", "VERDICT", "CHANGE"];
+                out.table(&admin.list_snapshots(url).await?, heads, |it| {
+                    [
+                        it.id.to_string(),
+                        time(it.first_seen),
+                        time(it.last_seen),
+                        it.address.clone().unwrap_or("local".into()),
+                        verdict(it.accepted),
+                        mark(it.security_change),
+                    ]
+                });
             }
             Self::Show { url, id } => {
-                let found = admin
-                    .list_snapshots(url.clone())
-                    .await?
-                    .into_iter()
-                    .find(|it| id.is_none_or(|id| it.id == id));
+                let snapshots = admin.list_snapshots(url.clone()).await?;
+                let found = snapshots.into_iter().find(|it| id.is_none_or(|id| it.id == id));
                 let found = found.ok_or_else(|| {
                     ErrorCode::NotFound.with(format!("There is no such snapshot of {url}."))
                 })?;
                 out.show(&found, |it| {
                     it.headers.0.iter().for_each(|(name, value)| line(format!("{name}: {value}")));
-                    [""].into_iter()
-                        .chain(it.body.lines())
-                        .chain([""])
-                        .for_each(|text| line(text.replace('\t', "  ")));
+                    line("");
+                    it.body.lines().for_each(|text| line(text.replace('\t', "  ")));
+                    line("");
                     output::checks(&it.checks);
                 });
             }
@@ -174,7 +159,7 @@ fn diff(SnapshotDiff { from, to, changes }: &SnapshotDiff) {
     for MemberChange { member, before, after, added, removed, security } in changes {
         line(format!("{member}  {}", mark(*security)).trim_end());
         let whole = |value: &serde_json::Value| {
-            Vec::from_iter(Some(value.clone()).filter(|value| !value.is_null()))
+            if value.is_null() { Vec::new() } else { vec![value.clone()] }
         };
         let (went, came) = if added.is_empty() && removed.is_empty() {
             (whole(before), whole(after))

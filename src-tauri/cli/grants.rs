@@ -41,9 +41,8 @@ enum Inspect {
 impl Token {
     pub async fn run(self, admin: &Admin, out: Output) -> Result<ExitCode> {
         let Some(Inspect::Inspect { token }) = self.inspect else {
-            let minted = admin
-                .mint_token(self.user, Some(words(&self.scope).join(" ")), self.resource)
-                .await?;
+            let scope = words(&self.scope).join(" ");
+            let minted = admin.mint_token(self.user, Some(scope), self.resource).await?;
             out.show(&minted, |minted| line(&minted.access_token));
             return Ok(ExitCode::SUCCESS);
         };
@@ -98,13 +97,13 @@ impl Grant {
                         time(it.expires_at),
                     ]
                 });
-                Ok(())
             }
-            Self::Revoke { id } => admin
-                .revoke_grant(id.clone())
-                .await
-                .map(|()| out.done(format!("Revoked the grant {id}."))),
+            Self::Revoke { id } => {
+                admin.revoke_grant(id.clone()).await?;
+                out.done(format!("Revoked the grant {id}."));
+            }
         }
+        Ok(())
     }
 }
 
@@ -120,26 +119,18 @@ impl Consent {
     pub async fn run(self, admin: &Admin, out: Output) -> Result<()> {
         match self {
             Self::List(filter) => {
-                out.table(
-                    &admin.list_consents(filter.into()).await?.rows,
-                    ["ID", "CLIENT", "USER", "SCOPE", "RESOURCE"],
-                    |it| {
-                        [
-                            it.id.clone(),
-                            it.client_id.clone(),
-                            it.user.clone(),
-                            it.scope.to_string(),
-                            it.resource.clone(),
-                        ]
-                    },
-                );
-                Ok(())
+                let heads = ["ID", "CLIENT", "USER", "SCOPE", "RESOURCE"];
+                out.table(&admin.list_consents(filter.into()).await?.rows, heads, |consent| {
+                    let it = consent.clone();
+                    [it.id, it.client_id, it.user, it.scope.to_string(), it.resource]
+                });
             }
-            Self::Revoke { id } => admin
-                .revoke_consent(id.clone())
-                .await
-                .map(|()| out.done(format!("Forgot the consent {id}."))),
+            Self::Revoke { id } => {
+                admin.revoke_consent(id.clone()).await?;
+                out.done(format!("Forgot the consent {id}."));
+            }
         }
+        Ok(())
     }
 }
 
@@ -192,10 +183,8 @@ impl InitialToken {
             Self::Add { label, lifetime, max_uses } => {
                 out.show(&admin.add_initial_token(label, lifetime, max_uses).await?, |new| {
                     line(&new.token);
-                    remark(format!(
-                        "note: It expires at {}, and cannot be shown again.",
-                        time(new.record.expires_at)
-                    ));
+                    let expiry = time(new.record.expires_at);
+                    remark(format!("note: It expires at {expiry}, and cannot be shown again."));
                 })
             }
             Self::List => out.table(

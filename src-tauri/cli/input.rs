@@ -6,8 +6,8 @@ use std::path::Path;
 use anteroom_server::{ErrorCode, Result};
 pub use anteroom_server::{read_text as text, unreadable};
 
-/// From the terminal without echo, or else the first line of standard input: an argument would
-/// show in the process list and the shell's history.
+/// Reads from the terminal without echo, or else the first line of standard input. An argument
+/// would show in the process list and the shell's history.
 pub fn password() -> Result<String> {
     let password = if io::stdin().is_terminal() {
         rpassword::prompt_password("Password: ")

@@ -46,7 +46,8 @@ pub fn line(text: impl Display) {
 }
 
 pub fn remark(text: impl Display) {
-    let _nowhere_left_to_complain = writeln!(io::stderr(), "{}", visible(&text.to_string()));
+    // A failure to write to standard error cannot be reported anywhere.
+    let _ = writeln!(io::stderr(), "{}", visible(&text.to_string()));
 }
 
 pub fn error(error: &Error) {
@@ -70,7 +71,7 @@ pub fn checks_of(checks: &Checks, verdict: Verdict) -> impl Iterator<Item = Stri
     checks.iter().filter(move |check| check.verdict == verdict).flat_map(Check::lines)
 }
 
-/// In the user's time zone, to the second.
+/// Formats a time in the user's time zone, to the second.
 pub fn time(at: Timestamp) -> String {
     let local = jiff::Timestamp::from_millisecond(at.millis())
         .map(|at| at.to_zoned_datetime(jiff::tz::TimeZone::system()));
@@ -95,7 +96,7 @@ impl Output {
         }
     }
 
-    /// For a change that has no result of its own.
+    /// Reports a change that has no result of its own.
     pub fn done(self, message: impl Display) {
         self.show(&serde_json::json!({ "message": message.to_string() }), |_| line(message));
     }
@@ -113,7 +114,9 @@ impl Output {
             let mut table = Table::new();
             table.load_preset(comfy_table::presets::NOTHING).set_header(heads);
             table.add_rows(rows.iter().map(|row| cells(row).map(|cell| visible(&cell))));
-            table.column_iter_mut().for_each(|column| _ = column.set_padding((0, 2)));
+            for column in table.column_iter_mut() {
+                column.set_padding((0, 2));
+            }
             table.lines().for_each(|row| line(row.trim_end()));
         });
     }

@@ -17,16 +17,11 @@ async fn change(change: PolicyChange, admin: &Admin) -> Result<()> {
     preview.risks.iter().for_each(|risk| remark(format!("warning: {risk}")));
     preview.notes.iter().for_each(|note| remark(format!("note: {note}")));
     for impact in &preview.impacts {
-        for (verb, what) in [("gain", &impact.gains), ("lose", &impact.loses)]
-            .into_iter()
-            .filter(|(_, what)| !what.is_empty())
-        {
-            remark(format!(
-                "note: {} ({}) will {verb} {}.",
-                impact.name,
-                impact.kind,
-                what.join(", ")
-            ));
+        let (name, kind) = (&impact.name, impact.kind);
+        for (verb, what) in [("gain", &impact.gains), ("lose", &impact.loses)] {
+            if !what.is_empty() {
+                remark(format!("note: {name} ({kind}) will {verb} {}.", what.join(", ")));
+            }
         }
     }
     Ok(())
@@ -40,7 +35,9 @@ async fn change_setting(
 ) -> Result<()> {
     change(how, admin).await?;
     let row = admin.list_settings().await?.into_iter().find(|row| row.name == name);
-    out.show(&row, |row| row.iter().for_each(|row| line(format!("{name} is {}", shown(row)))));
+    if let Some(row) = row {
+        out.show(&row, |row| line(format!("{name} is {}", shown(row))));
+    }
     Ok(())
 }
 
@@ -153,29 +150,20 @@ impl Scope {
                 change(PolicyChange::PutScope { name: name.clone(), tier, description }, admin)
                     .await?;
                 let row = admin.list_scopes().await?.into_iter().find(|row| row.entry.name == name);
-                let open_to = join(
-                    row.iter()
-                        .flat_map(|row| &row.open_to)
-                        .map(|kind| kind.as_str().to_uppercase()),
-                    " and ",
-                );
+                let kinds = row.iter().flat_map(|row| &row.open_to);
+                let open_to = join(kinds.map(|kind| kind.as_str().to_uppercase()), " and ");
                 let open_to = if open_to.is_empty() { "no DCR or CIMD" } else { &open_to };
                 out.show(&row, |_| {
                     line(format!("{name} is a {tier} scope, open to {open_to} clients."))
                 });
             }
-            Self::List => out.table(
-                &admin.list_scopes().await?,
-                ["NAME", "TIER", "OPEN TO", "DESCRIPTION"],
-                |row| {
-                    [
-                        row.entry.name.clone(),
-                        row.entry.tier.to_string(),
-                        join(&row.open_to, " "),
-                        row.entry.description.clone(),
-                    ]
-                },
-            ),
+            Self::List => {
+                let heads = ["NAME", "TIER", "OPEN TO", "DESCRIPTION"];
+                out.table(&admin.list_scopes().await?, heads, |row| {
+                    let entry = row.entry.clone();
+                    [entry.name, entry.tier.to_string(), join(&row.open_to, " "), entry.description]
+                });
+            }
             Self::Remove { name } => {
                 change(PolicyChange::RemoveScope { name: name.clone() }, admin).await?;
                 out.done(format!("Removed the scope {name}."));

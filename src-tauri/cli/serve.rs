@@ -3,8 +3,7 @@
 use std::path::{Path, PathBuf};
 
 use anteroom_core::settings::{Layers, Setting, Source, env_file};
-use anteroom_server::types::ConfigFile;
-use anteroom_server::types::Door;
+use anteroom_server::types::{ConfigFile, Door};
 use anteroom_server::{
     Options, Result, Server, default_data_folder, environment, path_in, stop_requested,
 };
@@ -57,7 +56,9 @@ impl Setup {
             (Setting::TlsKey, self.tls_key),
         ];
         for (setting, value) in flags {
-            value.into_iter().for_each(|value| settings.set(Source::Flag, setting, value));
+            if let Some(value) = value {
+                settings.set(Source::Flag, setting, value);
+            }
         }
         let config = self.config.or_else(|| path_in("ANTEROOM_CONFIG"));
         let config = config.as_deref().map(ConfigFile::read).transpose()?;
@@ -83,7 +84,7 @@ impl Serve {
         let data = if data.is_some() || ephemeral { data } else { Some(default_data_folder()?) };
         let is_findable = data.is_some();
 
-        // Listening for signals first, so that one sent right after the first line is not missed.
+        // Signals are caught first, so that one sent right after the first line is not missed.
         let stop = stop_requested()?;
         let server =
             Server::start(Options { data, ephemeral, auto_approve, ..setup.options()? }).await?;
@@ -117,12 +118,10 @@ fn add_env_file(path: &Path, settings: &mut Layers) -> Result<()> {
         ));
     }
     let real = settings.clone();
-    for (setting, value) in file
-        .values
-        .into_iter()
-        .filter(|(setting, _)| real.get(Source::Environment, *setting).is_none())
-    {
-        settings.set(Source::Environment, setting, value);
+    for (setting, value) in file.values {
+        if real.get(Source::Environment, setting).is_none() {
+            settings.set(Source::Environment, setting, value);
+        }
     }
     Ok(())
 }

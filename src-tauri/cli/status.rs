@@ -2,7 +2,7 @@
 
 use anteroom_server::Result;
 use anteroom_server::admin::Admin;
-use anteroom_server::types::Status;
+use anteroom_server::types::{ClientCounts, Status};
 
 use crate::output::{self, Output, facts};
 
@@ -21,27 +21,17 @@ pub fn notes(status: &Status) -> impl Iterator<Item = String> {
 
 pub async fn show(admin: &Admin, out: Output) -> Result<()> {
     out.show(&admin.status().await?, |status| {
-        let clients = &status.clients;
+        let ClientCounts { user_defined, dcr, cimd, .. } = status.clients;
+        let running = status.started_at.map(|at| format!("running since {}", output::time(at)));
         facts([
-            (
-                "Server",
-                status.started_at.map_or("not running".into(), |at| {
-                    format!("running since {}", output::time(at))
-                }),
-            ),
+            ("Server", running.unwrap_or("not running".into())),
             ("Issuer", status.issuer.clone()),
             ("MCP server", status.mcp.clone()),
             ("Listening", status.listening.join(", ")),
             ("Exposed", status.exposure.clone().unwrap_or_default()),
             ("Data", status.data_folder.clone().unwrap_or("in memory".into())),
             ("Secrets", status.secrets.to_string()),
-            (
-                "Clients",
-                format!(
-                    "{} user-defined, {} DCR, {} CIMD",
-                    clients.user_defined, clients.dcr, clients.cimd
-                ),
-            ),
+            ("Clients", format!("{user_defined} user-defined, {dcr} DCR, {cimd} CIMD")),
         ]);
         notes(status).for_each(output::line);
     });

@@ -14,17 +14,15 @@ fn main() -> ExitCode {
     let built = console();
     #[cfg(feature = "desktop")]
     let built = built.and_then(|()| window());
-    built.map_or_else(
-        |problem| {
-            eprintln!("{problem}");
-            ExitCode::FAILURE
-        },
-        |()| ExitCode::SUCCESS,
-    )
+    if let Err(problem) = built {
+        eprintln!("{problem}");
+        return ExitCode::FAILURE;
+    }
+    ExitCode::SUCCESS
 }
 
 fn console() -> Outcome {
-    // For packagers who have built `ui/dist` already.
+    // Packagers who have built `ui/dist` already set this variable.
     println!("cargo::rerun-if-env-changed=ANTEROOM_CONSOLE_PREBUILT");
     if std::env::var_os("ANTEROOM_CONSOLE_PREBUILT").is_some() {
         println!("cargo::rerun-if-changed=ui/dist");

@@ -2,8 +2,7 @@
 
 use anteroom_core::settings::{Setting, Source};
 use anteroom_server::admin::Admin;
-use anteroom_server::types::Door;
-use anteroom_server::types::{ConfigFile, Topic};
+use anteroom_server::types::{ConfigFile, Door, Topic};
 use anteroom_server::{
     ErrorCode, Options, Result, Server, default_data_folder, environment, path_in,
 };
@@ -22,7 +21,7 @@ pub struct Host {
 impl Host {
     /// Does nothing if the server runs. `port` holds for this run only.
     pub async fn start(&self, app: AppHandle, port: Option<u16>) -> Result<()> {
-        let _one_at_a_time = self.starting.lock().await;
+        let _starting = self.starting.lock().await;
         if self.server.lock().await.is_some() {
             return Ok(());
         }
@@ -62,11 +61,14 @@ async fn forward(mut changes: Receiver<Topic>, app: AppHandle) {
         };
         tokio::time::sleep(std::time::Duration::from_millis(30)).await;
         if changes.len() > Topic::ALL.len() {
-            (topics, changes) = (Topic::ALL.to_vec(), changes.resubscribe());
+            topics = Topic::ALL.to_vec();
+            changes = changes.resubscribe();
         }
         topics.extend(std::iter::from_fn(|| changes.try_recv().ok()));
         topics.sort();
         topics.dedup();
-        topics.into_iter().for_each(|topic| app.emit("changed", topic).unwrap_or_default());
+        for topic in topics {
+            let _ = app.emit("changed", topic);
+        }
     }
 }

@@ -2,7 +2,8 @@
 
 use url::Url;
 
-/// With a port, Windows' name for them is a server on this machine, which any program can run.
+/// A port is refused, because on Windows `tauri.localhost` with a port is an ordinary local server,
+/// which any program can run.
 pub fn is_console(url: &Url, on_windows: bool) -> bool {
     let origin = if on_windows { ("http", "tauri.localhost") } else { ("tauri", "localhost") };
     (url.scheme(), url.host_str().unwrap_or_default()) == origin

@@ -48,17 +48,14 @@ fn describe(path: &Path) -> io::Result<BackupFile> {
     let facts = fs::metadata(path)?;
     let age = facts.modified()?.duration_since(UNIX_EPOCH).unwrap_or_default();
     let made_at = Timestamp::from_millis(0) + age;
-    Ok(BackupFile {
-        path: std::path::absolute(path)?.display().to_string(),
-        bytes: facts.len(),
-        made_at,
-    })
+    let path = std::path::absolute(path)?.display().to_string();
+    Ok(BackupFile { path, bytes: facts.len(), made_at })
 }
 
 /// Checks `backup` before the folder is opened for it, and moves a damaged database out of the way.
 /// Returns where that went. A folder in use is left to its server.
 pub async fn prepare_to_restore(data: &Path, backup: &Path) -> Result<Option<PathBuf>> {
-    let Ok(_held) = Folder::claim(data) else { return Ok(None) };
+    let Ok(_lock) = Folder::claim(data) else { return Ok(None) };
     Backup::open(backup, data).await?.close().await;
     if !is_damaged(&data.join(DATABASE_FILE)).await {
         return Ok(None);
@@ -66,7 +63,7 @@ pub async fn prepare_to_restore(data: &Path, backup: &Path) -> Result<Option<Pat
     let name = format!("damaged-{}", &random_id()[..8]);
     let backups = backups_in(data)?;
     for suffix in ["-wal", "-shm", ""] {
-        let from = data.join(format!("{}{suffix}", DATABASE_FILE));
+        let from = data.join(format!("{DATABASE_FILE}{suffix}"));
         if from.exists() {
             let moved = fs::rename(&from, backups.join(format!("{name}{suffix}")));
             moved.map_err(|cause| storage_error(&from, cause))?;
@@ -83,8 +80,9 @@ impl Operator {
     }
 
     pub async fn list_backups(&self) -> Result<Vec<BackupFile>> {
-        let folder = self.store.path().into_iter().map(|folder| folder.join("backups"));
-        let paths = folder.flat_map(fs::read_dir).flatten().flatten().map(|entry| entry.path());
+        let Some(folder) = self.store.path() else { return Ok(Vec::new()) };
+        let Ok(entries) = fs::read_dir(folder.join("backups")) else { return Ok(Vec::new()) };
+        let paths = entries.flatten().map(|entry| entry.path());
         let backups = paths.filter(|path| path.extension().is_some_and(|it| it == "db"));
         let mut backups: Vec<_> = backups.flat_map(|path| describe(&path)).collect();
         backups.sort_by_key(|backup| Reverse(backup.made_at));
@@ -153,9 +151,9 @@ impl Operator {
 
     /// The changes that make the settings and the catalogue those of the backup.
     async fn policy_of(&self, backup: &Backup) -> Result<Vec<PolicyChange>> {
-        let mut then = backup.read().await?;
-        let (stored, catalogue) =
-            (then.settings(Layers::default()).await?, then.catalogue().await?);
+        let mut db = backup.read().await?;
+        let stored = db.settings(Layers::default()).await?;
+        let catalogue = db.catalogue().await?;
         let settings = Setting::ALL.iter().filter(|&&name| name != Setting::Secrets).map(|&name| {
             let value = stored.get(Source::Stored, name).map(str::to_owned);
             value.map_or(PolicyChange::Unset { name }, |value| PolicyChange::Set { name, value })
@@ -171,8 +169,8 @@ impl Operator {
         Ok(settings.chain(removals).chain(scopes).collect())
     }
 
-    /// Copies into this folder's vault the client secrets that the backup's folder still has on this
-    /// machine. Returns the clients for which there is none.
+    /// Copies clients' secrets from the vault of the folder that made the backup, if that is on
+    /// this machine. Returns the clients whose secret was not found.
     async fn recover_secrets(&self, backup: &Backup) -> Result<Vec<String>> {
         let folder_id = backup.read().await?.folder_id().await?.unwrap_or(self.store.id().clone());
         let origin = Vault::open(self.store.clone(), self.vault.place(), folder_id);
@@ -189,7 +187,9 @@ impl Operator {
                 None => None,
             };
             backup.set_secret_entry(&id, entry.as_ref()).await?;
-            lost.extend(entry.is_none().then_some(id));
+            if entry.is_none() {
+                lost.push(id);
+            }
         }
         Ok(lost)
     }

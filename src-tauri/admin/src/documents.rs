@@ -24,7 +24,7 @@ use crate::operator::{Operator, collect, not_found};
 pub struct SnapshotDiff {
     pub from: Snapshot,
     pub to: Snapshot,
-    /// Security-relevant ones first.
+    /// The security-relevant changes come first.
     pub changes: Vec<MemberChange>,
 }
 
@@ -63,11 +63,11 @@ impl Inspection {
     }
 }
 
-fn unmarked(text: &str) -> &str {
+fn without_bom(text: &str) -> &str {
     text.trim_start_matches('\u{FEFF}')
 }
 
-/// No URL was fetched that the id has to equal, so spaces around it can only be a slip.
+/// Trims the `client_id` of a local document, where spaces around it can only be a typing mistake.
 fn trimmed_id(text: &str) -> String {
     let document: Value = json::read(text).unwrap_or_default();
     let id = document["client_id"].as_str().unwrap_or_default();
@@ -100,7 +100,7 @@ pub(crate) struct StandIn {
 
 impl StandIn {
     pub fn judge(text: &str, policy: &Policy) -> Result<Self> {
-        let text = trimmed_id(unmarked(text));
+        let text = trimmed_id(without_bom(text));
         match judge(&text, true, policy) {
             Inspection { client: Some(client), checks, .. } => Ok(Self { text, client, checks }),
             Inspection { checks, .. } => Err(Error::judged(checks)),
@@ -143,11 +143,8 @@ impl Operator {
         let to = history.get(to).ok_or_else(|| not_found("snapshot of", &url))?.clone();
         // The first version has nothing before it, and so no changes.
         let from = history.get(from).unwrap_or(&to).clone();
-        Ok(SnapshotDiff {
-            changes: diff::between(from.body.as_bytes(), to.body.as_bytes()),
-            from,
-            to,
-        })
+        let changes = diff::between(from.body.as_bytes(), to.body.as_bytes());
+        Ok(SnapshotDiff { from, to, changes })
     }
 
     pub async fn refresh_document(&self, url: String) -> Result<Inspection> {
@@ -155,12 +152,8 @@ impl Operator {
         let mut checks = Checks::default();
         let resolved = self.resolver.resolve(&self.context(), &url, &mut checks).await;
         let record = collect(resolved, &mut checks)?;
-        Ok(Inspection::of(
-            record.map(|record| record.client),
-            checks,
-            None,
-            &self.policies.current(),
-        ))
+        let client = record.map(|record| record.client);
+        Ok(Inspection::of(client, checks, None, &self.policies.current()))
     }
 
     pub async fn evict_document(&self, url: String) -> Result<()> {
@@ -178,7 +171,7 @@ impl Operator {
         }
     }
 
-    /// For a document that never was a real client's, such as a probe's.
+    /// Forgets a document that never was a real client's, such as a probe's.
     pub async fn remove_snapshots(&self, url: &str) -> Result<()> {
         let mut tx = self.store.write().await?;
         tx.remove_snapshots(url).await?;
@@ -187,8 +180,8 @@ impl Operator {
 
     pub async fn inspect_document(&self, subject: Subject) -> Result<Inspection> {
         let (text, is_local) = match &subject {
-            Subject::Json(text) => (unmarked(text).into(), false),
-            Subject::Local(text) => (trimmed_id(unmarked(text)), true),
+            Subject::Json(text) => (without_bom(text).into(), false),
+            Subject::Local(text) => (trimmed_id(without_bom(text)), true),
             Subject::Url(url) => {
                 let mut checks = Checks::default();
                 let found = self.resolver.inspect(&self.context(), url.trim(), &mut checks).await;
@@ -197,14 +190,15 @@ impl Operator {
                     source.map(|source| String::from_utf8_lossy(source.bytes()).into_owned());
                 let inspection =
                     Inspection::of(client.flatten(), checks, body, &self.policies.current());
-                return self.warn_of_the_rest(inspection, true).await;
+                return self.add_sign_in_warnings(inspection, true).await;
             }
         };
-        self.warn_of_the_rest(judge(&text, is_local, &self.policies.current()), false).await
+        self.add_sign_in_warnings(judge(&text, is_local, &self.policies.current()), false).await
     }
 
-    /// Adds what else a sign-in would meet. Text that is being typed fetches nothing.
-    async fn warn_of_the_rest(
+    /// Warns of a disabled client, unusable keys and a bad logo. `may_fetch` is false for text,
+    /// which the console sends as it is typed.
+    async fn add_sign_in_warnings(
         &self,
         mut inspection: Inspection,
         may_fetch: bool,
@@ -219,13 +213,8 @@ impl Operator {
             outcomes.push(Err(error.refusal()?));
         }
         if may_fetch {
-            outcomes.push(
-                self.resolver
-                    .logo(&self.context(), client)
-                    .await
-                    .map(drop)
-                    .map_err(|it| it.at("$.logo_uri")),
-            );
+            let logo = self.resolver.logo(&self.context(), client).await;
+            outcomes.push(logo.map(drop).map_err(|refusal| refusal.at("$.logo_uri")));
         }
         for why in outcomes.into_iter().filter_map(Result::err) {
             let is_told = |told: &Explanation| told.path.is_some() && told.path == why.path;

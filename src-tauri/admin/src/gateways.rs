@@ -29,8 +29,8 @@ pub(super) fn row(gateway: Gateway, policy: &Policy) -> GatewayRow {
 
 impl Operator {
     pub async fn list_gateways(&self) -> Result<Vec<GatewayRow>> {
-        let (gateways, policy) =
-            (self.store.read().await?.gateways().await?, self.policies.current());
+        let gateways = self.store.read().await?.gateways().await?;
+        let policy = self.policies.current();
         Ok(gateways.into_iter().map(|gateway| row(gateway, &policy)).collect())
     }
 

@@ -1,3 +1,5 @@
+//! The services that operations use, and the checks that several of them share.
+
 use std::sync::Arc;
 use std::time::Duration;
 
@@ -38,28 +40,16 @@ pub struct Operator {
 impl Operator {
     /// Every frontend of one server has to use a clone of the same operator.
     pub fn new(engine: Engine, port: Arc<dyn Port>, frontend: Frontend) -> Self {
-        let Engine {
-            clock,
-            store,
-            vault,
-            policies,
-            keyring,
-            resolver,
-            tokens,
-            recorder,
-            faults,
-            ..
-        } = engine;
         Self {
-            clock,
-            store,
-            vault,
-            policies,
-            keyring,
-            resolver,
-            tokens,
-            recorder,
-            faults,
+            clock: engine.clock,
+            store: engine.store,
+            vault: engine.vault,
+            policies: engine.policies,
+            keyring: engine.keyring,
+            resolver: engine.resolver,
+            tokens: engine.tokens,
+            recorder: engine.recorder,
+            faults: engine.faults,
             port,
             shown_clients: lru(1000),
             frontend,

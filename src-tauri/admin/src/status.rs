@@ -1,3 +1,5 @@
+//! The server's status, what needs an operator's attention, and the traffic chart.
+
 use std::collections::BTreeSet;
 use std::time::Duration;
 
@@ -42,9 +44,9 @@ anteroom_core::words! {
     Concern {
         PendingClients = "pending_clients",
         ChangedDocuments = "changed_documents",
-        /// Stays in sight as a banner.
+        /// The console shows it as a banner.
         RiskySetting = "risky_setting",
-        /// Stays in sight as a banner.
+        /// The console shows it as a banner.
         FaultsActive = "faults_active",
         NoPassword = "no_password",
         SecretsInFile = "secrets_in_file",
@@ -97,11 +99,8 @@ impl Operator {
         for &setting in Setting::ALL {
             if let Some(risk) = setting.risk().filter(|_| settings.text(setting) == "true") {
                 let message = format!("{setting} is on. {risk}");
-                found.push(Attention {
-                    concern: Concern::RiskySetting,
-                    message,
-                    setting: Some(setting),
-                });
+                let concern = Concern::RiskySetting;
+                found.push(Attention { concern, message, setting: Some(setting) });
             }
         }
 
@@ -110,46 +109,34 @@ impl Operator {
         if let Some(cause) = settings.exposure().filter(|_| !settings.insecure_open_sign_in)
             && !db.users().await?.iter().any(|user| user.has_password)
         {
-            note(
-                Concern::NoPassword,
-                format!(
-                    "No one can sign in. Since {cause}, signing in needs a password, and no user has one. Set one under Users, or run: anteroom user password alice"
-                ),
+            let message = format!(
+                "No one can sign in. Since {cause}, signing in needs a password, and no user has one. Set one under Users, or run: anteroom user password alice"
             );
+            note(Concern::NoPassword, message);
         }
         let faults: BTreeSet<_> = self.faults.list().iter().map(ActiveFault::name).collect();
         if !faults.is_empty() {
             let names = text::join(faults, ", ");
-            note(
-                Concern::FaultsActive,
-                format!("Requests fail on purpose. Active faults: {names}."),
-            );
+            let message = format!("Requests fail on purpose. Active faults: {names}.");
+            note(Concern::FaultsActive, message);
         }
         match pending {
             0 => {}
             1 => note(Concern::PendingClients, "1 registration awaits review.".into()),
             many => note(Concern::PendingClients, format!("{many} registrations await review.")),
         }
-        match db.changed_documents().await? {
-            0 => {}
-            1 => note(
-                Concern::ChangedDocuments,
-                "1 document changed in a way that matters for security.".into(),
-            ),
-            many => note(
-                Concern::ChangedDocuments,
-                format!("{many} documents changed in a way that matters for security."),
-            ),
+        if let changed @ 1.. = db.changed_documents().await? {
+            let noun = if changed == 1 { "document" } else { "documents" };
+            let message = format!("{changed} {noun} changed in a way that matters for security.");
+            note(Concern::ChangedDocuments, message);
         }
         if self.vault.place() == SecretsPlace::File {
             let message = "Secrets are kept in secrets.json, an owner-only file in the data folder, and not in an OS keychain.";
             note(Concern::SecretsInFile, message.into());
         }
         if let dropped @ 1.. = self.recorder.dropped() {
-            note(
-                Concern::EventsDropped,
-                format!("Events left out of Activity under load: {dropped}."),
-            );
+            let message = format!("Events left out of Activity under load: {dropped}.");
+            note(Concern::EventsDropped, message);
         }
         Ok(found)
     }

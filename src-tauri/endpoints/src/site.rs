@@ -20,10 +20,8 @@ struct Home<'a> {
 
 pub async fn home(call: &Call, trace: &mut Trace) -> Answer {
     trace.unrecorded = true;
-    page(
-        StatusCode::OK,
-        &Home { issuer: call.policy.issuer.as_str(), mcp: call.policy.mcp().as_str() },
-    )
+    let (issuer, mcp) = (call.policy.issuer.as_str(), call.policy.mcp());
+    page(StatusCode::OK, &Home { issuer, mcp: mcp.as_str() })
 }
 
 pub async fn stylesheet(_: &Call, trace: &mut Trace) -> Answer {

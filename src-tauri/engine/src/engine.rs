@@ -1,3 +1,5 @@
+//! Builds the services, and gives each those that it uses.
+
 use std::sync::Arc;
 
 use anteroom_store::Store;
@@ -38,13 +40,14 @@ impl Engine {
         first_rsa_key: Option<NewKey>,
     ) -> Self {
         let (vault, policies) = (Arc::new(vault), Arc::new(policies));
-        let keyring = Arc::new(Keyring::new(
+        let keyring = Keyring::new(
             store.clone(),
             vault.clone(),
             policies.clone(),
             clock.clone(),
             first_rsa_key,
-        ));
+        );
+        let keyring = Arc::new(keyring);
         let resolver = Arc::new(Resolver::new(store.clone(), clock.clone()));
         Self {
             clients: Clients::new(store.clone(), resolver.clone(), clock.clone()).into(),

@@ -106,7 +106,7 @@ impl ActiveFault {
             .expected(format!("A correct client: {}", name.correct_client()))
     }
 
-    /// For a fault that changes an answer and does not refuse.
+    /// Notes in the trace a fault that changes an answer and does not refuse.
     pub fn note(&self, trace: &mut Trace) {
         trace.checks.warn(self.finding(Reason::FaultInjected));
     }

@@ -35,7 +35,7 @@ anteroom_core::words! {
 pub struct Error {
     pub code: ErrorCode,
     pub message: String,
-    /// For input that was judged: every check, with the JSON path of each fault.
+    /// Every check that the input went through, with the JSON path of each fault.
     pub checks: Checks,
 }
 

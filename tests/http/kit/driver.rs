@@ -37,7 +37,8 @@ fn pairs(params: &Value) -> Vec<(&str, &str)> {
 pub async fn until_closed(mut stream: TcpStream) -> String {
     let mut bytes = Vec::new();
     let read = tokio::time::timeout(Duration::from_secs(90), stream.read_to_end(&mut bytes)).await;
-    let _a_reset_closes_it_too = read.expect("the server closes the connection");
+    // A reset counts as closing too.
+    let _ = read.expect("the server closes the connection");
     String::from_utf8_lossy(&bytes).into()
 }
 

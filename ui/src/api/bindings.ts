@@ -173,7 +173,7 @@ can_single_out: boolean, };
  */
 export type AdminError = { code: ErrorCode, message: string, 
 /**
- * For input that was judged: every check, with the JSON path of each fault.
+ * Every check that the input went through, with the JSON path of each fault.
  */
 checks: Checks, };
 
@@ -411,7 +411,7 @@ export type EventQuery = { flow_id?: number, client_id?: string,
  */
 after?: number, 
 /**
- * The latest so many.
+ * Only this many of the latest events.
  */
 limit?: number, };
 
@@ -818,7 +818,7 @@ security_change: boolean, };
 
 export type SnapshotDiff = { from: Snapshot, to: Snapshot, 
 /**
- * Security-relevant ones first.
+ * The security-relevant changes come first.
  */
 changes: Array<MemberChange>, };
 

@@ -18,7 +18,7 @@ anteroom_core::words! {
 }
 
 impl Operator {
-    /// The store, with every request so far in it.
+    /// Reads the store once the events of all requests so far have been written.
     async fn read_flushed(&self) -> Result<Db> {
         self.recorder.flush().await;
         self.store.read().await
@@ -58,7 +58,7 @@ impl Operator {
     }
 }
 
-/// RFC 4180.
+/// Writes CSV as RFC 4180 defines it.
 fn to_csv<'a>(entries: impl Iterator<Item = &'a AuditEntry>) -> csv::Result<String> {
     let mut writer = csv::WriterBuilder::new()
         .quote_style(csv::QuoteStyle::Always)

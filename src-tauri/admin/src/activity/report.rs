@@ -5,7 +5,7 @@ use anteroom_core::text::visible;
 use anteroom_store::tables::{Event, Flow};
 use serde_json::Value;
 
-pub fn markdown(flow: &Flow, events: &[Event], issuer: &str) -> String {
+pub(super) fn markdown(flow: &Flow, events: &[Event], issuer: &str) -> String {
     let facts = [
         ("Server", Some(format!("Anteroom {} at {issuer}", env!("CARGO_PKG_VERSION")))),
         ("Client", flow.client_name.clone()),
@@ -20,17 +20,11 @@ pub fn markdown(flow: &Flow, events: &[Event], issuer: &str) -> String {
 
     for (number, event) in (1..).zip(events) {
         let (request, response) = (&event.request, &event.response);
-        let mut lines = message(
-            format!("{} {}", request.method, request.path),
-            &request.headers,
-            &request.body,
-        );
+        let request_line = format!("{} {}", request.method, request.path);
+        let status_line = format!("HTTP {}", response.status);
+        let mut lines = message(request_line, &request.headers, &request.body);
         lines.push(String::new());
-        lines.extend(message(
-            format!("HTTP {}", response.status),
-            &response.headers,
-            &response.body,
-        ));
+        lines.extend(message(status_line, &response.headers, &response.body));
         lines.push(String::new());
         lines.extend(event.checks.iter().flat_map(Check::lines));
         report +=
@@ -39,7 +33,7 @@ pub fn markdown(flow: &Flow, events: &[Event], issuer: &str) -> String {
     report
 }
 
-/// Indented rather than fenced, since no content can end such a block.
+/// The block is indented rather than fenced, since no content can end such a block.
 fn block(lines: impl IntoIterator<Item = String>) -> String {
     lines
         .into_iter()

@@ -62,10 +62,12 @@ impl Operator {
         if client.kind == ClientKind::Dcr {
             self.shown_clients.insert(client_id, fingerprint(client));
         }
-        let standing = client.check_status().and(self.standing(client, &policy).await?.map(drop));
+        let verdict = client.check_status().and(self.judge_client(client, &policy).await?);
 
         let mut auth_methods = vec![client.required_method(&policy.settings)];
-        auth_methods.extend(client.takes_assertions().then_some(AuthMethod::PrivateKeyJwt));
+        if client.takes_assertions() {
+            auth_methods.push(AuthMethod::PrivateKeyJwt);
+        }
         auth_methods.dedup();
         let no_refresh = client.check_refreshable().err();
         let usable = |grant: &GrantType| *grant != GrantType::RefreshToken || no_refresh.is_none();
@@ -76,7 +78,7 @@ impl Operator {
             no_refresh: no_refresh
                 .filter(|_| client.has_grant(GrantType::AuthorizationCode))
                 .map(Refusal::into),
-            refusal: standing.err().map(Refusal::into),
+            refusal: verdict.err().map(Refusal::into),
         };
         Ok(ClientDetail {
             row: record.row(),
@@ -97,7 +99,7 @@ impl Operator {
 
     /// The client as `policy` would find it. For a CIMD client that means judging its latest
     /// snapshot, with nothing fetched.
-    pub(crate) async fn standing(
+    pub(crate) async fn judge_client(
         &self,
         client: &Client,
         policy: &Policy,

@@ -23,7 +23,7 @@ anteroom_core::words! {
 }
 
 /// Returns false if the client is in that state already.
-pub(super) async fn change_client(
+async fn change_client(
     tx: &mut Tx,
     author: Author,
     mut record: ClientRecord,
@@ -83,7 +83,7 @@ impl Operator {
         Ok(changed)
     }
 
-    /// An operator vouches only for what they saw.
+    /// Fails if the client has changed since it was shown, so that no one approves it unseen.
     pub(crate) fn check_unchanged(&self, client: &Client) -> Result<()> {
         if self.shown_clients.get(&client.id).is_none_or(|shown| shown == fingerprint(client)) {
             return Ok(());
@@ -104,7 +104,7 @@ impl Operator {
         }
 
         self.check_unchanged(client)?;
-        // It keeps all that it could ask for, which from now on is its own list.
+        // The scopes that policy allowed it as a DCR client become its own registered scopes.
         client.metadata.scope =
             Some(scope::allowed(client, &self.policies.current()).permissions())
                 .filter(|scopes| !scopes.is_empty());
@@ -127,11 +127,8 @@ impl Operator {
         let author = self.author();
         let record = tx.client(&client_id).await?.unwrap_or_else(|| {
             let metadata = Metadata { client_name: Some(id.host().into()), ..Metadata::default() };
-            ClientRecord::new(
-                Client::new(client_id, ClientKind::Cimd, metadata),
-                Value::Null,
-                author.at,
-            )
+            let client = Client::new(client_id, ClientKind::Cimd, metadata);
+            ClientRecord::new(client, Value::Null, author.at)
         });
         self.resolver.evict(id.as_str());
         change_client(&mut tx, author, record, ClientAction::Disable).await?;

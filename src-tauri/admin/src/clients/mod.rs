@@ -37,11 +37,8 @@ pub(crate) async fn find_client(db: &mut Db, id: &str) -> Result<ClientRecord> {
 }
 
 pub(super) fn saved(record: &ClientRecord, secret: Option<&Secret>, checks: Checks) -> SavedClient {
-    SavedClient {
-        row: record.row(),
-        client_secret: secret.map(|secret| secret.expose().into()),
-        checks,
-    }
+    let client_secret = secret.map(|secret| secret.expose().into());
+    SavedClient { row: record.row(), client_secret, checks }
 }
 
 pub(super) fn fingerprint(client: &Client) -> Hash {
@@ -57,16 +54,16 @@ pub(crate) fn edited(
 ) -> Result<Client> {
     if client.kind == ClientKind::Cimd {
         return Err(ErrorCode::Conflict.with(
-            "A CIMD client is what its document says. Change the document, or stand a local one in for it with: anteroom document add FILE",
+            "A CIMD client is what its document says. Change the document, or replace it with a local document: anteroom document add FILE",
         ));
     }
     let mut base = client.metadata.clone();
     base.client_name.get_or_insert_with(|| client.id.clone());
     let judged = draft.apply(&base, policy, checks);
     let metadata = judged.map_err(|_| Error::judged(checks.clone()))?;
-    let oversteps = metadata.grant_types.contains(&GrantType::ClientCredentials)
+    let exceeds_dcr = metadata.grant_types.contains(&GrantType::ClientCredentials)
         || metadata.scope != client.metadata.scope;
-    if client.kind == ClientKind::Dcr && oversteps {
+    if client.kind == ClientKind::Dcr && exceeds_dcr {
         return Err(ErrorCode::Conflict.with(format!(
             "A DCR client's scopes are those of OAUTH_DCR_ALLOWED_SCOPES, and it cannot have client_credentials. Make it user-defined first: anteroom client promote {}",
             client.id
@@ -139,7 +136,7 @@ impl Operator {
             None
         };
 
-        // Read again, since a DCR client can update itself at any time.
+        // The record is read again, since a DCR client can update itself at any time.
         let mut tx = self.store.write().await?;
         let (mut record, mut checks) = (find_client(&mut tx, &client_id).await?, Checks::default());
         record.edit(self.drafted(&record.client, &draft, &mut checks)?);

@@ -12,7 +12,7 @@ use anteroom_store::{ErrorCode, Result};
 use super::{SavedClient, find_client, saved};
 use crate::operator::{Operator, parse_span};
 
-/// A secret that is made, and kept if it can be shown again, but that no record has yet.
+/// A secret that no record has yet. If it is to be shown again, it is in the vault already.
 pub(crate) struct NewSecret {
     pub(super) secret: Secret,
     entry: Option<VaultEntry>,
@@ -26,7 +26,7 @@ pub(crate) fn set_secret(record: &mut ClientRecord, new: Option<&NewSecret>) {
 impl Operator {
     pub async fn show_secret(&self, client_id: String) -> Result<SavedClient> {
         let record = self.client(&client_id).await?;
-        has_secret(&record)?;
+        check_has_secret(&record)?;
         let entry = record.secret_entry.as_ref().ok_or_else(|| {
             ErrorCode::Conflict.with(format!(
                 "Only a hash of this secret is kept, because the client registered itself or came from a backup. Make a new one with: anteroom client rotate {client_id}"
@@ -45,12 +45,12 @@ impl Operator {
             .map_or(Ok(Duration::ZERO), |text| parse_span("overlap", &text))?;
         let _changing = self.store.lock_changes().await;
         let before = self.client(&client_id).await?;
-        has_secret(&before)?;
+        check_has_secret(&before)?;
         let new = self.new_secret(&before.client).await?;
 
         let mut tx = self.store.write().await?;
         let (author, mut record) = (self.author(), find_client(&mut tx, &client_id).await?);
-        // Kept even with no overlap, so that a client that still sends it can be told why it fails.
+        // The old hash is kept even with no overlap, to tell a client that sends it why it fails.
         record.previous_secret = record.secret.take().map(|old| (old, author.at + overlap));
         set_secret(&mut record, Some(&new));
         tx.save_client(author, AuditAction::ClientRotate, &record).await?;
@@ -74,7 +74,7 @@ impl Operator {
     }
 }
 
-fn has_secret(record: &ClientRecord) -> Result<()> {
+fn check_has_secret(record: &ClientRecord) -> Result<()> {
     let (id, method) = (&record.client.id, record.client.metadata.token_endpoint_auth_method);
     match record.secret {
         Some(_) => Ok(()),

@@ -68,9 +68,8 @@ impl PolicyChange {
                 return Ok(());
             }
             Self::RemoveScope { name } => {
-                if catalogue.get(&name).ok_or_else(|| not_found("scope", &name))?.tier
-                    == Tier::Identity
-                {
+                let entry = catalogue.get(&name).ok_or_else(|| not_found("scope", &name))?;
+                if entry.tier == Tier::Identity {
                     return Err(fixed_identity_scopes());
                 }
                 *catalogue = catalogue.with(&name, None);
@@ -101,7 +100,7 @@ impl PolicyChange {
     }
 }
 
-/// A list as it works out, for one whose default is not a value.
+/// A setting's value as text. The default of a list of allowed scopes comes from the catalogue.
 pub(super) fn effective_text(setting: Setting, policy: &Policy) -> String {
     let default_of = |kind| scope::open_to(kind, policy).permissions().to_string();
     match setting {

@@ -36,17 +36,17 @@ pub struct Impact {
 
 impl Operator {
     async fn abilities(&self, client: &Client, policy: &Policy) -> Result<Vec<String>> {
-        let Ok(client) = self.standing(client, policy).await? else { return Ok(Vec::new()) };
+        let Ok(client) = self.judge_client(client, policy).await? else { return Ok(Vec::new()) };
         let allowed = scope::allowed(&client, policy);
         let is_public = client.required_method(&policy.settings) == AuthMethod::None;
         let unasked: Scopes = allowed.filter(|scope| policy.catalogue.tier(scope) == Tier::Read);
 
         let mut abilities = vec!["sign-in".to_owned()];
-        abilities.extend(
-            (is_public && client.takes_assertions()).then(|| "sign-in without an assertion".into()),
-        );
+        if is_public && client.takes_assertions() {
+            abilities.push("sign-in without an assertion".into());
+        }
         abilities.extend(allowed.permissions().to_vec());
-        // Where the scope itself stays, its tier still decides whether it comes unasked.
+        // A change of tier also decides whether a client gets a scope without asking for it.
         let is_own = |scope: &&str| client.kind == ClientKind::UserDefined && allowed.has(scope);
         abilities.extend(
             unasked.iter().filter(is_own).map(|scope| format!("{scope} as a default scope")),
@@ -59,12 +59,8 @@ impl Operator {
         let mut known = Vec::new();
         for kind in [ClientKind::Cimd, ClientKind::UserDefined] {
             let page = db.clients(&ClientQuery { kind: Some(kind), ..Default::default() }).await?;
-            known.extend(
-                page.rows
-                    .into_iter()
-                    .filter(|row| row.client.check_status().is_ok())
-                    .map(|row| (row.client, 1)),
-            );
+            let active = page.rows.into_iter().filter(|row| row.client.check_status().is_ok());
+            known.extend(active.map(|row| (row.client, 1)));
         }
         if let count @ 1.. = db.client_counts().await?.dcr {
             let grant_types = vec![GrantType::AuthorizationCode];
@@ -73,37 +69,25 @@ impl Operator {
                 grant_types,
                 ..Metadata::default()
             };
-            known.insert(
-                0,
-                (Client::new("any-dcr-client".into(), ClientKind::Dcr, metadata), count),
-            );
+            let client = Client::new("any-dcr-client".into(), ClientKind::Dcr, metadata);
+            known.insert(0, (client, count));
         }
         drop(db);
 
         let mut impacts = Vec::new();
         for (client, clients) in known {
-            let (before, after) = (
-                self.abilities(&client, &plan.old).await?,
-                self.abilities(&client, &plan.new).await?,
-            );
-            let only_in = |these: &[String], those: &[String]| {
+            let before = self.abilities(&client, &plan.old).await?;
+            let after = self.abilities(&client, &plan.new).await?;
+            let only_in = |these: &[String], those: &[String]| -> Vec<String> {
                 these.iter().filter(|it| !those.contains(it)).cloned().collect()
             };
-            if before != after {
-                let (gains, loses): (Vec<_>, Vec<_>) =
-                    (only_in(&after, &before), only_in(&before, &after));
-                let client_id = Some(client.id.clone()).filter(|_| client.kind != ClientKind::Dcr);
-                impacts.push(Impact {
-                    client_id,
-                    name: client.name().into(),
-                    kind: client.kind,
-                    clients,
-                    gains,
-                    loses,
-                });
+            let (gains, loses) = (only_in(&after, &before), only_in(&before, &after));
+            if !gains.is_empty() || !loses.is_empty() {
+                let (name, kind) = (client.name().into(), client.kind);
+                let client_id = (kind != ClientKind::Dcr).then_some(client.id);
+                impacts.push(Impact { client_id, name, kind, clients, gains, loses });
             }
         }
-        impacts.retain(|impact| !(impact.gains.is_empty() && impact.loses.is_empty()));
         Ok(PolicyPreview { impacts, risks: risks(plan), notes: notes(plan) })
     }
 }

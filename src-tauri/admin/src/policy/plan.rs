@@ -81,7 +81,7 @@ impl Plan {
         let settings = self.settings().map(|(setting, old, new)| {
             let [before, after] =
                 match [&*self.old, &self.new].map(|it| effective_text(setting, it)) {
-                    // Then only what is stored changes.
+                    // The effective value stays, so the change of the stored one is shown.
                     [before, after] if before == after => [json!(old), json!(new)],
                     effective => effective.map(Value::from),
                 };
@@ -98,7 +98,7 @@ impl Plan {
         settings.chain(scopes).collect()
     }
 
-    /// The settings that it stores to no effect, because something stronger sets them.
+    /// A note on each setting that is stored to no effect, because a stronger source sets it.
     pub fn overridden(&self) -> impl Iterator<Item = String> {
         self.settings().filter_map(|(setting, ..)| override_of(setting, &self.new.settings))
     }
@@ -115,18 +115,10 @@ impl Plan {
         // Blocking a host ends its clients' grants, as blocking one client does.
         let blocked = &self.new.settings.cimd_blocked_hosts;
         if *blocked != self.old.settings.cimd_blocked_hosts {
-            let cimd = Selection::Matching(ClientQuery {
-                kind: Some(ClientKind::Cimd),
-                ..Default::default()
-            });
-            for mut record in tx.selected_clients(&cimd).await? {
-                let is_in = |list: &HostList| {
-                    record
-                        .client
-                        .id
-                        .parse::<ClientIdUrl>()
-                        .is_ok_and(|id| !list.covering(id.host()).is_empty())
-                };
+            let cimd = ClientQuery { kind: Some(ClientKind::Cimd), ..Default::default() };
+            for mut record in tx.selected_clients(&Selection::Matching(cimd)).await? {
+                let Ok(id) = record.client.id.parse::<ClientIdUrl>() else { continue };
+                let is_in = |list: &HostList| !list.covering(id.host()).is_empty();
                 if is_in(blocked) && !is_in(&self.old.settings.cimd_blocked_hosts) {
                     record.epoch = Epoch::random();
                     tx.save_client(author, AuditAction::ClientBlockHost, &record).await?;
@@ -180,12 +172,8 @@ impl Operator {
         }
         let settings = checked.map_err(|(_, error)| at(at_fault)(error))?;
         let port = if settings.port == old.settings.port { old.port } else { settings.port };
-        Ok(Plan {
-            new: Policy::new(settings, catalogue, port),
-            old,
-            old_layers,
-            new_layers: layers,
-        })
+        let new = Policy::new(settings, catalogue, port);
+        Ok(Plan { old, new, old_layers, new_layers: layers })
     }
 
     /// An error comes with the setting whose value is bad, if it is one value's fault.
@@ -195,8 +183,8 @@ impl Operator {
         Ok(settings)
     }
 
-    /// Opens the transaction for `plan`, after all that may wait on the keychain: requests wait for
-    /// the transaction.
+    /// Opens the transaction for `plan`. Work that may wait on the keychain is done first, because
+    /// an open transaction holds up every request that writes.
     pub(crate) async fn write_for(&self, plan: &Plan) -> Result<Tx> {
         if plan.moves_listener() {
             self.port.prepare(&plan.new.settings).await?;

@@ -9,7 +9,7 @@ use anteroom_store::Result;
 use anteroom_store::db::Db;
 use anteroom_store::tables::{AuditAction, ClientRecord};
 use serde::{Deserialize, Serialize};
-use serde_json::{Value, json};
+use serde_json::json;
 use ts_rs::TS;
 
 use super::change::PolicyChange;
@@ -95,11 +95,8 @@ impl Operator {
                 let (before, after) = (json!(change.record.client), json!(change.after));
                 for (member, value) in after.as_object().into_iter().flatten() {
                     let subject = format!("{member} of {}", change.after.name());
-                    edits.push(Edit {
-                        subject,
-                        before: before[member].clone(),
-                        after: Value::clone(value),
-                    });
+                    let (before, after) = (before[member].clone(), value.clone());
+                    edits.push(Edit { subject, before, after });
                 }
             }
         }

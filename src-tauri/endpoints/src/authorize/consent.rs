@@ -19,7 +19,7 @@ use crate::http::{Answer, Call};
 
 const CODE_LIFE: Duration = Duration::from_mins(10);
 
-/// `None` if an earlier consent covers the request.
+/// Why the user has to be asked, or `None` if an earlier consent covers the request.
 pub(super) async fn why_ask(
     sign_ins: &SignIns,
     pending: &Pending,
@@ -61,21 +61,13 @@ pub async fn consent(sign_ins: &SignIns, call: &Call, trace: &mut Trace) -> Answ
     match (form.required("decision")?, session) {
         ("allow", Some(session)) => {
             pending.session = Some(session.clone());
-            grant(
-                sign_ins,
-                call,
-                &pending,
-                &session,
-                &format!("Given by {}", session.user.id),
-                trace,
-            )
-            .await
+            let how = format!("Given by {}", session.user.id);
+            grant(sign_ins, call, &pending, &session, &how, trace).await
         }
-        ("deny", Some(_)) => pending.refuse(
-            call,
-            Reason::ConsentDenied.because("The user denied the request."),
-            trace,
-        ),
+        ("deny", Some(_)) => {
+            let refusal = Reason::ConsentDenied.because("The user denied the request.");
+            pending.refuse(call, refusal, trace)
+        }
         _ => {
             trace.summary = "Showed the sign-in page again".into();
             let page = pages::sign_in(sign_ins, call, &pending, None).await?;
@@ -104,18 +96,16 @@ pub(super) async fn grant(
     let mut tx = sign_ins.store.write().await?;
     sign_ins.resolver.list_again(call, &mut tx, client).await?;
     sign_ins.resolver.check_stand_in(call, &mut tx, client).await?;
-    // Inside the transaction, so that a client disabled at this very moment gets no code.
+    // The client is read inside the transaction, so that one that was just disabled gets no code.
     let record = active_record(&mut tx, &client.id, Some(&pending.epoch)).await?;
     if client.kind != ClientKind::Cimd {
         redirect::choose(&record.client, Some(&pending.callback.uri), &mut Default::default())?;
     }
-    let user = tx
-        .user(user_id)
-        .await?
-        .filter(|it| (&it.user.id, it.user.created_at) == (user_id, session.user.created_at));
-    user.ok_or_else(|| {
-        Reason::SignInUnknownUser.because(format!("The user {user_id} was removed."))
-    })?;
+    let user = tx.user(user_id).await?.map(|record| record.user);
+    if !user.is_some_and(|user| user.id == *user_id && user.created_at == session.user.created_at) {
+        let description = format!("The user {user_id} was removed.");
+        return Err(Reason::SignInUnknownUser.because(description).into());
+    }
     if call.needs_password() && !tx.session_exists(session).await? {
         return Err(Reason::SignInExpired
             .because("The user was signed out in the meantime.")
@@ -145,7 +135,7 @@ pub(super) async fn grant(
     tx.save_grant(&grant).await?;
     tx.add_code(&code.hash(), &Code { grant_id: grant.id, expires_at, request: code_request })
         .await?;
-    // Only what the user was shown, and only where it could spare them the next question.
+    // A consent is remembered only if the user saw the page, and if it can spare them the next one.
     if pending.session.is_some() && !pending.callback.always_needs_consent(client) {
         for resource in &request.resources {
             tx.remember_consent(client, user_id, resource, &request.scopes.granted, call.now)

@@ -114,22 +114,12 @@ async fn proceed(
         Err(refusal) => return pending.refuse(call, refusal, trace),
     };
     let Some(why) = consent::why_ask(sign_ins, &pending, request, &session).await? else {
-        return consent::grant(
-            sign_ins,
-            call,
-            &pending,
-            &session,
-            "Given earlier, and remembered",
-            trace,
-        )
-        .await;
+        let how = "Given earlier, and remembered";
+        return consent::grant(sign_ins, call, &pending, &session, how, trace).await;
     };
     if pending.prompt.silent {
-        return pending.refuse(
-            call,
-            Reason::ConsentRequired.because(format!("Consent is needed: {why}.")),
-            trace,
-        );
+        let refusal = Reason::ConsentRequired.because(format!("Consent is needed: {why}."));
+        return pending.refuse(call, refusal, trace);
     }
     trace.summary = format!("Asked {} for consent: {why}", session.user.id);
     let page = pages::consent(sign_ins, call, &pending, request, &session.user, trace).await?;

@@ -25,7 +25,7 @@ struct ClientView<'a> {
     id: &'a str,
     kind: ClientKind,
     local: bool,
-    /// Of a CIMD client's id, in punycode.
+    /// The host of a CIMD client's id, in punycode.
     host: Option<String>,
 }
 
@@ -49,7 +49,8 @@ struct SignIn<'a> {
     users: Option<Vec<User>>,
     hint: String,
     failed: Option<&'a Refusal>,
-    doomed: Option<&'a Refusal>,
+    /// Why the request will be refused once the user has signed in.
+    refused: Option<&'a Refusal>,
 }
 
 /// `failed` is why the last attempt did not sign anyone in.
@@ -70,7 +71,7 @@ pub(super) async fn sign_in(
         users,
         hint: text::label(pending.prompt.login_hint.as_deref().unwrap_or_default()),
         failed,
-        doomed: pending.request.as_ref().err(),
+        refused: pending.request.as_ref().err(),
     };
     let status = match failed.map(|refusal| refusal.reason) {
         None => StatusCode::OK,

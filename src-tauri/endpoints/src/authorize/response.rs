@@ -1,9 +1,10 @@
+//! The redirect that takes a code or an error back to the client (OAuth 2.1 §4.1.2).
+
 use axum::http::header::{CACHE_CONTROL, REFERRER_POLICY};
 use axum::response::{IntoResponse, Redirect, Response};
 use url::Url;
 
-/// OAuth 2.1 §4.1.2. It stays on its response as an extension, so that a fault can change it
-/// without parsing it.
+/// It stays on its response as an extension, so that a fault can change it without parsing it.
 #[derive(Clone)]
 pub struct AuthorizationResponse {
     pub redirect_uri: Url,

@@ -4,10 +4,10 @@ use std::sync::Arc;
 
 use anteroom_core::explain::{Reason, Refusal};
 use anteroom_core::request::Params;
+use anteroom_engine::Engine;
 use anteroom_engine::activity::Trace;
 use anteroom_engine::cimd::Resolver;
 use anteroom_engine::clients::Clients;
-use anteroom_engine::context::Clock;
 use anteroom_engine::keys::Keyring;
 use anteroom_engine::throttle::Throttle;
 use anteroom_engine::users::{CookieKind, PendingForm};
@@ -19,7 +19,7 @@ use moka::sync::Cache;
 use super::pending::Pending;
 use crate::http::Call;
 
-/// For the sign-ins of known users, and as much again for all others.
+/// The memory for the sign-ins of known users. All other sign-ins have as much again.
 const HELD_BYTES: u64 = 32 * 1024 * 1024;
 
 pub struct SignIns {
@@ -36,14 +36,8 @@ pub struct SignIns {
 }
 
 impl SignIns {
-    pub fn new(
-        store: Arc<Store>,
-        clients: Arc<Clients>,
-        resolver: Arc<Resolver>,
-        keyring: Arc<Keyring>,
-        clock: &Clock,
-        auto_approve: bool,
-    ) -> Self {
+    pub fn new(engine: &Engine, auto_approve: bool) -> Self {
+        let Engine { store, clients, resolver, keyring, clock, .. } = engine.clone();
         let cache = || {
             let builder = Cache::builder().eviction_policy(EvictionPolicy::lru());
             builder.weigher(|_, pending: &Pending| pending.bytes).max_capacity(HELD_BYTES).build()
@@ -57,7 +51,7 @@ impl SignIns {
             anonymous: cache(),
             identified: cache(),
             guesses_by_caller: Throttle::new(clock.clone()),
-            guesses_by_user: Throttle::new(clock.clone()),
+            guesses_by_user: Throttle::new(clock),
         }
     }
 
@@ -87,10 +81,8 @@ impl SignIns {
             held.get(id).filter(|pending| call.now < pending.expires_at).ok_or_else(expired)?;
         trace.set_client(&pending.client);
         trace.grant_id = Some(pending.grant_id.clone());
-        if !self
-            .cookie(call, CookieKind::Browser)
-            .is_some_and(|cookie| pending.browser.hash().matches(cookie.expose()))
-        {
+        let cookie = self.cookie(call, CookieKind::Browser);
+        if !cookie.is_some_and(|cookie| pending.browser.hash().matches(cookie.expose())) {
             return Err(Reason::SignInOtherBrowser.because(
                 "This browser does not have the cookie of the one that began the sign-in.",
             ));

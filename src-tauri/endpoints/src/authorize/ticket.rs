@@ -1,6 +1,6 @@
 //! The hidden `request` field of the forms. It names a sign-in that the server holds, and carries
-//! the authorization request too: anyone can begin sign-ins until the server has to let go of
-//! others', and those can then begin again from their ticket.
+//! the authorization request too. A flood of sign-ins can push others out of memory, and those can
+//! then begin again from their ticket.
 
 use anteroom_core::limits::PARAMETER_BYTES;
 use anteroom_core::request::Params;
@@ -10,7 +10,7 @@ use aws_lc_rs::hmac;
 use base64::prelude::{BASE64_URL_SAFE_NO_PAD as BASE64URL, Engine};
 use url::form_urlencoded::Serializer;
 
-/// Whoever holds the browser's cookie could as well send any request anew.
+/// The browser's cookie is enough of a key, since its holder could send any request anyway.
 fn key(browser: &Secret) -> hmac::Key {
     hmac::Key::new(hmac::HMAC_SHA256, browser.expose().as_bytes())
 }

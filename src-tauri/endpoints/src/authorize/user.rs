@@ -49,8 +49,8 @@ async fn take_or_begin_again(
 ) -> Result<Pending, RequestError> {
     match sign_ins.take(call, form, trace) {
         Err(gone) if gone.reason == Reason::SignInExpired => {
-            let (ticket, browser) =
-                (form.required("request")?, sign_ins.cookie(call, CookieKind::Browser));
+            let ticket = form.required("request")?;
+            let browser = sign_ins.cookie(call, CookieKind::Browser);
             let params = browser.and_then(|browser| ticket::read(ticket, &browser, call.now));
             super::begin(sign_ins, call, &params.ok_or(gone)?, trace).await
         }
@@ -119,7 +119,7 @@ async fn one_click(sign_ins: &SignIns, call: &Call, name: &str) -> Result<Sessio
     }
 }
 
-/// For `--auto-approve`: the user that `login_hint` names, or else the first.
+/// Under `--auto-approve`, signs in the user that `login_hint` names, or else the first.
 pub(super) async fn automatic(
     sign_ins: &SignIns,
     call: &Call,
@@ -129,10 +129,6 @@ pub(super) async fn automatic(
         Some(hint) => Some(hint.clone()),
         None => sign_ins.store.read().await?.users().await?.into_iter().next().map(|user| user.id),
     };
-    one_click(
-        sign_ins,
-        call,
-        &name.ok_or_else(|| Reason::SignInUnknownUser.because("The server has no users."))?,
-    )
-    .await
+    let name = name.ok_or_else(|| Reason::SignInUnknownUser.because("The server has no users."))?;
+    one_click(sign_ins, call, &name).await
 }

@@ -1,3 +1,5 @@
+//! A request as a handler sees it: its caller, headers, parameters and body.
+
 use std::net::{IpAddr, Ipv4Addr, SocketAddr};
 use std::ops::Deref;
 use std::sync::Arc;
@@ -25,8 +27,8 @@ use super::path;
 
 const BODY_TIMEOUT: Duration = Duration::from_secs(15);
 
-/// How the headers that proxies and tunnels add begin. A tunnel that rewrites Host looks like
-/// loopback but for these.
+/// Prefixes of the headers that proxies and tunnels add. Only these tell a tunnel that rewrites
+/// Host from a caller on loopback.
 #[rustfmt::skip]
 pub const FORWARDING_HEADERS: [&str; 15] = [
     "cdn-loop", "cf-connecting-ip", "cf-ray", "fastly-client-ip", "fly-client-ip", "forwarded",
@@ -68,24 +70,16 @@ pub fn is_media_type(header: &str, expected: &Mime) -> bool {
 impl Call {
     pub fn new(head: Parts, policy: Arc<Policy>, now: Timestamp) -> Self {
         let peer = head.extensions.get().map_or(Ipv4Addr::UNSPECIFIED.into(), SocketAddr::ip);
-        // A line that cannot be read still counts as a hop, or the caller's own would move up.
+        // An unreadable line still counts as a hop, or one that the caller wrote would be trusted.
         let lines = head.headers.get_all("x-forwarded-for").iter();
         let hops: Vec<_> = lines.map(|line| String::from_utf8_lossy(line.as_bytes())).collect();
-        let forwarded = head
-            .headers
-            .keys()
-            .any(|name| FORWARDING_HEADERS.iter().any(|start| name.as_str().starts_with(start)));
+        let is_forwarding = |name: &str| FORWARDING_HEADERS.iter().any(|it| name.starts_with(it));
+        let forwarded = head.headers.keys().any(|name| is_forwarding(name.as_str()));
         let address = caller_address(peer, &hops.join(","), &policy.settings.trusted_proxies);
         let exposed = forwarded || policy.settings.exposure().is_some();
         let context = Context { policy, now, exposed, actor: Actor::Client(address) };
-        Self {
-            context,
-            path: path::plain(head.uri.path()),
-            body: Bytes::new(),
-            head,
-            address,
-            forwarded,
-        }
+        let path = path::plain(head.uri.path());
+        Self { context, path, body: Bytes::new(), head, address, forwarded }
     }
 
     /// The settings, to be changed for this one request.
@@ -95,7 +89,7 @@ impl Call {
 
     pub fn check_host(&self) -> Result<(), Refusal> {
         let sent = self.host();
-        // Readers differ on which of two counts (RFC 9112 §3.2).
+        // Two Host headers are refused, since servers differ on which one counts (RFC 9112 §3.2).
         let is_single = self.head.headers.get_all("host").iter().count() == 1;
         if is_single && host_name(sent).is_some_and(|name| self.policy.accepts_host(&name)) {
             return Ok(());
@@ -114,10 +108,8 @@ impl Call {
             || Reason::RequestIncomplete.because("The request's body did not arrive whole.");
         let read = async {
             let (mut chunks, mut bytes) = (body.into_data_stream(), Vec::new());
-
             while let Some(chunk) = chunks.try_next().await.map_err(|_| incomplete())? {
                 bytes.extend_from_slice(&chunk);
-
                 if bytes.len() > limit {
                     let description = format!("The body is larger than {limit} bytes.");
                     return Err(Reason::RequestTooLarge.because(description));
@@ -184,7 +176,7 @@ impl Call {
         Ok(Params::parse(&self.body)?.beside_query(self.head.uri.query().unwrap_or_default()))
     }
 
-    /// What a rate limit counts the caller as. One subscriber has a whole IPv6 /64.
+    /// The caller's key for rate limits. One subscriber has a whole IPv6 /64.
     pub fn network(&self) -> String {
         match self.address {
             IpAddr::V6(ip) if !ip.is_loopback() => Ipv6Net::new_assert(ip, 64).trunc().to_string(),

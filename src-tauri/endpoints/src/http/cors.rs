@@ -15,7 +15,7 @@ use super::reply;
 
 #[derive(Clone, Copy, PartialEq)]
 pub enum Origins {
-    /// No cookie counts here, so any page may call and read (OAuth 2.1 §3.1).
+    /// The route reads no cookie, so any page may call and read (OAuth 2.1 §3.1).
     Any,
     /// MCP clients that run in a browser on this machine, and the origins that an operator allowed.
     Loopback,
@@ -51,10 +51,8 @@ impl Origins {
             .expected(expected);
         Err(match origin.parse::<Origin>() {
             Ok(origin) if self == Self::Loopback => {
-                let step = Step::AddToSetting {
-                    name: Setting::AllowedOrigins,
-                    items: vec![origin.to_string()],
-                };
+                let items = vec![origin.to_string()];
+                let step = Step::AddToSetting { name: Setting::AllowedOrigins, items };
                 let remedy = Remedy::new(format!("Allow {origin}"), step)
                     .unless_locked(&call.policy.settings);
                 refusal.fix("If the page or the extension is one that you trust, add its origin to ANTEROOM_ALLOWED_ORIGINS.").remedy(remedy)
@@ -77,7 +75,7 @@ impl Origins {
         }
         reply::set(response, VARY, "Origin");
         let sent = call.header("origin");
-        // A page that sends its credentials is given no answer under *. No cookie counts here.
+        // Browsers reject `*` if a page sends credentials. They are safe here: no cookie is read.
         let trusted = sent.filter(|origin| is_trusted(origin, call));
         if trusted.is_some() {
             reply::set(response, ACCESS_CONTROL_ALLOW_CREDENTIALS, "true");
@@ -88,11 +86,8 @@ impl Origins {
         };
         if let Some(origin) = origin {
             reply::set(response, ACCESS_CONTROL_ALLOW_ORIGIN, origin);
-            reply::set(
-                response,
-                ACCESS_CONTROL_EXPOSE_HEADERS,
-                "WWW-Authenticate, Retry-After, Mcp-Session-Id, Mcp-Protocol-Version",
-            );
+            let exposed = "WWW-Authenticate, Retry-After, Mcp-Session-Id, Mcp-Protocol-Version";
+            reply::set(response, ACCESS_CONTROL_EXPOSE_HEADERS, exposed);
         }
     }
 }
@@ -107,11 +102,8 @@ pub fn preflight(call: &Call, methods: &[&str]) -> Response {
     let methods = if methods.is_empty() { "GET".into() } else { methods.join(", ") };
     let usual = "authorization, content-type, mcp-protocol-version";
     reply::set(&mut response, ACCESS_CONTROL_ALLOW_METHODS, &methods);
-    reply::set(
-        &mut response,
-        ACCESS_CONTROL_ALLOW_HEADERS,
-        call.header("access-control-request-headers").unwrap_or(usual),
-    );
+    let headers = call.header("access-control-request-headers").unwrap_or(usual);
+    reply::set(&mut response, ACCESS_CONTROL_ALLOW_HEADERS, headers);
     reply::set(&mut response, ACCESS_CONTROL_MAX_AGE, "600");
     response
 }

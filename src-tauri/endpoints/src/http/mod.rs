@@ -14,4 +14,5 @@ pub use call::host_name;
 pub(crate) use call::{Call, FORWARDING_HEADERS, is_media_type};
 pub(crate) use cors::Origins;
 pub(crate) use page::{page, refusal_page};
+
 pub(crate) type Answer = Result<Response, RequestError>;

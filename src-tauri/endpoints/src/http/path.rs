@@ -3,8 +3,8 @@
 use anteroom_core::paths;
 use percent_encoding::percent_decode_str;
 
-/// The path that `sent` can only mean. It reads past extra slashes, capitals, spaces and needless
-/// escapes, and past an MCP URL that was used as a base.
+/// Normalizes a path. It drops extra slashes, capitals, spaces and needless escapes, and the prefix
+/// that a client adds when it takes an MCP URL for the issuer.
 pub fn plain(sent: &str) -> String {
     let decoded = percent_decode_str(sent).decode_utf8_lossy().to_ascii_lowercase();
     let segments: Vec<_> = decoded.split('/').map(str::trim).filter(|it| !it.is_empty()).collect();
@@ -31,7 +31,7 @@ pub fn plain(sent: &str) -> String {
     }
 }
 
-/// For a path that is nothing here: the one that was most likely meant, and why it is not that.
+/// The path that was most likely meant by one that has no route, with an explanation.
 pub fn meant(path: &str) -> Option<(&str, &'static str)> {
     const OTHER_NAME: &str =
         "Endpoints have no prefix here, and their names are those in discovery.";

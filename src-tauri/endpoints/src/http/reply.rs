@@ -1,6 +1,6 @@
 //! Responses, and how a refusal becomes one.
 
-use anteroom_core::explain::{Explanation, OAuthError, Reason, Refusal};
+use anteroom_core::explain::{OAuthError, Reason, Refusal};
 use axum::http::header::{
     CACHE_CONTROL, PRAGMA, RETRY_AFTER, WWW_AUTHENTICATE, X_CONTENT_TYPE_OPTIONS,
 };
@@ -58,20 +58,18 @@ pub fn error(refusal: &Refusal, asks_for_credentials: bool) -> Response {
         Some(_) => refusal.clone().error(OAuthError::TemporarilyUnavailable),
         None => refusal.clone(),
     };
-    let Explanation {
+    let error = refusal.error;
+    let body = ErrorResponse {
         error,
-        reason,
-        ref sent,
-        ref expected,
-        ref path,
-        ref rule,
-        ref source,
-        ref fix,
-        ..
-    } = **refusal;
-    let error_description = refusal.error_description();
-    let body =
-        ErrorResponse { error, error_description, reason, sent, expected, path, rule, source, fix };
+        error_description: refusal.error_description(),
+        reason: refusal.reason,
+        sent: &refusal.sent,
+        expected: &refusal.expected,
+        path: &refusal.path,
+        rule: &refusal.rule,
+        source: &refusal.source,
+        fix: &refusal.fix,
+    };
 
     let mut response = json(status(refusal), body);
     if error == OAuthError::InvalidClient && asks_for_credentials {

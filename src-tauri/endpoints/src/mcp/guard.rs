@@ -63,8 +63,8 @@ fn called_origin(call: &Call) -> String {
     }
 }
 
-/// The resource's path and query as the caller spells them, for the same reason. `plain` is the
-/// resource's path in its plain spelling.
+/// The resource's path and query as the caller spells them, since clients compare those too.
+/// `plain` is the resource's path in its plain spelling.
 fn called_path(call: &Call, plain: &str) -> String {
     let sent = call.head.uri.path();
     let path = match sent.split_once(paths::RESOURCE_METADATA) {
@@ -173,7 +173,7 @@ impl Guard {
         let refusal = Reason::TokenInsufficientScope.because(description);
         Err(Challenge {
             refusal: refusal.sent(&claims.scope).expected(&needed),
-            // With what it holds, since some clients ask for exactly what the challenge names.
+            // The token's own scopes are named too, since some clients ask for exactly this list.
             scopes: claims.scope.permissions().union(&needed),
         })
     }
@@ -215,8 +215,7 @@ pub(super) fn note_outcome(
         None => format!("{} {}", call.head.method, call.path()),
     };
     if status.as_u16() >= 400 && !is_needless {
-        trace
-            .checks
-            .fail(Reason::McpRejected.because(format!("The MCP server answered {status}.")));
+        let refusal = Reason::McpRejected.because(format!("The MCP server answered {status}."));
+        trace.checks.fail(refusal);
     }
 }

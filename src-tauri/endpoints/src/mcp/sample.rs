@@ -13,8 +13,7 @@ use axum::response::Response;
 use serde_json::{Value, json};
 
 use super::guard::{Guard, note_outcome, summary};
-use super::tools;
-use super::tools::Notes;
+use super::tools::{self, Notes};
 use crate::http::{Answer, Call, reply};
 
 static GUARD: LazyLock<Guard> = LazyLock::new(|| Guard {

@@ -24,7 +24,7 @@ pub async fn manage(
     trace: &mut Trace,
 ) -> Answer {
     let token = call.bearer().unwrap_or_default();
-    // Only the token's holder waits for the writer, under which the record is read again.
+    // The token is checked on a reader first, so that no stranger can hold up the writer.
     let record = own_record(call, &mut store.read().await?, trace).await?;
     trace.checks.pass("registration", "The registration access token is this client's");
 
@@ -56,11 +56,8 @@ async fn own_record(
     trace.set_client_id(id);
     // An unknown client gets the same answer as a wrong token, so that ids cannot be probed.
     let holds_token = |record: &ClientRecord| {
-        record
-            .registration_token
-            .as_ref()
-            .zip(call.bearer())
-            .is_some_and(|(hash, token)| hash.matches(token))
+        let hash = record.registration_token.as_ref();
+        hash.zip(call.bearer()).is_some_and(|(hash, token)| hash.matches(token))
     };
     let record = db.client(id).await?.filter(holds_token).ok_or_else(|| {
         Reason::RegistrationAccessToken
@@ -88,10 +85,8 @@ async fn update(
 
     let mut tx = store.write().await?;
     let mut record = own_record(call, &mut tx, trace).await?;
-    let sent_secret = body
-        .get("client_secret")
-        .and_then(|secret| secret.as_str())
-        .filter(|secret| !secret.is_empty());
+    let sent_secret = body.get("client_secret").and_then(|secret| secret.as_str());
+    let sent_secret = sent_secret.filter(|secret| !secret.is_empty());
     if sent_secret
         .is_some_and(|sent| !record.secret.as_ref().is_some_and(|hash| hash.matches(sent)))
     {
@@ -100,11 +95,8 @@ async fn update(
         return Err(refusal.at("$.client_secret").into());
     }
     if record.client.status == ClientStatus::Pending && metadata != record.client.metadata {
-        return Err(Reason::RegistrationUnderReview
-            .because(
-                "The registration awaits an operator's approval, and cannot change until then.",
-            )
-            .into());
+        let why = "The registration awaits an operator's approval, and cannot change until then.";
+        return Err(Reason::RegistrationUnderReview.because(why).into());
     }
 
     let secret = match (metadata.token_endpoint_auth_method.uses_secret(), &record.secret) {

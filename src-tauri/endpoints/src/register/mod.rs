@@ -48,13 +48,8 @@ pub async fn register(registrar: &Arc<Registrar>, call: &Call, trace: &mut Trace
         ClientStatus::Pending => "Registered, and awaits review".into(),
         _ => "Registered".into(),
     };
-    Ok(information(
-        call,
-        StatusCode::CREATED,
-        &record,
-        secret.as_ref().map(Secret::expose),
-        access_token.expose(),
-    ))
+    let secret = secret.as_ref().map(Secret::expose);
+    Ok(information(call, StatusCode::CREATED, &record, secret, access_token.expose()))
 }
 
 /// RFC 7592 §3.

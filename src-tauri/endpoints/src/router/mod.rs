@@ -32,7 +32,7 @@ use crate::faults::{after, before};
 use crate::http::{Answer, BearerChallenge, Call, cors, is_media_type, refusal_page, reply};
 use crate::mcp::{Gateways, Notes};
 
-/// Only the router sees them all. A handler gets those that its route names.
+/// Only the router sees all the services. A handler gets those that its route names.
 struct Services {
     clock: Clock,
     store: Arc<Store>,
@@ -51,46 +51,27 @@ struct Services {
 
 /// The router expects a request's extensions to hold its peer's `SocketAddr`.
 pub fn router(engine: &Engine, auto_approve: bool) -> Router {
-    let Engine {
-        clock,
-        store,
-        policies,
-        keyring,
-        resolver,
-        clients,
-        registrar,
-        tokens,
-        recorder,
-        faults,
-        ..
-    } = engine.clone();
+    let engine = engine.clone();
     let services = Services {
         gateways: Arc::new(Gateways {
-            store: store.clone(),
-            policies: policies.clone(),
-            tokens: tokens.clone(),
+            store: engine.store.clone(),
+            policies: engine.policies.clone(),
+            tokens: engine.tokens.clone(),
             upstreams: engine.upstreams.clone(),
-            clock: clock.clone(),
+            clock: engine.clock.clone(),
         }),
-        sign_ins: SignIns::new(
-            store.clone(),
-            clients.clone(),
-            resolver.clone(),
-            keyring.clone(),
-            &clock,
-            auto_approve,
-        ),
+        sign_ins: SignIns::new(&engine, auto_approve),
         notes: Notes::default(),
-        clock,
-        store,
-        policies,
-        keyring,
-        resolver,
-        clients,
-        registrar,
-        tokens,
-        recorder,
-        faults,
+        clock: engine.clock,
+        store: engine.store,
+        policies: engine.policies,
+        keyring: engine.keyring,
+        resolver: engine.resolver,
+        clients: engine.clients,
+        registrar: engine.registrar,
+        tokens: engine.tokens,
+        recorder: engine.recorder,
+        faults: engine.faults,
     };
     let handler = |State(services), request| async move {
         // The request gets its own task, so that a caller who hangs up cannot stop a change half-way.

@@ -19,7 +19,7 @@ use super::{header, redact};
 /// The most that is kept of the checks of a request that was not refused.
 const CHECKS_BYTES: usize = 8 * 1024;
 
-/// It still has its secrets in it.
+/// A request and its response, before their secrets are redacted.
 pub struct RawExchange {
     pub endpoint: Endpoint,
     pub trace: Trace,
@@ -55,14 +55,9 @@ impl RawExchange {
         let (sent, mut secrets) = (redact::sent(&request), trace.secrets);
         secrets.add_client_secrets(&request, &sent, client_secrets);
         if self.endpoint == Endpoint::Mcp {
-            secrets.add_hidden(
-                &sent,
-                &redact::without_secrets(
-                    sent.clone(),
-                    limits::JSON_DEPTH,
-                    &KnownSecrets::default(),
-                ),
-            );
+            let none_known = KnownSecrets::default();
+            let shown = redact::without_secrets(sent.clone(), limits::JSON_DEPTH, &none_known);
+            secrets.add_hidden(&sent, &shown);
         }
 
         let (outcome, reason, summary) = match trace.checks.outcome() {
@@ -79,6 +74,11 @@ impl RawExchange {
         };
         let mut checks = trace.checks;
         checks.edit_text(&|text| *text = secrets.hide(text));
+
+        if outcome != Outcome::Refused {
+            checks = checks.abridged(CHECKS_BYTES);
+        }
+        let (head, body) = response.into_parts();
 
         let mut event = Event {
             id,
@@ -98,18 +98,9 @@ impl RawExchange {
             user: trace.user,
             address: self.address.to_string(),
             micros: u64::try_from(self.took.as_micros()).unwrap_or(u64::MAX),
-            checks: if outcome == Outcome::Refused {
-                checks
-            } else {
-                checks.abridged(CHECKS_BYTES)
-            },
+            checks,
             request: redact::request(&request, sent, &secrets),
-            response: redact::response(
-                response.status(),
-                response.headers(),
-                response.body(),
-                &secrets,
-            ),
+            response: redact::response(head.status, &head.headers, &body, &secrets),
         };
         let agent = text::clip(header(&request, "user-agent").unwrap_or_default(), 200);
         flows.place(&mut event, trace.grant_id, agent);

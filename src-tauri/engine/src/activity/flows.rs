@@ -47,13 +47,13 @@ impl Flows {
     /// Sets the event's flow, and counts the event into it.
     pub fn place(&mut self, event: &mut Event, grant_id: Option<GrantId>, agent: String) {
         let caller = (event.address.clone(), agent);
-        let id = self
-            .find(event, grant_id.as_ref(), &caller)
-            .map(|open| open.flow.id)
-            .unwrap_or_else(|| {
+        let id = match self.find(event, grant_id.as_ref(), &caller) {
+            Some(open) => open.flow.id,
+            None => {
                 self.last_id += 1;
                 self.last_id
-            });
+            }
+        };
         event.flow_id = id;
         let open = self.open.entry(id).or_insert_with(|| OpenFlow::new(event));
         open.add(event);
@@ -62,7 +62,9 @@ impl Flows {
             Some(client_id) => self.by_client.insert(client_id.clone(), id),
             None => self.unnamed_by_address.insert(caller.0.clone(), id),
         };
-        self.by_grant.extend(grant_id.map(|grant_id| (grant_id, id)));
+        if let Some(grant_id) = grant_id {
+            self.by_grant.insert(grant_id, id);
+        }
         self.by_caller.insert(caller, id);
     }
 
@@ -101,7 +103,7 @@ impl Flows {
     }
 
     pub fn forget_oldest(&mut self) {
-        // One flow can be called under hundreds of User-Agents. Without this index, flows only join less.
+        // One flow can have hundreds of User-Agents. Clearing this index only joins fewer events.
         if self.by_caller.len() > 4 * OPEN_FLOWS {
             self.by_caller.clear();
         }
@@ -167,10 +169,11 @@ impl OpenFlow {
         self.authorized |= event.endpoint == Endpoint::Authorize;
         self.got_token |=
             matches!(event.endpoint, Endpoint::Token | Endpoint::Mcp) && event.client_id.is_some();
-        let reason = event
-            .reason
-            .filter(|_| event.outcome == Outcome::Refused)
-            .map(|reason| reason.as_str());
-        self.reasons.extend(reason.filter(|reason| !self.reasons.contains(reason)));
+        if event.outcome == Outcome::Refused
+            && let Some(reason) = event.reason
+            && !self.reasons.contains(&reason.as_str())
+        {
+            self.reasons.push(reason.as_str());
+        }
     }
 }

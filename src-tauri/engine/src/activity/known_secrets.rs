@@ -129,7 +129,7 @@ impl KnownSecrets {
     }
 
     fn add_words_missing_from(&mut self, sent: &str, shown: &str) {
-        // A long text is only cut short, and what is cut off is no secret for that.
+        // A word that is missing only because a long text was cut short is not a secret.
         let kept = if shown.ends_with("...") {
             &sent[..sent.floor_char_boundary(shown.len() / 2)]
         } else {

@@ -28,7 +28,7 @@ const QUEUE_BYTES: usize = 32 * 1024 * 1024;
 const RESERVED_FOR_REFUSALS: usize = 256;
 
 enum Message {
-    /// With its share of [`QUEUE_BYTES`].
+    /// The permit is the exchange's share of [`QUEUE_BYTES`].
     Exchange(Box<RawExchange>, OwnedSemaphorePermit),
     Event(Box<Event>),
     Flush(oneshot::Sender<()>),
@@ -73,7 +73,7 @@ impl Recorder {
         }
     }
 
-    /// For what is not a request to this server. It gets an id and a flow of its own.
+    /// Records what is not a request to this server. It gets an id and a flow of its own.
     pub fn add(&self, event: Event) {
         self.offer(Message::Event(Box::new(event)));
     }

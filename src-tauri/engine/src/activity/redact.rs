@@ -40,7 +40,7 @@ pub(super) fn without_secrets(value: Value, depth: usize, known: &KnownSecrets) 
         Value::String(text) => text::clip(&string(&text, depth, known), VALUE_CHARS).into(),
         Value::Array(_) | Value::Object(_) if depth == 0 => "(nested too deeply, not kept)".into(),
         Value::Array(items) => {
-            // As in ["--password", "…"].
+            // A secret may follow its flag, as in ["--password", "…"].
             let is_flag = |item: &Value| {
                 item.as_str().is_some_and(|it| it.starts_with('-') && names_a_secret(it))
             };
@@ -49,7 +49,7 @@ pub(super) fn without_secrets(value: Value, depth: usize, known: &KnownSecrets) 
                 let is_hidden = std::mem::replace(&mut follows_flag, is_flag(&item));
                 match item {
                     _ if is_hidden => REDACTED.into(),
-                    // As in [["Authorization", "…"]].
+                    // A header may be a pair, as in [["Authorization", "…"]].
                     Value::Array(pair)
                         if pair.len() == 2 && pair[0].as_str().is_some_and(names_a_secret) =>
                     {
@@ -61,7 +61,7 @@ pub(super) fn without_secrets(value: Value, depth: usize, known: &KnownSecrets) 
             items.into_iter().map(item).collect()
         }
         Value::Object(members) => {
-            // As in {"name": "Authorization", "value": "…"}.
+            // One member may name the other, as in {"name": "Authorization", "value": "…"}.
             let label = ["name", "key"].iter().find_map(|name| members.get(*name)?.as_str());
             let is_labelled = label.is_some_and(names_a_secret);
             let member = |(name, value): (String, Value)| {
@@ -98,7 +98,7 @@ fn scheme(credentials: &str) -> Option<&str> {
     SCHEMES.iter().any(|known| known.eq_ignore_ascii_case(scheme)).then_some(scheme)
 }
 
-/// Of an object that is too large, the members that fit.
+/// Cuts `value` down to `room` bytes. An object keeps the members that fit.
 fn bounded(value: Value, mut room: usize) -> Value {
     let bytes = json::size(&value);
     let note = || Value::from(format!("({bytes} bytes, not kept)"));
@@ -125,10 +125,8 @@ fn form(encoded: &[u8]) -> Value {
         // Whatever is not a form can end up here whole, as a name.
         let is_name = name.len() <= 64
             && name.chars().all(|c| c.is_ascii_alphanumeric() || "_-.[]".contains(c));
-        match members
-            .entry(if is_name { &*name } else { "(unreadable token)" })
-            .or_insert(Value::Null)
-        {
+        let key = if is_name { &*name } else { "(unreadable token)" };
+        match members.entry(key).or_insert(Value::Null) {
             slot if !is_name => *slot = REDACTED.into(),
             slot @ Value::Null => *slot = value.into(),
             Value::Array(values) => values.push(value.into()),
@@ -191,7 +189,7 @@ pub(super) fn response(
     ResponseRecord { status: status.as_u16(), headers: headers(all, known), body }
 }
 
-/// For an answer from another server.
+/// Redacts an answer from another server.
 pub fn response_record(status: StatusCode, all: &HeaderMap, json: &[u8]) -> ResponseRecord {
     response(status, all, json, &KnownSecrets::default())
 }

@@ -4,7 +4,7 @@ use serde_json::Value;
 
 pub(super) const REDACTED: &str = "[redacted]";
 
-/// How names end once they are in lower case, without separators.
+/// The endings of secrets' names, in lower case and without separators.
 #[rustfmt::skip]
 const SECRET_ENDINGS: [&str; 22] = [
     "assertion", "auth", "authentication", "authorization", "bearer", "connectionstring", "cookie",
@@ -16,13 +16,13 @@ const SECRET_WORDS: [&str; 6] = ["cvv", "pass", "pat", "pin", "session", "sig"];
 /// OAuth's parameters, and a private JWK's members. Their values are secret only as text.
 const SECRET_NAMES: [&str; 9] = ["code", "request", "d", "p", "q", "dp", "dq", "qi", "k"];
 
-/// How secrets begin, each with the least that it is long.
+/// The prefixes of well-known kinds of secret, each with the shortest length of its kind.
 #[rustfmt::skip]
 const SECRET_PREFIXES: [(&str, usize); 10] = [
     ("sk-", 20), ("sk_live_", 20), ("ghp_", 30), ("gho_", 30), ("github_pat_", 30), ("glpat-", 20),
     ("xoxb-", 20), ("xoxp-", 20), ("AKIA", 20), ("AIza", 30),
 ];
-/// Of JWTs and this server's own secrets.
+/// No JWT and no secret of this server's is shorter.
 const SHORTEST_TOKEN: usize = 40;
 
 /// Whether a member or parameter of this name holds a secret.
@@ -84,7 +84,10 @@ fn start_of_secret(word: &str) -> Option<usize> {
     }
     let is_long = |start: &usize| word.len() - start >= SHORTEST_TOKEN;
     let jwt = || word.find("eyJ").filter(|&start| word[start..].matches('.').count() >= 2);
-    is_long(&0).then(|| word.find("anteroom_").filter(is_long).or_else(jwt))?.filter(is_long)
+    if word.len() < SHORTEST_TOKEN {
+        return None;
+    }
+    word.find("anteroom_").filter(is_long).or_else(jwt).filter(is_long)
 }
 
 /// The text without the values of `password=…` and the like, and the credentials in a URL.
@@ -94,7 +97,7 @@ fn without_credentials(text: &str) -> String {
     let mut items_before = ["", ""];
     for piece in text.split_inclusive(ends_value) {
         let item = piece.trim_end_matches(ends_value);
-        // As in `-H "Authorization: Bearer …"`. A short word there is part of a sentence.
+        // This finds `-H "Authorization: Bearer …"`. A short word there is part of a sentence.
         let in_header = items_before[0].eq_ignore_ascii_case("authorization:") && item.len() >= 12;
         items_before = [items_before[1], item];
         let user = item.split_once("://").and_then(|(scheme, rest)| {
@@ -103,11 +106,8 @@ fn without_credentials(text: &str) -> String {
         });
         let value =
             item.split_once('=').filter(|(name, value)| !value.is_empty() && names_a_secret(name));
-        match value
-            .map(|(name, _)| name.len() + 1..item.len())
-            .or(user)
-            .or(in_header.then_some(0..item.len()))
-        {
+        let value = value.map(|(name, _)| name.len() + 1..item.len());
+        match value.or(user).or(in_header.then_some(0..item.len())) {
             Some(secret) => {
                 shown.extend([&piece[..secret.start], "redacted", &piece[secret.end..]])
             }

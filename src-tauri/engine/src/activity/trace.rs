@@ -1,3 +1,5 @@
+//! What a handler tells Activity about a request.
+
 use anteroom_core::client::{Client, ClientKind};
 use anteroom_core::explain::Checks;
 use anteroom_core::{limits, text};
@@ -14,7 +16,7 @@ pub struct Trace {
     pub user: Option<String>,
     /// Ties the request to the others of its grant.
     pub grant_id: Option<GrantId>,
-    /// For what is neither OAuth nor MCP, such as a stylesheet.
+    /// Keeps a request that is neither OAuth nor MCP, such as for a stylesheet, out of Activity.
     pub unrecorded: bool,
     pub(super) secrets: KnownSecrets,
     pub(super) client_id: Option<String>,

@@ -97,7 +97,7 @@ fn bytes_on_disk(event: &Event, json: &str) -> usize {
     json.len() + 3 * 1024 + 8 * client_id
 }
 
-/// Empty only once the writer is stopped and nothing is left.
+/// The batch is empty only once the writer is stopped and nothing is left.
 async fn next_batch(queue: &mut mpsc::Receiver<Message>, stop: &CancellationToken) -> Vec<Message> {
     let mut batch = Vec::new();
     if stop.run_until_cancelled(queue.recv_many(&mut batch, BATCH)).await.is_none() {

@@ -31,7 +31,7 @@ impl Cache {
         self.responses.get(url).filter(|fetched| now < fetched.fresh_until())
     }
 
-    /// Only for a response that passed its checks.
+    /// The caller keeps only a response that has passed its checks.
     pub fn keep(&self, url: &str, fetched: &Arc<Fetched>) {
         match fetched.lifetime.seconds {
             0 => self.remove(url),

@@ -50,14 +50,13 @@ impl JudgingResolver {
             None => address::permit(host, *ip, settings, self.exposed),
         };
         if address::is_localhost(host) {
-            // The name is loopback whatever DNS says, and an excuse for either address will do.
+            // The name is loopback whatever DNS says, and either address may be the allowed one.
             let both = [IpAddr::from(Ipv4Addr::LOCALHOST), Ipv6Addr::LOCALHOST.into()];
-            let excused: Vec<_> = both.into_iter().filter(|ip| permit(ip).is_ok()).collect();
-            return if excused.is_empty() {
-                permit(&both[0]).map(|()| excused)
-            } else {
-                Ok(excused)
-            };
+            let allowed: Vec<_> = both.into_iter().filter(|ip| permit(ip).is_ok()).collect();
+            if allowed.is_empty() {
+                permit(&both[0])?;
+            }
+            return Ok(allowed);
         }
         let addresses = self.look_up(host).await?;
         addresses.iter().try_for_each(permit).map(|()| addresses)
@@ -78,11 +77,11 @@ impl JudgingResolver {
     }
 }
 
-/// A resolver for each look-up: it keeps no answers, and follows changes of network.
+/// Each look-up gets a new resolver, which has no cached answers and sees a change of network.
 async fn look_up(host: &str, servers: &[SocketAddr]) -> Result<Vec<IpAddr>, NetError> {
-    // Parsed as ASCII, since hickory's usual way refuses the underscores of containers' names.
+    // hickory's usual parser would refuse the underscores in containers' names.
     let mut name = rr::Name::from_ascii(host)?;
-    // A dotted name is whole: a search domain must not turn it into a neighbour's.
+    // A name with a dot is fully qualified, so that no search domain turns it into another host.
     name.set_fqdn(host.contains('.'));
     let system = SystemFiles::recent().await?;
     let listed = system.in_hosts_file(&name);
@@ -92,16 +91,18 @@ async fn look_up(host: &str, servers: &[SocketAddr]) -> Result<Vec<IpAddr>, NetE
 
     let (mut config, mut options) = match servers {
         [] => system.name_servers.clone()?,
-        _ => (
-            ResolverConfig::from_name_servers(servers.iter().map(name_server).collect()),
-            ResolverOpts::default(),
-        ),
+        _ => {
+            let servers = servers.iter().map(name_server).collect();
+            (ResolverConfig::from_name_servers(servers), ResolverOpts::default())
+        }
     };
     // A VPN's server knows names that the others deny, so all are asked and none has the last word.
     config.name_servers.iter_mut().for_each(|server| server.trust_negative_responses = false);
     options.num_concurrent_reqs = config.name_servers.len();
-    // Both families are waited for, and some servers never answer for one. A try resends by itself.
-    (options.timeout, options.attempts) = (Duration::from_secs(3), 0);
+    // The wait is short, because it is for both IPv4 and IPv6, and some servers never answer for
+    // one of them. A single attempt already resends its query.
+    options.timeout = Duration::from_secs(3);
+    options.attempts = 0;
     options.ip_strategy = LookupIpStrategy::Ipv4AndIpv6;
     options.use_hosts_file = ResolveHosts::Never;
     let builder = TokioResolver::builder_with_config(config, TokioRuntimeProvider::default());
@@ -136,11 +137,8 @@ impl SystemFiles {
         let listed = |kind| self.hosts.lookup_static_host(&Query::query(name.clone(), kind));
         let found: Vec<_> =
             [RecordType::A, RecordType::AAAA].into_iter().filter_map(listed).collect();
-        found
-            .iter()
-            .flat_map(|it| it.answers())
-            .filter_map(|record| record.data.ip_addr())
-            .collect()
+        let records = found.iter().flat_map(|it| it.answers());
+        records.filter_map(|record| record.data.ip_addr()).collect()
     }
 }
 

@@ -21,7 +21,7 @@ use crate::context::{Context, RequestError};
 /// A document's bytes, and where they came from.
 pub enum Source {
     Local(String),
-    /// A well-known client's, under `OAUTH_CIMD_OFFLINE`.
+    /// The built-in document of a well-known client, under `OAUTH_CIMD_OFFLINE`.
     BuiltIn(String),
     Fetched(Arc<Fetched>),
 }
@@ -72,13 +72,8 @@ impl Resolver {
                 }
                 let record = self.list_client(context, &mut tx, client, declared).await?;
                 if let Source::BuiltIn(text) = &source {
-                    tx.record_sighting(Sighting::local(
-                        &record.client,
-                        text,
-                        checks,
-                        self.clock.now(),
-                    ))
-                    .await?;
+                    let sighting = Sighting::local(&record.client, text, checks, self.clock.now());
+                    tx.record_sighting(sighting).await?;
                 }
                 tx.commit().await?;
                 Ok(record)
@@ -119,7 +114,9 @@ impl Resolver {
         id.admit(&context.policy, context.exposed, checks)?;
         let mut db = self.store.read().await?;
         let known = db.client(client_id).await?;
-        known.as_ref().map_or(Ok(()), |record| record.client.check_status())?;
+        if let Some(record) = &known {
+            record.client.check_status()?;
+        }
         let local = if let Some(document) = db.local_document(client_id).await? {
             checks.pass("fetch", "A local document stands in for the URL, which is not fetched");
             Some(Source::Local(document.text))
@@ -177,13 +174,8 @@ impl Resolver {
             checks.pass("fetch", format!("From the cache, fresh for another {left}"));
             return Ok(cached);
         }
-        let fetched = cache
-            .share(
-                id.as_str(),
-                context.exposed,
-                self.clone().fetch_and_record(context.clone(), id.clone(), lane),
-            )
-            .await?;
+        let fetch = self.clone().fetch_and_record(context.clone(), id.clone(), lane);
+        let fetched = cache.share(id.as_str(), context.exposed, fetch).await?;
         checks.pass("fetch", describe(&fetched));
         Ok(fetched)
     }
@@ -223,7 +215,8 @@ impl Resolver {
             checks: &checks,
         })
         .await?;
-        // CIMD §6.1: the URL now speaks for someone else. An error page in JSON names no one.
+        // A document with another client_id ends the grants (CIMD §6.1). One with none does not,
+        // since it may be an error page in JSON.
         let names_another = |refusal: &Explanation| {
             refusal.reason == Reason::MetadataIdMismatch && refusal.sent.is_some()
         };
@@ -249,7 +242,7 @@ fn describe(fetched: &Fetched) -> String {
 /// The built-in stand-in for `client_id`, if there is one and this caller may have it.
 pub fn built_in(context: &Context, client_id: &str) -> Option<String> {
     let is_chosen = context.policy.settings.cimd_offline && !context.exposed;
-    is_chosen.then(|| known_clients::stand_in(client_id))?
+    if is_chosen { known_clients::stand_in(client_id) } else { None }
 }
 
 fn judge(

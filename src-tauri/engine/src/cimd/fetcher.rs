@@ -41,7 +41,7 @@ const DECIDING_HEADERS: [&str; 8] = [
 /// A response with status 200.
 pub struct Fetched {
     pub headers: Headers,
-    /// One byte past the limit at most.
+    /// It is cut off one byte past the limit.
     pub body: Vec<u8>,
     /// `None` through a proxy, which alone knows it.
     pub address: Option<IpAddr>,
@@ -68,7 +68,7 @@ impl Fetched {
         self.check_body(url, limit)
     }
 
-    /// What a private host served is not for strangers, not even as the reason for a refusal.
+    /// Hides the refusal from strangers if a private host served this, since it may quote the body.
     pub fn guard(&self, refusal: Refusal) -> Refusal {
         private_unless_public(self.address, refusal)
     }
@@ -87,7 +87,7 @@ type Built = (Arc<Policy>, Client);
 
 #[derive(Default)]
 pub(super) struct Fetcher {
-    /// For callers at this machine and for strangers.
+    /// The first is for callers at this machine, and the second for strangers.
     clients: Mutex<[Option<Built>; 2]>,
     lanes: Lanes,
 }
@@ -126,13 +126,8 @@ impl Resolver {
                 body.extend(chunk.iter().take(limit + 1 - body.len()));
             }
             let at = self.clock.now();
-            Ok(Arc::new(Fetched {
-                lifetime: Lifetime::of(&headers, at),
-                headers,
-                body,
-                address,
-                at,
-            }))
+            let lifetime = Lifetime::of(&headers, at);
+            Ok(Arc::new(Fetched { lifetime, headers, body, address, at }))
         };
         Ok(tokio::time::timeout(TIMEOUT, fetch).await.unwrap_or_else(|_| Err(too_slow(url)))?)
     }
@@ -162,17 +157,15 @@ fn cause_of<'a>(error: &'a (dyn StdError + 'static)) -> Option<&'a (dyn StdError
     }
 }
 
-/// Those that decide come first, so that no number of others can push them out.
+/// The headers that checks read come first, so that no number of others can push them out.
 fn kept_headers(all: &reqwest::header::HeaderMap) -> Headers {
     let decides = |name: &str| name.ends_with("-mitigated") || DECIDING_HEADERS.contains(&name);
     let mut fields: Vec<_> = all
         .iter()
         .filter(|(name, _)| *name != "set-cookie")
         .map(|(name, value)| {
-            (
-                text::clip(name.as_str(), 100),
-                text::clip(&String::from_utf8_lossy(value.as_bytes()), 500),
-            )
+            let value = String::from_utf8_lossy(value.as_bytes());
+            (text::clip(name.as_str(), 100), text::clip(&value, 500))
         })
         .collect();
     fields.sort_by_key(|(name, _)| !decides(name));
@@ -196,7 +189,7 @@ fn build(policy: Arc<Policy>, exposed: bool) -> Result<Client> {
         .user_agent(concat!("Anteroom/", env!("CARGO_PKG_VERSION")))
         .tls_certs_only(trusted_roots(&policy.settings)?)
         .dns_resolver(JudgingResolver { policy, exposed })
-        // It is shared out among a host's addresses, so that a dead one does not use it all.
+        // The timeout is divided among a host's addresses, so that a dead one does not use it all.
         .connect_timeout(TIMEOUT)
         .redirect(reqwest::redirect::Policy::none())
         .pool_max_idle_per_host(0)
@@ -249,7 +242,7 @@ fn explain(context: &Context, url: &Url, error: &reqwest::Error) -> Refusal {
             .because(format!("The connection to {host} failed: {root}."))
             .retry_after(RETRY),
     };
-    // Without an excuse or a proxy, only a public address can have been tried.
+    // With no private host allowed and no proxy, only a public address can have been tried.
     if settings.cimd_private_hosts.is_empty() && settings.cimd_proxy.is_none() {
         refusal
     } else {

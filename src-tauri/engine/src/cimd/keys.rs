@@ -41,10 +41,8 @@ impl Resolver {
         if has_key(jwks.map_err(|error| error.map_refusal(|refusal| refusal.at(path)))?) {
             return Ok(());
         }
-        Err(Reason::MetadataKeys
-            .because("None of the keys can verify a signature.")
-            .at(path)
-            .into())
+        let refusal = Reason::MetadataKeys.because("None of the keys can verify a signature.");
+        Err(refusal.at(path).into())
     }
 
     pub async fn check_signature(
@@ -84,7 +82,7 @@ impl Resolver {
         let fetch =
             async move { resolver.fetch(&caller, &url, KEY_SET_TYPES, KEY_SET_BYTES, lane).await };
         let fetched = self.key_sets.share(uri, context.exposed, fetch).await;
-        // The failure may be a passing one, and to a stranger all those at private hosts look alike.
+        // A stranger must not tell failures at private hosts apart, so each one invites a retry.
         let invite_retry = |refusal: Refusal| {
             if context.exposed && refusal.private { refusal.retry_after(RETRY) } else { refusal }
         };

@@ -1,5 +1,5 @@
-//! How many fetches run at once. Slow hosts cannot take the places of other hosts' clients, nor
-//! any stranger those of clients that were let in before.
+//! Limits on how many fetches run at once. Each host has a limit, so that a slow one cannot hold up
+//! the others, and known clients have their own, so that strangers cannot hold them up.
 
 use std::sync::Arc;
 

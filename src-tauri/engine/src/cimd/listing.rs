@@ -13,7 +13,7 @@ use crate::context::{Context, RequestError};
 const LISTED_CLIENTS: u64 = 5000;
 
 impl Resolver {
-    /// For a sign-in whose client has since made room for a flood of other documents.
+    /// Restores the row of a client that a flood of other documents evicted during its sign-in.
     pub async fn list_again(
         &self,
         context: &Context,
@@ -57,10 +57,8 @@ impl Resolver {
                 }
 
                 let epoch = if client.local { Epoch::random() } else { Epoch::FIRST };
-                (
-                    AuditAction::ClientDiscover,
-                    ClientRecord { epoch, ..ClientRecord::new(client, declared, author.at) },
-                )
+                let record = ClientRecord::new(client, declared, author.at);
+                (AuditAction::ClientDiscover, ClientRecord { epoch, ..record })
             }
         };
         tx.save_client(author, action, &record).await?;

@@ -31,7 +31,7 @@ impl Resolver {
         self.served_logos.get(sha256)
     }
 
-    /// A DCR client gets none: nothing at all stands behind the logo that it names.
+    /// A DCR client gets no logo, because anyone can register one with another's picture.
     pub async fn logo(
         self: &Arc<Self>,
         context: &Context,
@@ -41,23 +41,23 @@ impl Resolver {
         let Some((uri, Ok(url))) = uri.map(|uri| (uri, Url::parse(uri))) else { return Ok(None) };
         let now = self.clock.now();
 
-        let fetched =
-            match self.logos.fresh(uri, now).filter(|cached| may_reuse(context, &url, cached)) {
-                Some(cached) => Ok(cached),
-                None => {
-                    let (resolver, caller, key) = (self.clone(), context.clone(), uri.clone());
-                    // It is cached in here, since a page does not wait long for a logo.
-                    let fetch = async move {
-                        let fetched = resolver
-                            .fetch(&caller, &url, RASTER_TYPES, LOGO_BYTES, Lane::Stranger)
-                            .await?;
-                        raster(&key, &fetched)?;
-                        resolver.logos.keep(&key, &fetched);
-                        Ok(fetched)
-                    };
-                    self.logos.share(uri, context.exposed, fetch).await
-                }
-            };
+        let cached = self.logos.fresh(uri, now).filter(|cached| may_reuse(context, &url, cached));
+        let fetched = match cached {
+            Some(cached) => Ok(cached),
+            None => {
+                let (resolver, caller, key) = (self.clone(), context.clone(), uri.clone());
+                // It is cached in here, since a page does not wait long for a logo.
+                let fetch = async move {
+                    let fetched = resolver
+                        .fetch(&caller, &url, RASTER_TYPES, LOGO_BYTES, Lane::Stranger)
+                        .await?;
+                    raster(&key, &fetched)?;
+                    resolver.logos.keep(&key, &fetched);
+                    Ok(fetched)
+                };
+                self.logos.share(uri, context.exposed, fetch).await
+            }
+        };
         // A page is shown without its logo, whatever the cause.
         let logo = fetched.map_err(RequestError::report).and_then(|fetched| raster(uri, &fetched));
         let logo = logo.map_err(|cause| {

@@ -38,7 +38,7 @@ pub struct Resolver {
     documents: Cache,
     key_sets: Cache,
     logos: Cache,
-    /// For the console only: failures never answer a request.
+    /// Only the console reads these. No request is answered from a cached failure.
     failures: moka::sync::Cache<String, Explanation>,
     early_refetches: moka::sync::Cache<String, Timestamp>,
     served_logos: moka::sync::Cache<String, Logo>,

@@ -46,7 +46,7 @@ pub(super) fn offer_ways_forward(context: &Context, url: &str, refusal: Refusal)
     let register =
         switch("Turn CIMD off, so that clients register by DCR", Setting::CimdEnabled, false);
 
-    // An excuse for a VPN's range comes with its own advice, and stays first.
+    // A refusal that has a remedy already, such as allowing a VPN's range, keeps its own advice.
     let refusal = if refusal.remedy.is_some() { refusal } else { refusal.fix(fix) };
     refusal.remedy(offline).remedy(register.filter(|_| settings.dcr_mode != DcrMode::Off))
 }

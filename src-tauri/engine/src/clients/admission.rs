@@ -119,13 +119,10 @@ impl Admission {
         let unused =
             tx.unused_clients(ClientKind::Dcr, self.now - TOO_YOUNG_TO_EVICT, count).await?;
         if unused.len() < count as usize {
-            return Err(Reason::RegistrationFull
-                .because(format!(
-                    "The server has its {} DCR clients, and all are in use or new.",
-                    self.cap
-                ))
-                .retry_after(Duration::from_mins(1))
-                .into());
+            let cap = self.cap;
+            let why = format!("The server has its {cap} DCR clients, and all are in use or new.");
+            let refusal = Reason::RegistrationFull.because(why);
+            return Err(refusal.retry_after(Duration::from_mins(1)).into());
         }
         let author = Author { actor: Actor::Server("collector"), at: self.now };
         for record in &unused {

@@ -44,10 +44,9 @@ impl AuthenticatedClient {
     pub fn check_holds(&self, grant: &Grant) -> Result<(), Refusal> {
         self.check_owns(grant.client_id.as_deref())?;
         if grant.needs_assertion && !self.asserted {
+            let why = "This grant has been used with a client assertion, and the request has none.";
             return Err(Reason::AssertionRequired
-                .because(
-                    "This grant has been used with a client assertion, and the request has none.",
-                )
+                .because(why)
                 .sent("none")
                 .expected("private_key_jwt"));
         }
@@ -111,13 +110,11 @@ impl Clients {
             }
         };
         trace.checks.pass("authentication", summary);
-        Ok(AuthenticatedClient {
-            record,
-            asserted: matches!(credentials.proof, Proof::Assertion(_)),
-        })
+        let asserted = matches!(credentials.proof, Proof::Assertion(_));
+        Ok(AuthenticatedClient { record, asserted })
     }
 
-    /// The refusal for a request whose secret is a client's id, so that its id may be the secret.
+    /// The refusal for a request that has swapped a client's id and secret, if this one has.
     async fn swapped(
         &self,
         credentials: &Credentials,
@@ -150,13 +147,12 @@ impl Clients {
             .await
             .map_err(|error| error.map_refusal(|refusal| context.keep_retry(refusal, checks)))?;
         if lane == Lane::Stranger {
-            self.strangers_assertions.admit("", Quota::per_hour, STRANGERS_ASSERTIONS).map_err(
-                |wait| {
-                    Reason::AssertionRateLimited
-                        .because("Too many assertions came with neither a code nor a grant.")
-                        .retry_after(wait)
-                },
-            )?;
+            let throttle = &self.strangers_assertions;
+            throttle.admit("all", Quota::per_hour, STRANGERS_ASSERTIONS).map_err(|wait| {
+                Reason::AssertionRateLimited
+                    .because("Too many assertions came with neither a code nor a grant.")
+                    .retry_after(wait)
+            })?;
         }
 
         let identity = Hash::of(format!("assertion {} {}", client.id, assertion.identity()));

@@ -56,9 +56,8 @@ impl Clients {
         let client = &record.client;
         trace.set_client(client);
         client.check_status()?;
-        trace
-            .checks
-            .pass("client", format!("{} is an active {} client", client.name(), client.kind));
+        let summary = format!("{} is an active {} client", client.name(), client.kind);
+        trace.checks.pass("client", summary);
         Ok(record)
     }
 }
@@ -82,18 +81,15 @@ pub async fn active_record(
     }
 }
 
-/// For a token of the client's own: a resource server would take it for the user's.
+/// Refuses a client-credentials token whose subject a resource server would take for a user.
 pub fn check_own_subject(record: &ClientRecord) -> Result<(), Refusal> {
     if !record.shares_id_with_user {
         return Ok(());
     }
     let id = &record.client.id;
-    Err(Reason::ClientIsUser
-        .because(format!(
-            "The client {id} has a user's id, so its own tokens would pass for that user's."
-        ))
-        .sent(id)
-        .expected("an id that no user has"))
+    let why =
+        format!("The client {id} has a user's id, so its own tokens would pass for that user's.");
+    Err(Reason::ClientIsUser.because(why).sent(id).expected("an id that no user has"))
 }
 
 /// The host rules hold for a flow that keeps its document, too.

@@ -1,3 +1,5 @@
+//! The server's clock.
+
 use std::sync::Arc;
 use std::time::Duration;
 

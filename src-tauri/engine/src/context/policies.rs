@@ -1,3 +1,5 @@
+//! The policy in force, which an operator can replace while the server runs.
+
 use std::sync::Arc;
 
 use anteroom_core::policy::Policy;

@@ -21,7 +21,7 @@ impl RequestError {
         }
     }
 
-    pub fn map_refusal(self, change: impl FnOnce(Refusal) -> Refusal) -> Self {
+    pub(crate) fn map_refusal(self, change: impl FnOnce(Refusal) -> Refusal) -> Self {
         match self {
             Self::Refused(refusal) => Self::Refused(change(refusal)),
             failed => failed,

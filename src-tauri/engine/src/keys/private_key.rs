@@ -14,7 +14,7 @@ use serde::Serialize;
 use serde_json::{Value, json};
 use tokio::task::JoinHandle;
 
-/// Kept parsed, and used directly: `jsonwebtoken` would parse and check the key for each token.
+/// A parsed key. Signing with `jsonwebtoken` would parse and check the key for each token.
 pub enum PrivateKey {
     Rsa(rsa::KeyPair),
     Ec(EcdsaKeyPair),
@@ -44,7 +44,7 @@ impl PrivateKey {
         })
     }
 
-    /// For a client that exists only while a probe runs.
+    /// Makes a key for a client that exists only while a probe runs.
     pub fn throwaway() -> Result<Self> {
         EcdsaKeyPair::generate(&P256).map(Self::Ec).map_err(Error::internal)
     }

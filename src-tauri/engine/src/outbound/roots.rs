@@ -13,17 +13,18 @@ use rustls_native_certs::CertificateResult;
 
 /// The system's roots, of which a bare container has none, and the extra CA. They are handed to
 /// rustls, since the verifiers of Windows and macOS fetch URLs that a certificate names.
-pub fn trusted_roots(settings: &Settings) -> Result<Vec<Certificate>> {
+pub(crate) fn trusted_roots(settings: &Settings) -> Result<Vec<Certificate>> {
     let CertificateResult { certs: system, errors, .. } = rustls_native_certs::load_native_certs();
-    // Clients are kept, so one that was built while no file could be opened would trust no one for good.
-    if let Some(cause) = errors.iter().find(|error| may_pass(error)) {
+    // HTTP clients are cached, so one that was built during a passing failure would never trust
+    // any root.
+    if let Some(cause) = errors.iter().find(|error| is_transient(error)) {
         return Err(ErrorCode::Unavailable
             .with(format!("The system's root certificates cannot be read just now: {cause}.")));
     }
     Ok(system.into_iter().filter_map(as_root).chain(extra_roots(settings)?).collect())
 }
 
-fn may_pass(error: &rustls_native_certs::Error) -> bool {
+fn is_transient(error: &rustls_native_certs::Error) -> bool {
     let rustls_native_certs::ErrorKind::Io { inner, .. } = &error.kind else { return false };
     // Too many open files, in the process or in the system, has no kind of its own.
     let is_out_of_files = cfg!(unix) && matches!(inner.raw_os_error(), Some(23 | 24));

@@ -17,13 +17,8 @@ const ITERATIONS: NonZeroU32 = NonZeroU32::new(600_000).unwrap();
 pub async fn hash(password: String) -> Result<String> {
     let work = move || {
         let (salt, mut hash) = (random_id(), [0; 32]);
-        pbkdf2::derive(
-            PBKDF2_HMAC_SHA256,
-            ITERATIONS,
-            salt.as_bytes(),
-            password.as_bytes(),
-            &mut hash,
-        );
+        let password = password.as_bytes();
+        pbkdf2::derive(PBKDF2_HMAC_SHA256, ITERATIONS, salt.as_bytes(), password, &mut hash);
         format!("{SCHEME}${ITERATIONS}${salt}${}", BASE64_STANDARD_NO_PAD.encode(hash))
     };
     spawn_blocking(work).await.map_err(Error::internal)
@@ -53,8 +48,8 @@ async fn matches(password: String, stored: String) -> Result<bool> {
         let [SCHEME, iterations, salt, hash] = stored.split('$').collect::<Vec<_>>()[..] else {
             return None;
         };
-        let (iterations, hash) =
-            (iterations.parse().ok()?, BASE64_STANDARD_NO_PAD.decode(hash).ok()?);
+        let iterations = iterations.parse().ok()?;
+        let hash = BASE64_STANDARD_NO_PAD.decode(hash).ok()?;
         pbkdf2::verify(PBKDF2_HMAC_SHA256, iterations, salt.as_bytes(), password.as_bytes(), &hash)
             .ok()
     };

@@ -1,3 +1,5 @@
+//! Browsers' sessions, and the names of their cookies.
+
 use std::time::Duration;
 
 use anteroom_store::secret::{FolderId, Secret};
@@ -43,8 +45,9 @@ pub async fn open_session(
 ) -> Result<Option<Secret>> {
     let secret = Secret::generate("");
     let mut tx = store.write().await?;
-    let now = tx.user(&session.user.id).await?.filter(|now| now.user.id == session.user.id);
-    if now.is_none_or(|now| record.is_some_and(|then| then.password != now.password)) {
+    let stored = tx.user(&session.user.id).await?.filter(|it| it.user.id == session.user.id);
+    let Some(stored) = stored else { return Ok(None) };
+    if record.is_some_and(|checked| checked.password != stored.password) {
         return Ok(None);
     }
     tx.add_session(&secret.hash(), session).await?;

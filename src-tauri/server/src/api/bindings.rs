@@ -23,10 +23,8 @@ impl TypeVisitor for Declarations {
         }
         if T::output_path().is_some() {
             let docs = T::docs().unwrap_or_default();
-            self.by_name.insert(
-                T::ident(&self.config),
-                format!("{docs}export {}\n", T::decl(&self.config)),
-            );
+            let declaration = format!("{docs}export {}\n", T::decl(&self.config));
+            self.by_name.insert(T::ident(&self.config), declaration);
         }
         T::visit_generics(self);
         T::visit_dependencies(self);

@@ -133,15 +133,11 @@ async fn changes(State(console): State<Console>) -> impl IntoResponse {
 /// The console's own files hold no data, and a browser cannot send the token for them.
 async fn asset(State(console): State<Console>, uri: Uri) -> Result<Response> {
     let path = Some(&uri.path()[1..]).filter(|path| !path.is_empty()).unwrap_or("index.html");
-    let bytes = console
-        .assets
-        .and_then(|assets| assets(path))
-        .ok_or_else(|| not_found("page", uri.path()))?;
+    let bytes = console.assets.and_then(|assets| assets(path));
+    let bytes = bytes.ok_or_else(|| not_found("page", uri.path()))?;
+    let media_type = mime_guess::from_path(path).first_raw().unwrap_or("application/octet-stream");
     let headers = [
-        (
-            CONTENT_TYPE,
-            mime_guess::from_path(path).first_raw().unwrap_or("application/octet-stream"),
-        ),
+        (CONTENT_TYPE, media_type),
         (CONTENT_SECURITY_POLICY, CSP),
         (X_CONTENT_TYPE_OPTIONS, "nosniff"),
         (REFERRER_POLICY, "same-origin"),

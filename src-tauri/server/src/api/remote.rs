@@ -23,7 +23,7 @@ pub(super) struct Remote {
     token: Secret,
 }
 
-/// For this machine's own listeners: plain http, no proxy and no redirects.
+/// A client for this machine's own listeners: plain http, no proxy and no redirects.
 fn loopback_client() -> Result<reqwest::Client> {
     let builder = reqwest::Client::builder().no_proxy().tls_certs_only([]);
     builder.redirect(reqwest::redirect::Policy::none()).build().map_err(Error::internal)
@@ -37,11 +37,8 @@ impl Remote {
         let (url, token) = url.zip(token).ok_or_else(|| {
             ErrorCode::Invalid.with("The console's address has to be the whole one that the server printed: http://127.0.0.1:PORT/#token=TOKEN.")
         })?;
-        Ok(Self {
-            http: loopback_client()?,
-            origin: url.origin().ascii_serialization(),
-            token: token.into(),
-        })
+        let origin = url.origin().ascii_serialization();
+        Ok(Self { http: loopback_client()?, origin, token: token.into() })
     }
 
     pub async fn call<T: DeserializeOwned>(&self, operation: &str, arguments: Value) -> Result<T> {
@@ -76,18 +73,13 @@ impl Remote {
         }
     }
 
-    /// An operation may rightly take minutes, so the time limit is on a request that cannot.
+    /// Ends when the server stops answering. An operation may take minutes, so the time limit is on
+    /// a separate HEAD request.
     async fn falls_silent(&self) {
         loop {
             tokio::time::sleep(CHECK_EVERY).await;
-            if self
-                .http
-                .head(&self.origin)
-                .timeout(TIMEOUT)
-                .send()
-                .await
-                .is_err_and(|it| it.is_timeout())
-            {
+            let ping = self.http.head(&self.origin).timeout(TIMEOUT).send().await;
+            if ping.is_err_and(|error| error.is_timeout()) {
                 return;
             }
         }

@@ -13,7 +13,7 @@ use anteroom_store::tables::{Actor, Author, User, UserRecord};
 use anteroom_store::vault::{SecretsPlace, Vault};
 use anteroom_store::{Error, ErrorCode, Result, Store};
 
-/// Otherwise a lost database would pass for a new folder, whose keys would replace the old ones.
+/// Fails if the database is lost. It would pass for a new folder, whose keys would replace the old.
 pub fn check_not_lost(folder: &Path) -> Result<()> {
     let has_database = folder.join(DATABASE_FILE).metadata().is_ok_and(|file| file.len() > 0);
     if has_database || !folder.join(Vault::FILE).exists() {

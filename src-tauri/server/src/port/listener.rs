@@ -41,7 +41,7 @@ const USE_HTTPS: &[u8] =
 pub struct Sockets(Vec<(TcpListener, SocketAddr)>);
 
 impl Sockets {
-    /// With no addresses given: both loopback ones, or IPv4's alone on a machine without IPv6.
+    /// Given no addresses, it binds both loopback ones, or IPv4's alone on a machine without IPv6.
     pub fn bind(addresses: &[IpAddr], port: u16) -> Result<Self> {
         // The port that the system picks for the first address may be taken on the second.
         let mut retries = if port == 0 { 10 } else { 0 };
@@ -107,7 +107,7 @@ impl Sockets {
     }
 }
 
-/// Without repeats, and without those that 0.0.0.0 or :: covers.
+/// The addresses without repeats, and without those that 0.0.0.0 or :: covers.
 fn distinct(addresses: &[IpAddr]) -> Vec<IpAddr> {
     let mut kept = Vec::new();
     for &ip in addresses {
@@ -175,11 +175,10 @@ async fn accept(socket: TcpListener, service: Service, connections: TaskTracker)
                     return;
                 };
                 let evicted = slot.evicted.clone();
-                connections.spawn(
-                    evicted.run_until_cancelled_owned(service.clone().secure(stream, peer, slot)),
-                );
+                let connection = service.clone().secure(stream, peer, slot);
+                connections.spawn(evicted.run_until_cancelled_owned(connection));
             }
-            // Most likely out of file descriptors, which time mends.
+            // The process is most likely out of file descriptors, so it waits for some to close.
             Err(_) => tokio::time::sleep(Duration::from_millis(50)).await,
         }
     }
@@ -214,10 +213,8 @@ impl Service {
                 let _ = &answering;
                 error
             };
-            self.router
-                .clone()
-                .oneshot(request)
-                .map_ok(|response| response.map(|body| body.map_err(hold)))
+            let response = self.router.clone().oneshot(request);
+            response.map_ok(|response| response.map(|body| body.map_err(hold)))
         });
         let mut stream = TimeoutWriter::new(stream);
         stream.set_timeout(Some(WRITE_TIMEOUT));

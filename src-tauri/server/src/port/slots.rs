@@ -15,9 +15,9 @@ use tokio_util::sync::CancellationToken;
 
 const MOST_CONNECTIONS: u64 = 1024;
 const ADMIN_CONNECTIONS: u64 = 48;
-/// For the database, the keychain and the window.
+/// The file descriptors that are reserved for the database, the keychain and the window.
 const OTHER_FILES: u64 = 64;
-/// Its own socket, and those of the look-up or the fetch that its request may need.
+/// A connection's own socket, and those of the look-up or the fetch that its request may need.
 const FILES_PER_CONNECTION: u64 = 3;
 /// Time for a new connection to send its request.
 const GRACE: Duration = Duration::from_millis(100);
@@ -43,7 +43,7 @@ impl Slots {
         Self::new(ADMIN_CONNECTIONS)
     }
 
-    /// As many as the limit on open files allows, beside the operator's.
+    /// Makes as many slots as the limit on open files allows, beside the admin listener's.
     pub fn for_oauth() -> Arc<Self> {
         let reserved = ADMIN_CONNECTIONS + OTHER_FILES;
         let files = open_files(reserved + MOST_CONNECTIONS * FILES_PER_CONNECTION);

@@ -108,17 +108,13 @@ impl Server {
         let sockets = Sockets::bind(&[Ipv4Addr::LOCALHOST.into()], 0)?;
         let console_url = format!("http://127.0.0.1:{}/#token={}", sockets.port(), token.expose());
         let closing = stop.child_token();
-        let console = sockets.serve(
-            admin_router(instance.clone(), token.hash(), assets, closing.clone()),
-            None,
-            Slots::for_admin(),
-            closing,
-        );
+        let router = admin_router(instance.clone(), token.hash(), assets, closing.clone());
+        let console = sockets.serve(router, None, Slots::for_admin(), closing);
         store.publish_console(&console_url)?;
         Ok(Self { instance, console, console_url, background, stopping })
     }
 
-    /// They change when an operator changes the port or the issuer.
+    /// The addresses change when an operator changes the port or the issuer.
     pub fn addresses(&self) -> Addresses {
         let policy = self.instance.engine().policies.current();
         Addresses {
@@ -147,7 +143,7 @@ impl Server {
     }
 }
 
-/// A CLI command holds the folder for a moment, and publishes no console.
+/// Waits for a CLI command, which holds the folder only for a moment and publishes no console.
 async fn claim_patiently(path: &std::path::Path) -> Result<Folder> {
     for _ in 0..40 {
         match Folder::claim(path) {

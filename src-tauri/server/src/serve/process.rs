@@ -25,14 +25,12 @@ pub fn path_in(variable: &str) -> Option<PathBuf> {
     std::env::var_os(variable).filter(|path| !path.is_empty()).map(PathBuf::from)
 }
 
-/// Only Anteroom's own messages: a library's may quote a request, and so a secret.
+/// Logs only Anteroom's own messages: a library's may quote a request, and so a secret.
 pub fn log_to_stderr() {
     let log =
         tracing_subscriber::fmt().with_writer(io::stderr).with_ansi(io::stderr().is_terminal());
-    log.with_target(false)
-        .finish()
-        .with(Targets::new().with_target("anteroom", Level::INFO))
-        .init();
+    let own_only = Targets::new().with_target("anteroom", Level::INFO);
+    log.with_target(false).finish().with(own_only).init();
 }
 
 /// Ends at Ctrl-C or SIGTERM. They are caught from this call on, not from the first poll.

@@ -40,7 +40,7 @@ impl Columns {
         json::read(text.unwrap_or(b"null")).map_err(|cause| sqlx::Error::Decode(cause.into()))
     }
 
-    /// For a row that has to stay in sight, and removable, although this column is damaged.
+    /// Reads a damaged column as `stand_in`, so that its row can still be listed and removed.
     pub fn json_or<T: DeserializeOwned>(&self, name: &str, stand_in: impl FnOnce() -> T) -> T {
         self.json(name).unwrap_or_else(|_| stand_in())
     }
@@ -65,7 +65,7 @@ pub(crate) fn read_all<T>(rows: Vec<SqliteRow>, read: Reader<T>) -> Result<Vec<T
     Ok(rows.into_iter().map(Columns).map(read).collect::<sqlx::Result<_>>()?)
 }
 
-/// For lists that people read, where one damaged row must not hide the others.
+/// Leaves out damaged rows, so that one of them cannot hide the rest of a list that people read.
 pub(crate) fn read_listed<T>(rows: Vec<SqliteRow>, read: Reader<T>) -> Vec<T> {
     let warn = |cause: &sqlx::Error| tracing::warn!("A damaged row is left out of a list: {cause}");
     rows.into_iter().filter_map(|row| read(Columns(row)).inspect_err(warn).ok()).collect()

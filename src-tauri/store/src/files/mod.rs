@@ -15,7 +15,7 @@ pub fn storage_error(path: &Path, cause: io::Error) -> Error {
 }
 
 /// Opens a file that only its owner can read, creating it if need be.
-pub fn open_private(path: &Path) -> io::Result<File> {
+pub(crate) fn open_private(path: &Path) -> io::Result<File> {
     let mut options = OpenOptions::new();
     #[cfg(unix)]
     std::os::unix::fs::OpenOptionsExt::mode(&mut options, 0o600);

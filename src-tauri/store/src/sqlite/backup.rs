@@ -30,13 +30,14 @@ pub async fn is_damaged(path: &Path) -> bool {
         let verdict = query_scalar("PRAGMA quick_check(1)").fetch_one(&mut connection).await;
         connection.close().await.and(verdict)
     };
-    check.await.map_or_else(
-        |cause| {
+    let checked: sqlx::Result<String> = check.await;
+    match checked {
+        Ok(verdict) => verdict != "ok",
+        Err(cause) => {
             let code = cause.as_database_error().and_then(|cause| cause.code());
             matches!(code.as_deref(), Some(CORRUPT | NOT_A_DATABASE))
-        },
-        |verdict: String| verdict != "ok",
-    )
+        }
+    }
 }
 
 /// A scratch copy of a backup, in today's format. The backup itself is only read.
@@ -100,8 +101,8 @@ impl Backup {
 }
 
 impl Tx {
-    /// Takes back all but the policy, which is the caller's to change, and the keys, grants and
-    /// activity, which stay: an old copy of those would bring revoked tokens back to life.
+    /// Restores the backup's records. The caller restores the policy. Keys, grants and activity
+    /// stay as they are, because an old copy would bring revoked tokens back to life.
     pub async fn restore(&mut self, backup: &Backup) -> Result<()> {
         let attach = query("ATTACH $1 AS backup").bind(backup.file.path().to_string_lossy());
         attach.execute(self.conn()).await?;

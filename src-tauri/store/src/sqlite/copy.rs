@@ -1,3 +1,5 @@
+//! Copying a database that is in use.
+
 use std::path::Path;
 
 use sqlx::{ConnectOptions, Connection as _, SqlitePool, query};

@@ -25,10 +25,8 @@ pub(super) async fn run(
         let mut names = (1..).map(|serial| backups.join(format!("format-{format}-{serial}.db")));
         let target = names.find(|path| !path.exists()).unwrap_or_default();
         copy_database(database, &target).await?;
-        tracing::info!(
-            "The database is being upgraded. As it was, it is kept in {}.",
-            target.display()
-        );
+        let target = target.display();
+        tracing::info!("The database is being upgraded. As it was, it is kept in {target}.");
     }
     known.run(database).await.map_err(|cause| match cause {
         MigrateError::VersionMissing(_) => ErrorCode::Storage.with(

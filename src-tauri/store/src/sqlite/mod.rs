@@ -14,6 +14,7 @@ use sqlx::{ConnectOptions, SqliteConnection, SqlitePool};
 
 use crate::error::Result;
 use crate::files::{open_private, storage_error};
+
 pub const DATABASE_FILE: &str = "anteroom.db";
 
 pub(crate) struct Pools {

@@ -98,7 +98,7 @@ impl Store {
         copy_database(&self.pools.writer, target).await
     }
 
-    /// Follows [`Tx::restore`], however its transaction ended.
+    /// Detaches and closes a backup. Call it after [`Tx::restore`], however its transaction ended.
     pub async fn detach(&self, backup: Backup) {
         // This fails if the restore ended before it attached the backup.
         let _ = sqlx::query("DETACH backup").execute(&self.pools.writer).await;

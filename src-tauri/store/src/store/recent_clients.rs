@@ -33,7 +33,7 @@ impl RecentClients {
 }
 
 impl Store {
-    /// As of the last commit that has returned.
+    /// The client as of the last commit that has returned.
     pub async fn client(&self, id: &str) -> Result<Option<ClientRecord>> {
         let recent = &self.recent_clients;
         if let Some(record) = recent.records.get(id) {

@@ -160,7 +160,7 @@ impl Tx {
         self.audit_each(action, [(author, subject, before, after)]).await
     }
 
-    /// Each with its author, its subject, and what that was and became.
+    /// Audits several changes, each with its author, its subject, and the values before and after.
     pub(super) async fn audit_each(
         &mut self,
         action: AuditAction,

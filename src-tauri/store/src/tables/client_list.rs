@@ -7,6 +7,7 @@ use ts_rs::TS;
 use super::client_record::{ClientRecord, ClientRow, record};
 use crate::db::{Columns, Db, Listing, Page, Sql, and, and_search, read_all};
 use crate::error::Result;
+
 anteroom_core::words! {
     #[derive(Default)]
     ClientSort {

@@ -37,7 +37,7 @@ pub struct ClientRecord {
     pub previous_secret: Option<(Hash, Timestamp)>,
     pub registration_token: Option<Hash>,
     pub registered_from: Option<IpAddr>,
-    /// Its group of look-alikes when it was read, which its metadata may no longer give.
+    /// The group of look-alikes that its row is in. Changed metadata may belong to another.
     pub stored_group: Option<String>,
     /// Whether a user has the same id. It is known only for a record that was read by its id.
     pub shares_id_with_user: bool,

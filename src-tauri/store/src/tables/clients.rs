@@ -51,15 +51,11 @@ impl Db {
     }
 
     pub async fn client_counts(&mut self) -> Result<ClientCounts> {
-        let rows: Vec<(String, String, u64)> =
-            query_as("SELECT kind, status, clients FROM client_counts")
-                .fetch_all(self.conn())
-                .await?;
+        let rows = query_as("SELECT kind, status, clients FROM client_counts");
+        let rows: Vec<(String, String, u64)> = rows.fetch_all(self.conn()).await?;
         let sum = |word: &str| {
-            rows.iter()
-                .filter(|(kind, status, _)| kind == word || status == word)
-                .map(|row| row.2)
-                .sum()
+            let matching = rows.iter().filter(|(kind, status, _)| kind == word || status == word);
+            matching.map(|(_, _, clients)| clients).sum()
         };
         Ok(ClientCounts {
             user_defined: sum(ClientKind::UserDefined.as_str()),
@@ -112,7 +108,7 @@ impl Tx {
         self.audit(author, action, &client.id, old.map(|old| old.client), client).await
     }
 
-    /// Clients with new ids and no keychain entry, in fewer statements than saving one takes.
+    /// Adds clients that have new ids and no vault entry, with a few statements for them all.
     pub async fn add_clients(
         &mut self,
         action: AuditAction,
@@ -145,7 +141,7 @@ impl Tx {
         self.audit_each(action, changes.collect::<Vec<_>>()).await
     }
 
-    /// Each with whether it leads its group.
+    /// Each row comes with whether it leads its group of look-alikes.
     async fn upsert_clients(&mut self, rows: &[(&ClientRecord, bool)]) -> Result<()> {
         let mut sql = Sql::new("INSERT INTO clients (id, kind, status, is_local, created_at, last_used_at, epoch, lookalike,
                leads_group, sort_name, search_text, secret_hash, secret_entry, previous_secret_hash,
@@ -187,10 +183,8 @@ impl Tx {
         old: &ClientRecord,
     ) -> Result<()> {
         let id = &old.client.id;
-        query("DELETE FROM clients WHERE id = $1")
-            .bind(id)
-            .execute(self.touch(Topic::Clients))
-            .await?;
+        let delete = query("DELETE FROM clients WHERE id = $1").bind(id);
+        delete.execute(self.touch(Topic::Clients)).await?;
         self.touch(Topic::Grants);
         self.stale.add(id);
         self.update_derived(old, -1).await?;
@@ -200,11 +194,10 @@ impl Tx {
     /// Keeps what is derived from clients in step: counts, group leaders and keychain entries.
     async fn update_derived(&mut self, record: &ClientRecord, change: i64) -> Result<()> {
         self.count_clients(record.client.kind, record.client.status, change).await?;
-        let group = record
-            .stored_group
-            .clone()
-            .filter(|_| change < 0)
-            .unwrap_or_else(|| record.lookalike());
+        let group = match &record.stored_group {
+            Some(group) if change < 0 => group.clone(),
+            _ => record.lookalike(),
+        };
         for statement in [
             "UPDATE clients SET leads_group = FALSE WHERE lookalike = $1 AND leads_group = TRUE",
             "UPDATE clients SET leads_group = TRUE WHERE id = (SELECT id FROM clients

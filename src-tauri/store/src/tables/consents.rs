@@ -1,3 +1,5 @@
+//! The consents that are remembered, so that a user is not asked twice.
+
 use anteroom_core::client::Client;
 use anteroom_core::resource::Resource;
 use anteroom_core::scope::Scopes;
@@ -109,10 +111,8 @@ impl Tx {
     }
 
     pub async fn forget_consent(&mut self, id: &str) -> Result<()> {
-        query("DELETE FROM consents WHERE id = $1")
-            .bind(id)
-            .execute(self.touch(Topic::Grants))
-            .await?;
+        let delete = query("DELETE FROM consents WHERE id = $1").bind(id);
+        delete.execute(self.touch(Topic::Grants)).await?;
         Ok(())
     }
 }

@@ -124,7 +124,7 @@ impl Db {
         Ok(read_listed(rows.fetch_all(self.conn()).await?, snapshot))
     }
 
-    /// Without what only the resolver knows: the cache and the last failure.
+    /// The rows lack what only the resolver knows: the cache and the last failure.
     pub async fn documents(&mut self) -> Result<Vec<DocumentRow>> {
         let rows = query(
             "SELECT snapshots.url, client_name, accepted, last_seen, headers, is_local, versions, changed,
@@ -244,7 +244,7 @@ impl Tx {
         Ok(())
     }
 
-    /// False if the URL has no snapshot.
+    /// Returns false if the URL has no snapshot.
     pub async fn acknowledge_snapshots(&mut self, url: &str) -> Result<bool> {
         let update = query("UPDATE snapshots SET acknowledged = TRUE WHERE url = $1").bind(url);
         Ok(update.execute(self.touch(Topic::Documents)).await?.rows_affected() > 0)

@@ -25,7 +25,7 @@ anteroom_core::words! {
         Revoke = "revoke",
         Introspect = "introspect",
         Mcp = "mcp",
-        /// No request to this server: a probe's findings about another.
+        /// A probe's findings about another server, which are not a request to this one.
         Probe = "probe",
         Other = "other",
     }
@@ -89,7 +89,7 @@ pub struct EventQuery {
     pub client_id: Option<String>,
     /// Only events with a greater id.
     pub after: Option<i64>,
-    /// The latest so many.
+    /// Only this many of the latest events.
     pub limit: Option<u32>,
 }
 
@@ -154,7 +154,7 @@ impl Db {
 }
 
 impl Tx {
-    /// Each with the JSON that is to be kept of it.
+    /// Each event comes with the JSON that is to be kept of it.
     pub async fn add_events(&mut self, events: &[(Event, String)]) -> Result<()> {
         let mut sql = Sql::new("INSERT INTO events (id, flow_id, at, refused, event) ");
         sql.push_values(events, |mut row, (event, json)| {

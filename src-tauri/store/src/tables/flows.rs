@@ -69,7 +69,7 @@ impl Db {
 }
 
 impl Tx {
-    /// Each with its last event, and the reasons for which it was refused.
+    /// Each flow comes with its last event, and the reasons for which it was refused.
     pub async fn save_flows(&mut self, flows: &[(&Flow, i64, &[&str])]) -> Result<()> {
         let mut sql = Sql::new(
             "INSERT INTO flows (id, last_event, client_id, client_kind, refused, search_text, flow) ",
@@ -85,10 +85,8 @@ impl Tx {
                 .push_bind(search_text(reasons.iter().copied().chain(words)))
                 .push_bind(Json(flow));
         });
-        on_conflict_update(
-            &mut sql,
-            &["last_event", "client_id", "client_kind", "refused", "search_text", "flow"],
-        );
+        let columns = ["last_event", "client_id", "client_kind", "refused", "search_text", "flow"];
+        on_conflict_update(&mut sql, &columns);
         sql.build().persistent(false).execute(self.conn()).await?;
         Ok(())
     }

@@ -1,3 +1,5 @@
+//! Gateways, and who owns each MCP session that goes through one.
+
 use anteroom_core::gateway::Gateway;
 use anteroom_core::time::Timestamp;
 use sqlx::types::Json;
@@ -10,7 +12,7 @@ use crate::secret::Hash;
 
 const SESSIONS_PER_SUBJECT: u32 = 1000;
 
-/// With its rules damaged, it has no URL either, so that nothing passes unchecked.
+/// A gateway whose rules are damaged gets no URL either, so that nothing passes unchecked.
 fn gateway(row: Columns) -> sqlx::Result<Gateway> {
     let (url, tools) = match row.json("tools") {
         Ok(tools) => (row.get("url")?, tools),

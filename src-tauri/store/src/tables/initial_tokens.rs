@@ -1,3 +1,5 @@
+//! Initial access tokens (RFC 7591 §3), of which only hashes are kept.
+
 use anteroom_core::time::Timestamp;
 use serde::{Deserialize, Serialize};
 use sqlx::query;
@@ -68,7 +70,7 @@ impl Tx {
         Ok(())
     }
 
-    /// False if there is none.
+    /// Returns false if there is no such token.
     pub async fn remove_initial_token(&mut self, author: Author, id: &str) -> Result<bool> {
         let row = query("DELETE FROM initial_tokens WHERE id = $1 RETURNING *").bind(id);
         let row = row.fetch_optional(self.touch(Topic::InitialTokens)).await?;

@@ -47,7 +47,7 @@ impl Db {
         })
     }
 
-    pub async fn loose_secrets(&mut self) -> Result<Vec<VaultEntry>> {
+    pub(crate) async fn loose_secrets(&mut self) -> Result<Vec<VaultEntry>> {
         Ok(query_scalar("SELECT entry FROM loose_secrets").fetch_all(self.conn()).await?)
     }
 }
@@ -98,17 +98,15 @@ impl Tx {
     }
 
     /// The next sweep of the vault deletes a loose entry.
-    pub async fn mark_loose(&mut self, entry: &VaultEntry) -> Result<()> {
+    pub(crate) async fn mark_loose(&mut self, entry: &VaultEntry) -> Result<()> {
         let insert = query("INSERT INTO loose_secrets (entry) VALUES ($1) ON CONFLICT DO NOTHING");
         insert.bind(entry).execute(self.conn()).await?;
         Ok(())
     }
 
-    pub async fn unmark_loose(&mut self, entry: &VaultEntry) -> Result<()> {
-        query("DELETE FROM loose_secrets WHERE entry = $1")
-            .bind(entry)
-            .execute(self.conn())
-            .await?;
+    pub(crate) async fn unmark_loose(&mut self, entry: &VaultEntry) -> Result<()> {
+        let delete = query("DELETE FROM loose_secrets WHERE entry = $1").bind(entry);
+        delete.execute(self.conn()).await?;
         Ok(())
     }
 }

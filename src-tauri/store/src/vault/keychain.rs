@@ -28,7 +28,7 @@ pub(super) async fn get(name: String) -> Result<Option<Vec<u8>>> {
     with_entry(name, |entry| absent_is_none(entry.get_secret())).await
 }
 
-/// Bytes and not a password, which Windows would store as UTF-16, too long for an RSA key.
+/// Stores bytes, because Windows keeps a password as UTF-16, which makes an RSA key too long.
 pub(super) async fn set(name: String, secret: Vec<u8>) -> Result<()> {
     with_entry(name, move |entry| entry.set_secret(&secret)).await
 }

@@ -40,7 +40,7 @@ enum Backend {
 impl Vault {
     pub const FILE: &str = "secrets.json";
 
-    /// For a new data folder. A keychain that exists but is locked is chosen, and then fails.
+    /// Chooses the place for a new data folder. A locked keychain is chosen too, and then fails.
     pub async fn choose(choice: SecretsChoice) -> SecretsPlace {
         match choice {
             SecretsChoice::Auto if keychain::exists().await => SecretsPlace::Keychain,
@@ -108,8 +108,8 @@ impl Vault {
                 let path = path.lock().await;
                 let mut entries = read_file(&path).await?;
                 edit(&mut entries);
-                let (target, json) =
-                    (path.clone(), serde_json::to_vec_pretty(&entries).map_err(Error::internal)?);
+                let json = serde_json::to_vec_pretty(&entries).map_err(Error::internal)?;
+                let target = path.clone();
                 let written =
                     tokio::task::spawn_blocking(move || replace_private(&target, &json)).await;
                 written.map_err(Error::internal)?.map_err(|cause| storage_error(&path, cause))

@@ -26,13 +26,13 @@ const KEY_ENTRY: &str = "tls-authority-key";
 const CERTIFICATE: &str = "tls_authority";
 const DAY: Duration = Duration::from_hours(24);
 const AUTHORITY_DAYS: u32 = 3650;
-/// Within what browsers accept. Each start makes a new one.
+/// Browsers refuse much longer lifetimes. Each start makes a new certificate.
 const SERVER_DAYS: u32 = 365;
 
 /// The CA's certificate, where clients can be pointed to it.
 struct AuthorityFile {
     path: PathBuf,
-    /// An ephemeral server's goes when it stops.
+    /// An ephemeral server writes the file to this folder, which is deleted when it stops.
     _temporary: Option<TempDir>,
 }
 
@@ -76,11 +76,8 @@ impl Authority {
             None => self.create().await?,
             Some(pem) => {
                 let damaged = |_| ErrorCode::Keychain.with("The local CA's stored key is damaged.");
-                (
-                    pem,
-                    KeyPair::from_pem(self.vault.get(&KEY_ENTRY.into()).await?.expose())
-                        .map_err(damaged)?,
-                )
+                let key = self.vault.get(&KEY_ENTRY.into()).await?;
+                (pem, KeyPair::from_pem(key.expose()).map_err(damaged)?)
             }
         };
         let mut file = self.file.lock();
@@ -144,7 +141,7 @@ impl Authority {
         let mut params = CertificateParams::default();
         params.distinguished_name = DistinguishedName::new();
         params.distinguished_name.push(DnType::CommonName, subject);
-        // A day early, for a container whose clock lags.
+        // The certificate is valid from a day ago, for a container whose clock lags.
         params.not_before = now - DAY;
         params.not_after = now + DAY * days;
         params
