@@ -10,6 +10,7 @@ use anteroom_server::admin::Admin;
 use anteroom_server::types::*;
 use clap::{Args, Subcommand};
 
+use crate::claims::{self, Claims, Removals};
 use crate::input;
 use crate::output::{self, Output, facts, line, time};
 
@@ -22,8 +23,8 @@ pub enum Command {
         name: String,
         #[command(flatten)]
         fields: Fields,
-    },
-    /// List clients of all three kinds, oldest first
+#[command(flatten)] claims: Claims, },
+/// List clients of all three kinds, oldest first
     List {
         /// user-defined, dcr or cimd
         #[arg(long)]
@@ -46,7 +47,8 @@ pub enum Command {
         fields: Fields,
         #[command(flatten)]
         changes: ListChanges,
-    },
+#[command(flatten)] claims: Claims,
+#[command(flatten)] removals: Removals, },
     /// Print a user-defined client's secret
     Secret { id: String },
     /// Give a client a new secret, and print it
@@ -192,9 +194,11 @@ impl Command {
         let only_secret =
             |saved: &SavedClient| line(saved.client_secret.as_deref().unwrap_or_default());
         match self {
-            Self::Add { name, fields } => {
-                out.show(&admin.add_client(fields.draft(Some(name))?).await?, saved)
-            }
+            Self::Add { name, fields, claims } => {
+let claims = claims.over(Default::default(), &[])?;
+let added = admin.add_client(fields.draft(Some(name))?).await?;
+set_claims(admin, &added.row.client.id, claims).await?;
+out.show(&added, saved); }
             Self::List { kind, status, search } => {
                 let query = ClientQuery { kind, status, search, ..Default::default() };
                 let heads = ["ID", "NAME", "KIND", "STATUS", "LAST USED"];
@@ -204,11 +208,13 @@ impl Command {
                 });
             }
             Self::Show { id } => out.show(&admin.get_client(id).await?, detail),
-            Self::Edit { id, name, fields, changes } => {
-                let now = admin.get_client(id.clone()).await?.row.client.metadata;
-                let draft = changes.apply(fields.draft(name)?, now);
-                out.show(&admin.edit_client(id, draft).await?, saved);
-            }
+            Self::Edit { id, name, fields, changes, claims, removals } => {
+let now = admin.get_client(id.clone()).await?;
+let claims = claims.over(now.claims, &removals.names)?;
+if claims.is_some() { admin.preview_claims(ClaimsOwner::Client(id.clone()), ClaimsDraft::default()).await?; }
+let edited = admin.edit_client(id.clone(), changes.apply(fields.draft(name)?, now.row.client.metadata)).await?;
+set_claims(admin, &id, claims).await?;
+out.show(&edited, saved); }
             Self::Secret { id } => out.show(&admin.show_secret(id).await?, only_secret),
             Self::Rotate { id, overlap } => {
                 out.show(&admin.rotate_secret(id, overlap).await?, only_secret)
@@ -225,6 +231,13 @@ impl Command {
         }
         Ok(())
     }
+}
+
+async fn set_claims(admin: &Admin, id: &str, claims: Option<json::Object>) -> Result<()> {
+    if claims.is_some() {
+        admin.set_claims(ClaimsOwner::Client(id.into()), ClaimsDraft { subject: None, claims }).await?;
+    }
+    Ok(())
 }
 
 impl Ids {
@@ -281,6 +294,7 @@ fn saved(saved: &SavedClient) {
 
 fn detail(detail: &ClientDetail) {
     summary(&detail.row, None);
+facts([("claims", claims::shown(&detail.claims))]);
     line("");
     line(format!("Policy allows it: {}", detail.granted.scopes.join(" ")));
     for why in [&detail.granted.refusal, &detail.granted.no_refresh].into_iter().flatten() {

@@ -20,7 +20,7 @@ pub enum Command {
         /// Strike this client alone
         #[arg(long, value_name = "ID")]
         client: Option<String>,
-        /// For token-slow [default: 5s]
+        /// For token-slow and jwks-slow [default: 5s]
         #[arg(long, value_name = "SPAN")]
         delay: Option<String>,
     },

@@ -3,6 +3,7 @@
 mod activity;
 mod assets;
 mod backups;
+mod claims;
 mod clients;
 mod config;
 mod documents;

@@ -5,7 +5,8 @@ use std::io::{self, ErrorKind};
 use std::process::{ExitCode, ExitStatus};
 
 use anteroom_core::settings::{Setting, Source};
-use anteroom_server::types::Door;
+use anteroom_server::types::{Door, Event, EventQuery, Outcome};
+use anteroom_core::explain::Verdict;
 use anteroom_server::{Options, Result, Server};
 use clap::Args;
 use tokio::process::Command;
@@ -13,11 +14,13 @@ use tokio::process::Command;
 use crate::output::remark;
 use crate::serve::Setup;
 
+const REFUSALS_SHOWN: usize = 20;
+
 #[derive(Args)]
 #[command(after_help = "\
 The command finds the server in ANTEROOM_ISSUER, ANTEROOM_MCP and ANTEROOM_CONSOLE, and with --tls \
 its CA in ANTEROOM_CA. Any anteroom command that it runs reaches this server. The exit status is \
-the command's.")]
+the command's. If that is not 0, the requests that the server refused are printed.")]
 pub struct Run {
     #[command(flatten)]
     setup: Setup,
@@ -29,10 +32,8 @@ impl Run {
     pub async fn run(mut self) -> Result<ExitCode> {
         self.setup.port.get_or_insert(0);
         let mut options = Options { ephemeral: true, auto_approve: true, ..self.setup.options()? };
-        // Inside another `run`, the issuer in the environment is the outer server's.
-        if std::env::var_os("ANTEROOM_CONSOLE").is_some() {
-            options.settings.unset(Source::Environment, Setting::Issuer);
-        }
+        // Every test registers from the same address. Any other source of the setting beats this one.
+options.settings.set(Source::Stored, Setting::DcrRateLimit, "0");
         let server = Server::start(options).await?;
         let addresses = server.addresses();
 
@@ -57,9 +58,30 @@ impl Run {
             remark(format!("error: Cannot run {}: {cause}.", program.display()));
             if cause.kind() == ErrorKind::NotFound { 127 } else { 126 }
         });
-        server.stop().await;
+        if status != 0 { print_refusals(&server).await?; }
+server.stop().await;
         Ok(status.into())
     }
+}
+
+/// The server is about to vanish, and with it the only record of why the command was refused.
+async fn print_refusals(server: &Server) -> Result<()> {
+    let query = EventQuery { limit: Some(5000), ..EventQuery::default() };
+    let mut events = server.admin(Door::Cli).list_events(query).await?;
+    events.retain(|event| event.outcome == Outcome::Refused);
+    if events.is_empty() {
+        return Ok(());
+    }
+    let latest = &events[events.len().saturating_sub(REFUSALS_SHOWN)..];
+    remark(format!("Requests that Anteroom refused: {}. The latest:", events.len()));
+    for Event { request, client_id, checks, .. } in latest {
+        let client = client_id.as_ref().map(|id| format!(" by {id}")).unwrap_or_default();
+        remark(format!("{} {}{client}", request.method, request.path));
+        for check in checks.iter().filter(|check| check.verdict == Verdict::Failed) {
+            check.lines().into_iter().for_each(remark);
+        }
+    }
+    Ok(())
 }
 
 /// Signals are passed on, and the server stays for as long as the command takes to wind up.
@@ -86,7 +108,8 @@ async fn attend(mut command: Command) -> io::Result<u8> {
         };
         let pid = child.id().and_then(|id| Pid::from_raw(id.cast_signed()));
         if let Some((pid, signal)) = pid.zip(received) {
-            let _it_may_just_have_ended = kill_process(pid, signal);
+            // The command may just have ended.
+let _ = kill_process(pid, signal);
         }
     }
 }

@@ -26,6 +26,8 @@ await cli("gateway", "add", "files", "http://localhost:3000/mcp", "--tool", "sav
 const { changed } = await setScene(server, host);
 
 const robot = await cli("client", "add", "--name", "Robot", "--grant", "client_credentials");
+await cli("client", "edit", robot.client_id, "--claim", "tenant=acme");
+await cli("user", "edit", "bob", "--subject", "auth0|123", "--claim", 'roles=["admin"]');
 const rotated = await cli("client", "rotate", robot.client_id, "--overlap", FOR_EVER);
 const registered = await register(server, { token_endpoint_auth_method: "client_secret_basic" });
 const tokens = await signIn(server, registered, { scope: "mcp:read" });

@@ -59,14 +59,21 @@ impl Operator {
         }
 
         let delay = delay.filter(|text| !text.trim().is_empty());
-        let delay = match (name, delay.map(|text| parse_span("delay", &text)).transpose()?) {
-            (Fault::TokenSlow, Some(delay)) if delay > LONGEST_DELAY => {
-                return invalid(format!("The delay is {} at most.", show_span(LONGEST_DELAY)));
-            }
-            (Fault::TokenSlow, delay) => Some(delay.unwrap_or(USUAL_DELAY).as_secs()),
-            (_, None) => None,
-            (_, Some(_)) => return invalid(format!("Only {} has a delay.", Fault::TokenSlow)),
-        };
+        let delay =
+            match (name.has_delay(), delay.map(|text| parse_span("delay", &text)).transpose()?) {
+                (true, Some(delay)) if delay > LONGEST_DELAY => {
+                    return invalid(format!("The delay is {} at most.", show_span(LONGEST_DELAY)));
+                }
+                (true, delay) => Some(delay.unwrap_or(USUAL_DELAY).as_secs()),
+                (_, None) => None,
+                (_, Some(_)) => {
+                    return invalid(format!(
+                        "Only {} and {} have a delay.",
+                        Fault::TokenSlow,
+                        Fault::JwksSlow
+                    ));
+                }
+            };
 
         let fault = ActiveFault {
             description: name.into(),

@@ -4,12 +4,14 @@
 
 pub mod activity;
 pub mod backups;
+pub mod claims;
 pub mod clients;
 pub mod config;
 pub mod documents;
 pub mod faults;
 pub mod gateways;
 pub mod initial_tokens;
+pub mod mint;
 mod operator;
 pub mod policy;
 pub mod port;

@@ -1,30 +1,17 @@
-//! Grants, consents, test tokens and signing keys.
+//! Grants, consents, inspecting tokens, and signing keys.
 
 use anteroom_core::explain::{Checks, Reason};
 use anteroom_core::jwt::Jwt;
-use anteroom_core::resource::Resource;
-use anteroom_core::scope::{Decision, Scopes, Tier};
 use anteroom_engine::context::RequestError;
-use anteroom_engine::tokens::{Claims, RefreshState, RefreshToken, TokenSubject, access};
+use anteroom_engine::tokens::{RefreshState, RefreshToken, is_access_token, is_opaque_token};
 use anteroom_store::Result;
 use anteroom_store::db::Page;
-use anteroom_store::secret::GrantId;
 use anteroom_store::tables::{AuditAction, Consent, Grant, GrantQuery, GrantRow, SigningKey};
 use serde::{Deserialize, Serialize};
 use serde_json::{Value, json};
 use ts_rs::TS;
 
 use crate::operator::{Operator, collect, not_found};
-
-#[derive(Clone, Serialize, Deserialize, TS)]
-pub struct MintedToken {
-    pub access_token: String,
-    pub token_type: String,
-    pub expires_in: u64,
-    pub scope: Scopes,
-    pub resource: Resource,
-    pub user: String,
-}
 
 anteroom_core::words! {
     TokenKind {
@@ -46,7 +33,7 @@ pub struct TokenReport {
     pub checks: Checks,
 }
 
-fn audited(grant: &Grant) -> serde_json::Value {
+pub(crate) fn audited(grant: &Grant) -> serde_json::Value {
     json!({ "id": grant.id, "user": grant.user_id, "scope": grant.scopes.granted, "resources": grant.resources })
 }
 
@@ -77,76 +64,31 @@ impl Operator {
         tx.commit().await
     }
 
-    /// Any scope can be had here: naming it is the operator's own act.
-    pub async fn mint_token(
-        &self,
-        user: Option<String>,
-        scope: Option<String>,
-        resource: Option<String>,
-    ) -> Result<MintedToken> {
-        let given = |text: Option<String>| {
-            text.map(|text| text.trim().to_owned()).filter(|text| !text.is_empty())
-        };
-        let policy = self.policies.current();
-        let user = self.user_or_first(given(user).as_deref()).await?;
-        let scope: Scopes = given(scope)
-            .map_or(Ok(policy.catalogue.of_tiers(&[Tier::Read])), |text| text.parse())?;
-        let resource =
-            given(resource).map_or(Ok(policy.default_resource()), |text| text.parse())?;
-        let (keys, author) = (self.keyring.keys().await?, self.author());
-
-        let ttl = policy.settings.access_token_ttl;
-        let grant = Grant {
-            id: GrantId::random(),
-            client_id: None,
-            user_id: user.id.clone(),
-            scopes: Decision { granted: scope.clone(), withheld: Vec::new() },
-            resources: vec![resource.clone()],
-            signed_in_at: author.at,
-            created_at: author.at,
-            last_used_at: Some(author.at),
-            expires_at: author.at + ttl,
-            needs_assertion: false,
-            refresh: None,
-        };
-        let claims = Claims::new(
-            TokenSubject::User(&grant),
-            grant.resources.clone(),
-            scope.clone(),
-            &policy,
-            author.at,
-        );
-        let access_token = claims.sign(&keys, &policy)?;
-
-        let mut tx = self.store.write().await?;
-        tx.save_grant(&grant).await?;
-        tx.audit(author, AuditAction::TokenMint, &user.id, (), audited(&grant)).await?;
-        tx.commit().await?;
-        Ok(MintedToken {
-            access_token,
-            token_type: "Bearer".into(),
-            expires_in: ttl.as_secs(),
-            scope,
-            resource,
-            user: user.id,
-        })
-    }
-
     pub async fn inspect_token(&self, token: String) -> Result<TokenReport> {
         let token = token.split_whitespace().last().unwrap_or_default().trim_matches(['"', '\'']);
         let jwt = Jwt::parse(token);
         let kind = match &jwt {
-            Some(jwt) if jwt.typ().as_deref() == Some(access::TYPE) => TokenKind::Access,
+            Some(jwt) if is_access_token(jwt) || jwt.typ().as_deref() == Some("at+jwt") => {
+                TokenKind::Access
+            }
             Some(jwt) if !jwt.claims["auth_time"].is_null() || !jwt.claims["nonce"].is_null() => {
                 TokenKind::Id
             }
+            None if is_opaque_token(token) => TokenKind::Access,
             None if RefreshToken::parse(token).is_some() => TokenKind::Refresh,
             _ => TokenKind::Unknown,
         };
         let mut checks = Checks::default();
         let verdict = self.judge_token(token, &mut checks).await;
         let valid = collect(verdict, &mut checks)?.is_some();
-        let (header, claims) = jwt.map(|jwt| (jwt.header, jwt.claims)).unwrap_or_default();
+        let (header, claims) = match jwt {
+            Some(jwt) => (jwt.header, jwt.claims),
+            None => {
+                let opaque =
+                    self.tokens.read(token, self.clock.now(), &mut Checks::default()).await;
+                (Value::Null, opaque.map_or(Value::Null, |claims| claims.written.into()))
+            }
+        };
         Ok(TokenReport { kind, valid, header, claims, checks })
     }
 

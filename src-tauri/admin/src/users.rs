@@ -37,13 +37,9 @@ pub(super) fn blank(id: &str, now: Timestamp) -> Result<UserRecord> {
                 "'{id}' cannot be a user id. Use 1 to 64 letters, digits and . _ - @, beginning with a letter or digit."
             )));
     }
-    let user = User {
-        name: id[..1].to_uppercase() + &id[1..],
-        email: if id.contains('@') { id.clone() } else { format!("{id}@example.com") },
-        id,
-        has_password: false,
-        created_at: now,
-    };
+    let name = id[..1].to_uppercase() + &id[1..];
+    let email = if id.contains('@') { id.clone() } else { format!("{id}@example.com") };
+    let user = User::new(id, name, email, now);
     Ok(UserRecord { user, password: None })
 }
 

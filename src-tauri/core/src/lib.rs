@@ -16,7 +16,7 @@ pub mod text;
 mod values;
 
 // These are the paths that other crates use. Code in this crate names an item's folder instead.
-pub use values::{fault, hosts, issuer, jwt, limits, origin, paths, proxy, shell, time};
+pub use values::{claims, fault, hosts, issuer, jwt, limits, origin, paths, profile, proxy, shell, time};
 
 pub mod address {
     pub use crate::cimd::address::permit;
@@ -34,7 +34,7 @@ pub mod redirect {
     pub use crate::request::redirect_uri::choose;
 }
 pub mod resource {
-    pub use crate::request::resource::{narrowed, requested};
+    pub use crate::request::resource::{audiences, narrowed, requested};
     pub use crate::values::Resource;
 }
 pub mod scope {

@@ -47,17 +47,17 @@ struct ServerMetadata {
 type Words = &'static [&'static str];
 
 pub async fn metadata(call: &Call, trace: &mut Trace) -> Answer {
-    let (issuer, settings) = (&call.policy.issuer, &call.policy.settings);
+    let (policy, settings) = (&call.policy, &call.policy.settings);
     let metadata = ServerMetadata {
-        issuer: issuer.to_string(),
-        authorization_endpoint: issuer.url(paths::AUTHORIZE),
-        token_endpoint: issuer.url(paths::TOKEN),
+        issuer: policy.issuer.to_string(),
+        authorization_endpoint: policy.endpoint(paths::AUTHORIZE),
+        token_endpoint: policy.endpoint(paths::TOKEN),
         registration_endpoint: (settings.dcr_mode != DcrMode::Off)
-            .then(|| issuer.url(paths::REGISTER)),
-        revocation_endpoint: issuer.url(paths::REVOKE),
-        introspection_endpoint: issuer.url(paths::INTROSPECT),
-        userinfo_endpoint: issuer.url(paths::USERINFO),
-        jwks_uri: issuer.url(paths::JWKS),
+            .then(|| policy.endpoint(paths::REGISTER)),
+        revocation_endpoint: policy.endpoint(paths::REVOKE),
+        introspection_endpoint: policy.endpoint(paths::INTROSPECT),
+        userinfo_endpoint: policy.endpoint(paths::USERINFO),
+        jwks_uri: policy.endpoint(paths::JWKS),
         client_id_metadata_document_supported: settings.cimd_enabled,
         scopes_supported: scope::open_to_strangers(&call.policy).to_vec(),
         response_types_supported: &["code"],

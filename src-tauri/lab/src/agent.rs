@@ -108,7 +108,7 @@ impl<'a> Agent<'a> {
         let failed = |cause: reqwest::Error| why_unreachable(&cause);
         let (engine, request) = (&self.lab.engine, request.build().map_err(failed)?);
         let url = request.url();
-        if url.origin().ascii_serialization() != engine.policies.current().issuer.as_str() {
+        if url.origin().ascii_serialization() != engine.policies.current().issuer.origin() {
             let response = self.http.execute(request).await.map_err(failed)?;
             return Ok(axum::http::Response::from(response).map(Body::new));
         }

@@ -28,6 +28,7 @@ pub mod admin {
 pub mod types {
     pub use anteroom_admin::activity::ExportFormat;
     pub use anteroom_admin::backups::{BackupFile, NewBackup, Restoration};
+    pub use anteroom_admin::claims::{ClaimsDraft, ClaimsOwner};
     pub use anteroom_admin::clients::{
         ClientAction, ClientDetail, Granted, SavedClient, SecretState,
     };
@@ -36,13 +37,15 @@ pub mod types {
     pub use anteroom_admin::faults::FaultLimits;
     pub use anteroom_admin::gateways::GatewayRow;
     pub use anteroom_admin::initial_tokens::NewInitialToken;
+    pub use anteroom_admin::mint::{MintedToken, TokenRequest};
     pub use anteroom_admin::policy::{
         Edit, Impact, PolicyChange, PolicyPreview, RemedyPreview, ScopeRow, SettingRow,
     };
     pub use anteroom_admin::port::{LocalAuthority, TrustStep};
     pub use anteroom_admin::status::{Attention, Concern, Status, TrafficBucket};
-    pub use anteroom_admin::tokens::{MintedToken, TokenKind, TokenReport};
+    pub use anteroom_admin::tokens::{TokenKind, TokenReport};
     pub use anteroom_admin::users::UserDraft;
+    pub use anteroom_core::claims::TokenFlaw;
     pub use anteroom_core::client::ClientKind;
     pub use anteroom_core::client::user_defined::Draft;
     pub use anteroom_core::explain::{Checks, Remedy};

@@ -64,6 +64,8 @@ export interface Operations {
   revoke_consent: { args: { id: string }, result: null };
   /** Defaults: the first user, the read scopes, the default resource. */
   mint_token: { args: { user: string | null, scope: string | null, resource: string | null }, result: MintedToken };
+  /** As `mint_token`, with a client, claims, audiences, a lifetime or a flaw. */
+  issue_token: { args: { request: TokenRequest }, result: MintedToken };
   inspect_token: { args: { token: string }, result: TokenReport };
   list_keys: { args: Record<string, never>, result: Array<SigningKey> };
   /** Replaces the signing keys. The old ones stay published until their tokens expire. */
@@ -79,6 +81,9 @@ export interface Operations {
   edit_user: { args: { id: string, draft: UserDraft }, result: User };
   /** Ends the user's sessions, grants and consents too. */
   remove_user: { args: { id: string }, result: null };
+  /** The claims of the access token that would result. Fails just as `set_claims` would. */
+  preview_claims: { args: { owner: ClaimsOwner, draft: ClaimsDraft }, result: JsonValue };
+  set_claims: { args: { owner: ClaimsOwner, draft: ClaimsDraft }, result: null };
   list_gateways: { args: Record<string, never>, result: Array<GatewayRow> };
   add_gateway: { args: { gateway: Gateway }, result: GatewayRow };
   /** Replaces the gateway of that name. */
@@ -140,6 +145,7 @@ export const TOPICS = {
   list_scopes: ["policy"],
   preview_policy: ["clients","policy"],
   list_users: ["users"],
+  preview_claims: ["clients","policy","users"],
   list_gateways: ["gateways","policy"],
   describe_faults: [],
   list_faults: ["faults"],
@@ -222,6 +228,21 @@ explanation?: Explanation, };
  */
 export type Checks = Array<Check>;
 
+/**
+ * Whatever is left out keeps its present value.
+ */
+export type ClaimsDraft = { 
+/**
+ * For a user: the `sub` of their tokens, exactly as given. `""` makes it the id again.
+ */
+subject?: string, 
+/**
+ * They replace all the present ones.
+ */
+claims?: { [key in string]: JsonValue }, };
+
+export type ClaimsOwner = { "user": string } | { "client": string };
+
 export type Client = { client_id: string, kind: ClientKind, status: ClientStatus, 
 /**
  * A CIMD client whose document the operator supplied, in place of the one at its URL.
@@ -252,7 +273,11 @@ previous_secret_expires_at: Timestamp | null,
 /**
  * The address that a DCR client registered from.
  */
-registered_from: string | null, client_id_issued_at: number, created_at: Timestamp, 
+registered_from: string | null, 
+/**
+ * They are added to its access tokens.
+ */
+claims: { [key in string]: JsonValue }, client_id_issued_at: number, created_at: Timestamp, 
 /**
  * When it last got a token, to the minute.
  */
@@ -434,7 +459,7 @@ other_remedies?: Array<Remedy>, };
 
 export type ExportFormat = "csv" | "jsonl";
 
-export type Fault = "token-503" | "token-slow" | "token-malformed" | "refresh-rejected" | "short-tokens" | "client-forgotten" | "consent-denied" | "wrong-iss" | "no-iss" | "wrong-state" | "no-cimd" | "no-dcr" | "oidc-discovery-only" | "no-resource-metadata" | "no-metadata-pointer" | "endless-step-up";
+export type Fault = "token-503" | "token-slow" | "token-malformed" | "refresh-rejected" | "short-tokens" | "client-forgotten" | "consent-denied" | "wrong-iss" | "no-iss" | "wrong-state" | "no-cimd" | "no-dcr" | "oidc-discovery-only" | "no-resource-metadata" | "no-metadata-pointer" | "endless-step-up" | "jwks-503" | "jwks-slow" | "introspect-503";
 
 export type FaultDescription = { name: Fault, effect: string, 
 /**
@@ -612,7 +637,15 @@ before: JsonValue, after: JsonValue,
  */
 added: Array<JsonValue>, removed: Array<JsonValue>, security: boolean, };
 
-export type MintedToken = { access_token: string, token_type: string, expires_in: number, scope: Scopes, resource: Resource, user: string, };
+export type MintedToken = { access_token: string, token_type: string, expires_in: number, scope: Scopes, 
+/**
+ * The first resource or audience.
+ */
+resource: Resource, 
+/**
+ * The client, for a token of its own.
+ */
+user: string, };
 
 export type NewBackup = { 
 /**
@@ -666,7 +699,7 @@ tools: Array<string>,
  */
 junit: string, };
 
-export type Reason = "request.foreign_host" | "request.foreign_origin" | "request.no_route" | "request.misspelled_path" | "request.method" | "request.content_type" | "request.too_large" | "request.incomplete" | "request.missing_parameter" | "request.repeated_parameter" | "request.bad_parameter" | "request.object" | "client.unknown" | "client.disabled" | "client.pending" | "client.changed" | "client.is_user" | "client_id.malformed" | "client_id.not_https" | "client_id.has_query" | "client_id.is_server" | "client_id.cimd_off" | "client_id.host_blocked" | "client_id.host_not_allowed" | "fetch.special_address" | "fetch.scheme" | "fetch.no_such_host" | "fetch.dns" | "fetch.connection" | "fetch.proxy" | "fetch.offline" | "fetch.tls" | "fetch.timeout" | "fetch.redirect" | "fetch.status" | "fetch.content_type" | "fetch.compressed" | "fetch.too_large" | "fetch.withheld" | "json.malformed" | "json.byte_order_mark" | "metadata.wrong_type" | "metadata.too_large" | "metadata.ignored" | "metadata.untidy" | "metadata.no_name" | "metadata.no_application_type" | "metadata.no_grant" | "metadata.keys" | "metadata.secret" | "metadata.auth_method" | "metadata.client_id_mismatch" | "redirect_uri.unusable" | "redirect_uri.none" | "redirect_uri.missing" | "redirect_uri.not_registered" | "redirect_uri.changed" | "response_type.unsupported" | "grant_type.unsupported" | "grant_type.not_allowed" | "pkce.missing" | "pkce.method" | "pkce.malformed" | "pkce.mismatch" | "scope.malformed" | "scope.not_allowed" | "scope.withheld" | "scope.uncatalogued" | "scope.empty" | "scope.widened" | "scope.withdrawn" | "resource.malformed" | "resource.defaulted" | "resource.not_granted" | "sign_in.expired" | "sign_in.other_browser" | "sign_in.required" | "sign_in.other_user" | "sign_in.unknown_user" | "sign_in.wrong_password" | "sign_in.throttled" | "sign_in.not_automatic" | "consent.required" | "consent.denied" | "authentication.missing" | "authentication.malformed" | "authentication.wrong_secret" | "authentication.wrong_method" | "authentication.other_place" | "assertion.malformed" | "assertion.signature" | "assertion.claims" | "assertion.replayed" | "assertion.rate_limited" | "assertion.required" | "code.unknown" | "code.expired" | "code.other_client" | "code.replayed" | "refresh_token.unknown" | "refresh_token.expired" | "refresh_token.replayed" | "refresh_token.not_issued" | "refresh_token.cannot_step_up" | "token.missing" | "token.malformed" | "token.signature" | "token.issuer" | "token.expired" | "token.revoked" | "token.audience" | "token.insufficient_scope" | "token.other_client" | "registration.off" | "registration.initial_token" | "registration.access_token" | "registration.read_only" | "registration.under_review" | "registration.rate_limited" | "registration.full" | "logo.omitted" | "mcp.rejected" | "mcp.ambiguous" | "mcp.session" | "gateway.unknown" | "gateway.unreachable" | "gateway.unfit" | "fault.injected" | "fault.absent" | "probe.unreachable" | "probe.open" | "probe.challenge" | "probe.pointer" | "probe.scope" | "probe.metadata" | "probe.resource" | "probe.issuer" | "probe.out_of_reach" | "probe.token_refused" | "probe.status" | "probe.expiry" | "probe.audience" | "probe.other_issuer" | "probe.signature" | "probe.id_token" | "probe.type" | "record.abridged" | "record.unreadable" | "server.failure";
+export type Reason = "request.foreign_host" | "request.foreign_origin" | "request.no_route" | "request.misspelled_path" | "request.method" | "request.content_type" | "request.too_large" | "request.incomplete" | "request.missing_parameter" | "request.repeated_parameter" | "request.bad_parameter" | "request.object" | "client.unknown" | "client.disabled" | "client.pending" | "client.changed" | "client.is_user" | "client_id.malformed" | "client_id.not_https" | "client_id.has_query" | "client_id.is_server" | "client_id.cimd_off" | "client_id.host_blocked" | "client_id.host_not_allowed" | "fetch.special_address" | "fetch.scheme" | "fetch.no_such_host" | "fetch.dns" | "fetch.connection" | "fetch.proxy" | "fetch.offline" | "fetch.tls" | "fetch.timeout" | "fetch.redirect" | "fetch.status" | "fetch.content_type" | "fetch.compressed" | "fetch.too_large" | "fetch.withheld" | "json.malformed" | "json.byte_order_mark" | "metadata.wrong_type" | "metadata.too_large" | "metadata.ignored" | "metadata.untidy" | "metadata.no_name" | "metadata.no_application_type" | "metadata.no_grant" | "metadata.keys" | "metadata.secret" | "metadata.auth_method" | "metadata.client_id_mismatch" | "redirect_uri.unusable" | "redirect_uri.none" | "redirect_uri.missing" | "redirect_uri.not_registered" | "redirect_uri.changed" | "response_type.unsupported" | "grant_type.unsupported" | "grant_type.not_allowed" | "pkce.missing" | "pkce.method" | "pkce.malformed" | "pkce.mismatch" | "scope.malformed" | "scope.not_allowed" | "scope.withheld" | "scope.uncatalogued" | "scope.empty" | "scope.widened" | "scope.withdrawn" | "resource.malformed" | "resource.defaulted" | "resource.audience_ignored" | "resource.not_granted" | "sign_in.expired" | "sign_in.other_browser" | "sign_in.required" | "sign_in.other_user" | "sign_in.unknown_user" | "sign_in.wrong_password" | "sign_in.throttled" | "sign_in.not_automatic" | "consent.required" | "consent.denied" | "authentication.missing" | "authentication.malformed" | "authentication.wrong_secret" | "authentication.wrong_method" | "authentication.other_place" | "assertion.malformed" | "assertion.signature" | "assertion.claims" | "assertion.replayed" | "assertion.rate_limited" | "assertion.required" | "code.unknown" | "code.expired" | "code.other_client" | "code.replayed" | "refresh_token.unknown" | "refresh_token.expired" | "refresh_token.replayed" | "refresh_token.not_issued" | "refresh_token.cannot_step_up" | "token.missing" | "token.malformed" | "token.signature" | "token.issuer" | "token.expired" | "token.not_yet_valid" | "token.revoked" | "token.audience" | "token.insufficient_scope" | "token.other_client" | "registration.off" | "registration.initial_token" | "registration.access_token" | "registration.read_only" | "registration.under_review" | "registration.rate_limited" | "registration.full" | "logo.omitted" | "mcp.rejected" | "mcp.ambiguous" | "mcp.session" | "gateway.unknown" | "gateway.unreachable" | "gateway.unfit" | "fault.injected" | "fault.absent" | "probe.unreachable" | "probe.open" | "probe.challenge" | "probe.pointer" | "probe.scope" | "probe.metadata" | "probe.resource" | "probe.issuer" | "probe.out_of_reach" | "probe.token_refused" | "probe.status" | "probe.expiry" | "probe.audience" | "probe.other_issuer" | "probe.signature" | "probe.id_token" | "probe.type" | "record.abridged" | "record.unreadable" | "server.failure";
 
 /**
  * What an operator can do about a refusal: a button in the console, a command in a message.
@@ -775,7 +808,7 @@ used: number, grants: number,
  */
 sample: Array<ClientRow>, };
 
-export type Setting = "OAUTH_CIMD_ENABLED" | "OAUTH_CIMD_ALLOWED_SCOPES" | "OAUTH_CIMD_ALLOW_PRIVILEGED_SCOPES" | "OAUTH_CIMD_ALLOW_CONFIDENTIAL" | "OAUTH_CIMD_ALLOWED_HOSTS" | "OAUTH_CIMD_BLOCKED_HOSTS" | "OAUTH_CIMD_PRIVATE_HOSTS" | "OAUTH_CIMD_ALLOW_INSECURE_FETCH" | "OAUTH_CIMD_EXTRA_CA" | "OAUTH_CIMD_DNS_SERVERS" | "OAUTH_CIMD_PROXY" | "OAUTH_CIMD_OFFLINE" | "OAUTH_DCR_MODE" | "OAUTH_DCR_ALLOWED_SCOPES" | "OAUTH_DCR_RATE_LIMIT" | "OAUTH_DCR_MAX_CLIENTS" | "OAUTH_DCR_UNUSED_TTL" | "OAUTH_EXCESS_SCOPES" | "OAUTH_DEFAULT_RESOURCE" | "OAUTH_SIGNING_ALG" | "OAUTH_ACCESS_TOKEN_TTL" | "OAUTH_REFRESH_TOKEN_TTL" | "OAUTH_REFRESH_GRACE" | "OAUTH_STRICT_ASSERTION_AUDIENCE" | "ANTEROOM_PORT" | "ANTEROOM_LISTEN" | "ANTEROOM_ISSUER" | "ANTEROOM_EXTRA_HOSTS" | "ANTEROOM_ALLOWED_ORIGINS" | "ANTEROOM_TRUSTED_PROXIES" | "ANTEROOM_INSECURE_OPEN_SIGN_IN" | "ANTEROOM_SECRETS" | "ANTEROOM_TLS" | "ANTEROOM_TLS_CERT" | "ANTEROOM_TLS_KEY";
+export type Setting = "OAUTH_CIMD_ENABLED" | "OAUTH_CIMD_ALLOWED_SCOPES" | "OAUTH_CIMD_ALLOW_PRIVILEGED_SCOPES" | "OAUTH_CIMD_ALLOW_CONFIDENTIAL" | "OAUTH_CIMD_ALLOWED_HOSTS" | "OAUTH_CIMD_BLOCKED_HOSTS" | "OAUTH_CIMD_PRIVATE_HOSTS" | "OAUTH_CIMD_ALLOW_INSECURE_FETCH" | "OAUTH_CIMD_EXTRA_CA" | "OAUTH_CIMD_DNS_SERVERS" | "OAUTH_CIMD_PROXY" | "OAUTH_CIMD_OFFLINE" | "OAUTH_DCR_MODE" | "OAUTH_DCR_ALLOWED_SCOPES" | "OAUTH_DCR_RATE_LIMIT" | "OAUTH_DCR_MAX_CLIENTS" | "OAUTH_DCR_UNUSED_TTL" | "OAUTH_EXCESS_SCOPES" | "OAUTH_DEFAULT_RESOURCE" | "OAUTH_TOKEN_PROFILE" | "OAUTH_ACCESS_TOKEN_FORMAT" | "OAUTH_REQUIRE_PKCE" | "OAUTH_SIGNING_ALG" | "OAUTH_ACCESS_TOKEN_TTL" | "OAUTH_REFRESH_TOKEN_TTL" | "OAUTH_REFRESH_GRACE" | "OAUTH_STRICT_ASSERTION_AUDIENCE" | "ANTEROOM_PORT" | "ANTEROOM_LISTEN" | "ANTEROOM_ISSUER" | "ANTEROOM_ISSUER_PATH" | "ANTEROOM_EXTRA_HOSTS" | "ANTEROOM_ALLOWED_ORIGINS" | "ANTEROOM_TRUSTED_PROXIES" | "ANTEROOM_INSECURE_OPEN_SIGN_IN" | "ANTEROOM_SECRETS" | "ANTEROOM_TLS" | "ANTEROOM_TLS_CERT" | "ANTEROOM_TLS_KEY";
 
 export type SettingRow = { name: Setting, 
 /**
@@ -859,6 +892,11 @@ export type Tier = "identity" | "read" | "write" | "privileged";
  */
 export type Timestamp = string;
 
+/**
+ * One thing that is wrong with a token, for testing that a server refuses it.
+ */
+export type TokenFlaw = "expired" | "not-yet-valid" | "wrong-issuer" | "wrong-audience" | "no-audience" | "bad-signature" | "unsigned" | "unknown-key" | "id-token";
+
 export type TokenKind = "access_token" | "id_token" | "refresh_token" | "unknown";
 
 export type TokenReport = { kind: TokenKind, 
@@ -870,6 +908,32 @@ valid: boolean,
  * `null` unless it is a JWT.
  */
 header: JsonValue, claims: JsonValue, checks: Checks, };
+
+export type TokenRequest = { 
+/**
+ * The first user if absent, unless the client has only `client_credentials`.
+ */
+user?: string, client_id?: string, 
+/**
+ * The read scopes if absent, and none if empty.
+ */
+scope?: string, 
+/**
+ * The default resource, if there is no audience either.
+ */
+resource?: string, 
+/**
+ * Any text. It joins the resource in `aud`.
+ */
+audience?: Array<string>, 
+/**
+ * A span such as `5m`.
+ */
+ttl?: string, 
+/**
+ * They beat the user's and the client's.
+ */
+claims?: { [key in string]: JsonValue }, flaw?: TokenFlaw, };
 
 /**
  * What has just changed, so that a screen can ask for it again.
@@ -890,9 +954,17 @@ export type TrustStep = { program: string, command: string, };
 
 export type User = { 
 /**
- * The name to sign in with, and the `sub` of the user's tokens.
+ * The name to sign in with.
  */
-id: string, name: string, email: string, has_password: boolean, created_at: Timestamp, };
+id: string, name: string, email: string, has_password: boolean, created_at: Timestamp, 
+/**
+ * The `sub` of the user's tokens, if it is not the id.
+ */
+subject: string | null, 
+/**
+ * They are added to the user's tokens.
+ */
+claims: { [key in string]: JsonValue }, };
 
 /**
  * Whatever is left out keeps its present value, or gets one made from the id.

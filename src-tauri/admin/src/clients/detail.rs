@@ -1,8 +1,11 @@
 //! One client in full: what it declared, and what policy gives it.
 
+use std::collections::BTreeMap;
+
 use anteroom_core::cimd::{ClientIdUrl, document, target};
 use anteroom_core::client::{AuthMethod, Client, ClientKind, GrantType};
 use anteroom_core::explain::{Checks, Explanation, Refusal};
+use anteroom_core::json::Object;
 use anteroom_core::policy::Policy;
 use anteroom_core::scope;
 use anteroom_core::time::Timestamp;
@@ -30,6 +33,10 @@ pub struct ClientDetail {
     pub previous_secret_expires_at: Option<Timestamp>,
     /// The address that a DCR client registered from.
     pub registered_from: Option<String>,
+    /// They are added to its access tokens.
+    #[serde(default)]
+    #[ts(as = "BTreeMap<String, Value>")]
+    pub claims: Object,
 }
 
 /// What policy gives a client today.
@@ -94,6 +101,7 @@ impl Operator {
                 .filter(|&until| self.clock.now() < until),
             registered_from: record.registered_from.map(|address| address.to_string()),
             declared: record.declared,
+            claims: record.claims,
         })
     }
 

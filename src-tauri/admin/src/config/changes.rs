@@ -15,6 +15,7 @@ use anteroom_store::{ErrorCode, Result};
 use serde_json::{Value, json};
 
 use super::file::ConfigFile;
+use crate::claims::ClaimsDraft;
 use crate::clients::{NewSecret, edited, set_secret};
 use crate::documents::StandIn;
 use crate::operator::Operator;
@@ -27,7 +28,7 @@ const SHORTEST_SECRET: usize = 16;
 
 pub(super) enum Change {
     User { old: Option<UserRecord>, new: UserRecord },
-    Client { old: Option<Box<Client>>, new: Box<ClientRecord>, secret: Option<Secret> },
+    Client { old: Option<Box<ClientRecord>>, new: Box<ClientRecord>, secret: Option<Secret> },
     Document { old: Option<String>, new: Box<StandIn> },
     Gateway { old: Option<Gateway>, new: Gateway },
 }
@@ -40,9 +41,11 @@ impl Change {
                 let before = old.as_ref().map(|old| &old.user);
                 (format!("The user {}", new.user.id), json!(before), json!(new.user))
             }
-            Self::Client { old, new, .. } => {
-                (format!("The client {}", new.client.id), json!(old), json!(new.client))
-            }
+            Self::Client { old, new, .. } => (
+                format!("The client {}", new.client.id),
+                old.as_deref().map_or(Value::Null, with_claims),
+                with_claims(new),
+            ),
             Self::Document { old, new } => {
                 let before = json!(old.as_deref().map(parsed));
                 (format!("The document {}", new.client.id), before, parsed(&new.text))
@@ -73,7 +76,7 @@ impl Operator {
         declared: &config::User,
         file: &ConfigFile,
     ) -> Result<(Change, Checks)> {
-        let config::User { id, name, email, password_env } = declared.clone();
+        let config::User { id, name, email, password_env, subject, claims } = declared.clone();
         let old = self.store.read().await?.user(&id).await?.filter(|old| old.user.id == id);
         let mut password = password_env.map(|variable| file.secret(&variable)).transpose()?;
         // Each hash has a salt of its own, so the same password would look like a change.
@@ -83,7 +86,8 @@ impl Operator {
             password = None;
         }
         let base = old.clone().map_or_else(|| users::blank(&id, self.clock.now()), Ok)?;
-        let new = users::drafted(base, UserDraft { name, email, password }).await?;
+        let mut new = users::drafted(base, UserDraft { name, email, password }).await?;
+        ClaimsDraft { subject, claims }.apply_to_user(&mut new.user)?;
         Ok((Change::User { old, new }, Checks::default()))
     }
 
@@ -115,6 +119,8 @@ impl Operator {
             Client { metadata: defaults_for(&record.client, policy), ..record.client.clone() };
         let mut checks = Checks::default();
         record.edit(edited(&base, &declared.draft, policy, &mut checks)?);
+        ClaimsDraft { subject: None, claims: declared.claims.clone() }
+            .apply_to_client(&mut record)?;
         record.shares_id_with_user = user_ids.contains(&id.to_lowercase());
         if record.client.has_grant(GrantType::ClientCredentials)
             && let Err(why) = check_own_subject(&record)
@@ -130,7 +136,7 @@ impl Operator {
             _ => {}
         }
         let secret = new_secret(declared, &record, file)?;
-        let old = old.map(|old| Box::new(old.client));
+        let old = old.map(Box::new);
         Ok((Change::Client { old, new: Box::new(record), secret }, checks))
     }
 
@@ -174,11 +180,11 @@ impl Operator {
         let author = self.author();
         match change {
             Change::User { old, new } => tx.save_user(author, old.as_ref(), &new).await,
-            Change::Client { old: None, new, .. } => {
-                tx.save_client(author, AuditAction::ClientAdd, &new).await
-            }
-            Change::Client { new, .. } => {
-                tx.save_client(author, AuditAction::ClientEdit, &new).await
+            Change::Client { old, new, .. } => {
+                let action =
+                    if old.is_some() { AuditAction::ClientEdit } else { AuditAction::ClientAdd };
+                tx.save_client(author, action, &new).await?;
+                tx.save_client_claims(author, &new.client.id, &new.claims).await
             }
             Change::Document { new, .. } => self.store_stand_in(&new, tx).await,
             Change::Gateway { new, .. } => tx.save_gateway(author, &new).await,
@@ -225,4 +231,12 @@ fn new_secret(
     }
     let is_kept = record.secret.as_ref().is_some_and(|hash| hash.matches(&secret));
     Ok((!is_kept).then(|| secret.into()))
+}
+
+fn with_claims(record: &ClientRecord) -> Value {
+    let mut shown = json!(record.client);
+    if !record.claims.is_empty() {
+        shown["claims"] = json!(record.claims);
+    }
+    shown
 }

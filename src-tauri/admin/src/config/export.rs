@@ -3,7 +3,7 @@ use anteroom_core::client::{Client, ClientKind, ClientStatus};
 use anteroom_core::config::{self, Config, Entry};
 use anteroom_core::scope::Tier;
 use anteroom_core::settings::{Setting, Source};
-use anteroom_store::tables::ClientQuery;
+use anteroom_store::tables::{ClientQuery, ClientRecord, Selection};
 use anteroom_store::{Error, Result};
 
 use crate::operator::Operator;
@@ -19,7 +19,8 @@ fn entries<T>(values: impl IntoIterator<Item = T>) -> Vec<Entry<T>> {
     values.into_iter().map(Entry::from).collect()
 }
 
-fn declared(Client { id, status, metadata, .. }: Client) -> config::Client {
+fn declared(ClientRecord { client, claims, .. }: ClientRecord) -> config::Client {
+    let Client { id, status, metadata, .. } = client;
     let draft = Draft {
         client_name: metadata.client_name,
         redirect_uris: Some(metadata.redirect_uris),
@@ -32,7 +33,13 @@ fn declared(Client { id, status, metadata, .. }: Client) -> config::Client {
         logo_uri: metadata.logo_uri,
     };
     let disabled = (status == ClientStatus::Disabled).then_some(true);
-    config::Client { id, draft, secret_env: None, disabled }
+    config::Client {
+        id,
+        draft,
+        secret_env: None,
+        disabled,
+        claims: Some(claims).filter(|it| !it.is_empty()),
+    }
 }
 
 impl Operator {
@@ -48,7 +55,7 @@ impl Operator {
         let scopes = policy.catalogue.entries().iter().filter(|entry| entry.tier != Tier::Identity);
         let user_defined =
             ClientQuery { kind: Some(ClientKind::UserDefined), ..ClientQuery::default() };
-        let mut clients = db.clients(&user_defined).await?.rows;
+        let mut clients = db.selected_clients(&Selection::Matching(user_defined)).await?;
         clients.sort_by(|one, other| one.client.id.cmp(&other.client.id));
 
         let config = Config {
@@ -63,8 +70,10 @@ impl Operator {
                 name: Some(user.name),
                 email: Some(user.email),
                 password_env: None,
+                subject: user.subject,
+                claims: Some(user.claims).filter(|it| !it.is_empty()),
             })),
-            clients: entries(clients.into_iter().map(|row| declared(row.client))),
+            clients: entries(clients.into_iter().map(declared)),
             documents: entries(
                 db.local_documents().await?.into_iter().map(|it| config::Document::Json(it.text)),
             ),

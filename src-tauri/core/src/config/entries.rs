@@ -69,12 +69,22 @@ pub(super) fn scope(table: &mut Table) -> Option<Scope> {
     Some(Scope { name: name?, tier: tier?, description })
 }
 
+fn claims(table: &mut Table) -> Option<json::Object> {
+    let member = table.optional(&["claims"])?;
+    let claims = member.object()?;
+    match crate::values::claims::check(&claims) {
+        Ok(()) => Some(claims),
+        Err(problem) => member.report(format!("is refused. {}", problem.trim_end_matches('.'))),
+    }
+}
+
 pub(super) fn user(table: &mut Table) -> Option<User> {
     let id = text(table.required(&["id", "username"]));
     let name = text(table.optional(&["name"]));
     let email = text(table.optional(&["email"]));
     let password_env = secret_variable(table, "password_env", &["password"]);
-    Some(User { id: id?.to_lowercase(), name, email, password_env })
+    let subject = table.optional(&["subject", "sub"]).and_then(|member| member.text());
+Some(User { subject, claims: claims(table), id: id?.to_lowercase(), name, email, password_env })
 }
 
 pub(super) fn client(table: &mut Table) -> Option<Client> {
@@ -84,7 +94,9 @@ pub(super) fn client(table: &mut Table) -> Option<Client> {
     let secret_env = secret_variable(table, "client_secret_env", &["client_secret", "secret"]);
     let disabled = table.optional(&["disabled"]).and_then(|member| member.switch());
 
-    let id = match (id, &name) {
+    let claims = claims(table);
+
+let id = match (id, &name) {
         (Some(member), _) => member.read(&member.text()?, client_id)?,
         (None, name) => name
             .as_deref()
@@ -92,7 +104,7 @@ pub(super) fn client(table: &mut Table) -> Option<Client> {
             .or_else(|| table.report("This entry has no client_id."))?,
     };
     let client_name = Some(name.unwrap_or_else(|| id.clone()));
-    Some(Client { id, draft: Draft { client_name, ..draft }, secret_env, disabled })
+    Some(Client { id, draft: Draft { client_name, ..draft }, secret_env, disabled, claims })
 }
 
 fn draft(table: &mut Table) -> Draft {

@@ -8,6 +8,7 @@ use std::collections::BTreeMap;
 
 use reader::{Source, Table};
 
+use crate::text::json::Object;
 use crate::client::user_defined::Draft;
 use crate::mcp::gateway::Gateway;
 use crate::settings::Setting;
@@ -36,6 +37,8 @@ pub struct User {
     pub name: Option<String>,
     pub email: Option<String>,
     pub password_env: Option<String>,
+pub subject: Option<String>,
+pub claims: Option<Object>,
 }
 
 #[derive(Debug, Clone)]
@@ -45,6 +48,7 @@ pub struct Client {
     pub secret_env: Option<String>,
     /// `None` leaves it to the operator.
     pub disabled: Option<bool>,
+pub claims: Option<Object>,
 }
 
 #[derive(Debug, Clone)]

@@ -6,9 +6,11 @@ use std::collections::BTreeMap;
 use std::fmt::Display;
 use std::str::FromStr;
 
+use serde_json::Value;
 use toml::de::{DeTable, DeValue};
 
 use super::{Mistake, Place};
+use crate::text::json;
 use crate::text::{self, diagnose};
 
 pub(super) struct Source {
@@ -125,6 +127,18 @@ impl<'a> Member<'a> {
         table.or_else(|| self.report(format!("has to be a table, as under [{}]", self.name)))
     }
 
+    /// A table, or a string of JSON for what TOML cannot say, such as `null`.
+    pub fn object(&self) -> Option<json::Object> {
+        let value = match self.value.as_str() {
+            Some(text) => json::read(text).ok(),
+            None => to_json(self.value),
+        };
+        match value {
+            Some(Value::Object(members)) => Some(members),
+            _ => self.report("has to be a table of JSON values, or a string that holds a JSON object"),
+        }
+    }
+
     pub fn tables(&self) -> Option<Vec<Table<'a>>> {
         let table = |item: &'a toml::Spanned<DeValue>| {
             let line = self.source.line_at(item.span().start);
@@ -133,6 +147,21 @@ impl<'a> Member<'a> {
         let tables = self.value.as_array().and_then(|items| items.iter().map(table).collect());
         tables.or_else(|| self.report(format!("has to be a list, each under [[{}]]", self.name)))
     }
+}
+
+fn to_json(value: &DeValue) -> Option<Value> {
+    Some(match value {
+        DeValue::String(text) => text.as_ref().into(),
+        DeValue::Boolean(switch) => (*switch).into(),
+        DeValue::Integer(number) => i64::from_str_radix(number.as_str(), number.radix()).ok()?.into(),
+        DeValue::Float(number) => serde_json::Number::from_f64(number.as_str().parse().ok()?)?.into(),
+        DeValue::Datetime(time) => time.to_string().into(),
+        DeValue::Array(items) => items.iter().map(|item| to_json(item.get_ref())).collect::<Option<_>>()?,
+        DeValue::Table(members) => {
+            let members = members.iter().map(|(name, value)| Some((name.get_ref().as_ref(), to_json(value.get_ref())?)));
+            members.collect::<Option<_>>()?
+        }
+    })
 }
 
 pub(super) struct Table<'a> {

@@ -29,6 +29,7 @@ impl Config {
                 "name": user.name,
                 "email": user.email,
                 "password_env": user.password_env,
+                "subject": user.subject, "claims": user.claims.as_ref().map(claims),
             })),
             "clients": each(&self.clients, |client| {
                 let mut entry = json!({ "client_id": client.id });
@@ -38,6 +39,7 @@ impl Config {
                 entry["jwks"] = json!(client.draft.jwks.as_ref().map(json::printable));
                 entry["client_secret_env"] = json!(client.secret_env);
                 entry["disabled"] = json!(client.disabled);
+                entry["claims"] = json!(client.claims.as_ref().map(claims));
                 entry
             }),
             "documents": each(&self.documents, |document| match document {
@@ -54,6 +56,14 @@ impl Config {
         drop_nulls(&mut file);
         toml::to_string(&file)
     }
+}
+
+/// A table where TOML can hold the claims as they are and print them safely, and otherwise JSON.
+fn claims(claims: &json::Object) -> Value {
+    let table = Value::from(claims.clone());
+    let printed = json::printable(&table);
+    let is_plain = printed.len() == json::size(&table);
+    if is_plain && toml::Table::try_from(claims).is_ok_and(|kept| json!(kept) == table) && toml::to_string(claims).is_ok_and(|text| text.parse::<toml::Table>().is_ok()) { table } else { printed.into() }
 }
 
 fn each<T>(entries: &[Entry<T>], write: impl Fn(&T) -> Value) -> Option<Vec<Value>> {

@@ -313,6 +313,9 @@ reasons! {
     ResourceDefaulted = "resource.defaulted", InvalidTarget, "MCP, Authorization",
         "MCP clients name the server that a token is for. Without that, OAUTH_DEFAULT_RESOURCE is the audience.",
         "Send resource in the authorization and token requests.";
+    ResourceAudienceIgnored = "resource.audience_ignored", InvalidTarget, "Anteroom",
+        "A user's token has only the audiences that the user was shown.",
+        "Send audience in the authorization request.";
     ResourceNotGranted = "resource.not_granted", InvalidTarget, "RFC 8707 §2.2",
         "A token request names only resources that the user granted.",
         "Send the same resource in the authorization and token requests.";
@@ -427,6 +430,9 @@ reasons! {
     TokenExpired = "token.expired", InvalidToken, "RFC 9068 §4",
         "An access token lasts OAUTH_ACCESS_TOKEN_TTL.",
         "Refresh it, or sign in again.";
+    TokenNotYetValid = "token.not_yet_valid", InvalidToken, "RFC 7519 §4.1.5",
+        "A token is not accepted before the time in its nbf claim.",
+        "Use a token that is valid now.";
     TokenRevoked = "token.revoked", InvalidToken, "RFC 7009 §2.1",
         "An access token ends when it is revoked, when its grant ends, and when its client is disabled or removed.",
         "Sign in again.";

@@ -73,11 +73,13 @@ impl Assertion {
 
         let issuer = &policy.issuer;
         let audience = json::one_or_many(&claims["aud"]);
-        let names = |path: &str| audience.iter().any(|aud| *aud == *issuer.url(path));
+        let names = |url: &str| audience.iter().any(|aud| *aud == url);
         let is_for_us = if policy.settings.strict_assertion_audience {
-            audience.len() == 1 && names("")
+            audience.len() == 1 && names(issuer.as_str())
         } else {
-            ["", "/", paths::TOKEN, endpoint].into_iter().any(names)
+            let at_origin = ["", "/", paths::TOKEN, endpoint].map(|path| issuer.url(path));
+let advertised = [issuer.to_string(), policy.endpoint(paths::TOKEN), policy.endpoint(endpoint)];
+at_origin.iter().chain(&advertised).any(|url| names(url))
         };
         if !is_for_us {
             return Err(refuse("aud", "does not name this server", issuer.as_str()));

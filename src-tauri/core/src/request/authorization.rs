@@ -107,7 +107,7 @@ impl Authorization {
         check_no_request_object(params)?;
         check_response_type(params, checks)?;
         client.check_grant(GrantType::AuthorizationCode, checks)?;
-        let challenge = CodeChallenge::from_request(params, checks)?;
+        let challenge = CodeChallenge::of_client(client, params, &policy.settings, checks)?;
         let resources =
             resource::requested(&params.all("resource"), policy.default_resource(), checks)?;
         let asked: Scopes = params.optional("scope")?.unwrap_or_default().parse()?;

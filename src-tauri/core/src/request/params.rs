@@ -1,6 +1,8 @@
+use std::collections::BTreeSet;
+
 use crate::explain::{Reason, Refusal};
 use crate::text::diagnose::ENCODE_ONCE;
-use crate::values::limits;
+use crate::values::{TokenProfile, limits};
 
 /// A query or form. Empty parameters are absent, and unknown ones ignored (OAuth 2.1 §3.1).
 #[derive(Debug, Clone, Default)]
@@ -39,6 +41,28 @@ impl Params {
     pub fn beside_query(self, query: &str) -> Self {
         let names = url::form_urlencoded::parse(query.as_bytes()).take(limits::PARAMETERS);
         Self { in_query: names.map(|(name, _)| name.into_owned()).collect(), ..self }
+    }
+
+    /// Entra's clients ask for `api://ID/x`, which means the scope `x` with the audience `ID`.
+    /// `api://ID/.default` leaves the scopes to the server.
+    pub fn read_as(mut self, profile: TokenProfile) -> Self {
+        if profile != TokenProfile::Entra {
+            return self;
+        }
+        let mut audiences = BTreeSet::new();
+        for (_, scope) in self.pairs.iter_mut().filter(|(name, _)| name == "scope") {
+            let mut names = Vec::new();
+            for word in scope.split(' ') {
+                let qualified = word.strip_prefix("api://").and_then(|rest| rest.rsplit_once('/'));
+                audiences.extend(qualified.map(|(api, _)| api.to_owned()));
+                names.push(qualified.map_or(word, |(_, name)| name));
+            }
+            names.retain(|&name| name != ".default");
+            *scope = names.join(" ");
+        }
+        self.pairs.extend(audiences.into_iter().map(|api| ("audience".into(), api)));
+        self.pairs.retain(|(_, value)| !value.is_empty());
+        self
     }
 
     pub fn iter(&self) -> impl Iterator<Item = (&str, &str)> {

@@ -55,3 +55,20 @@ pub fn narrowed(
     checks.pass("resource", text::join(&audience, ", "));
     Ok(audience)
 }
+
+/// The values of `audience`, which several providers take in place of `resource`.
+pub fn audiences(sent: &[&str], checks: &mut Checks) -> Result<Vec<Resource>, Refusal> {
+    let malformed = |problem: String| Reason::ResourceMalformed.because(problem).fix("Correct the audience parameter.");
+    if sent.len() > limits::RESOURCES {
+        return Err(malformed(format!("The request names more than {} audiences.", limits::RESOURCES)));
+    }
+    let mut audiences = Vec::new();
+    for name in sent {
+        let audience = Resource::audience(name).map_err(malformed)?;
+        if !audiences.contains(&audience) {
+            checks.pass("audience", name);
+            audiences.push(audience);
+        }
+    }
+    Ok(audiences)
+}

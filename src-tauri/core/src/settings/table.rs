@@ -6,12 +6,26 @@ use std::time::Duration;
 
 use super::value::{Input, Value};
 use super::{BadSetting, Layers, Source};
-use crate::values::{HostList, Issuer, Origin, Proxy, Resource, Scopes};
+use crate::values::{HostList, Issuer, IssuerPath, Origin, Proxy, Resource, Scopes, TokenProfile};
 
 crate::words! { DcrMode { Open = "open", Review = "review", Token = "token", Off = "off", } }
 crate::words! { ExcessScopes { Trim = "trim", Refuse = "refuse", } }
 crate::words! { SigningAlg { Rs256 = "RS256", Es256 = "ES256", } }
 crate::words! { SecretsChoice { Auto = "auto", Keychain = "keychain", File = "file", } }
+
+crate::words! {
+    AccessTokenFormat {
+        Jwt = "jwt",
+        Opaque = "opaque",
+    }
+}
+
+crate::words! {
+    RequirePkce {
+        Always = "always",
+        Public = "public",
+    }
+}
 
 macro_rules! settings {
     ($($group:literal {$(
@@ -121,6 +135,12 @@ settings! {
         "When a DCR or CIMD client asks for too much: grant the allowed part (trim), or answer invalid_scope (refuse).";
         DefaultResource = "OAUTH_DEFAULT_RESOURCE", default_resource: Option<Resource> = "" or "the sample MCP server",
         "The audience when a client names no resource.";
+        TokenProfile = "OAUTH_TOKEN_PROFILE", token_profile: TokenProfile = "standard",
+            "Write access tokens, and place the issuer and the endpoints, as this provider does. It is a likeness, not an emulator.";
+        AccessTokenFormat = "OAUTH_ACCESS_TOKEN_FORMAT", access_token_format: AccessTokenFormat = "jwt",
+            "A signed JWT, or an opaque token that a resource server can read only by introspection.";
+        RequirePkce = "OAUTH_REQUIRE_PKCE", require_pkce: RequirePkce = "always",
+            "Which clients have to use PKCE: all of them (always), or only public ones.";
         SigningAlg = "OAUTH_SIGNING_ALG", signing_alg: SigningAlg = "RS256",
         "How access tokens are signed. ID tokens always use RS256.";
         AccessTokenTtl = "OAUTH_ACCESS_TOKEN_TTL", access_token_ttl: Duration = "15m",
@@ -139,6 +159,8 @@ settings! {
         "The addresses to listen on. One that is not loopback exposes the server.";
         Issuer = "ANTEROOM_ISSUER", issuer: Option<Issuer> = "" or "http://localhost and the port",
         "The address by which clients know the server, such as a tunnel's. One that is not loopback exposes the server.";
+        IssuerPath = "ANTEROOM_ISSUER_PATH", issuer_path: Option<IssuerPath> = "" or "the token profile's",
+            "What follows the issuer's origin, exactly as typed, such as / or /realms/dev.";
         ExtraHosts = "ANTEROOM_EXTRA_HOSTS", extra_hosts: HostList = "" or "none",
         "More Host names to answer to, such as a container's. One that is not loopback exposes the server.";
         AllowedOrigins = "ANTEROOM_ALLOWED_ORIGINS", allowed_origins: Vec<Origin> = "" or "none",

@@ -6,9 +6,9 @@ use std::time::Duration;
 use serde::{Deserialize, Serialize};
 use ts_rs::TS;
 
-use super::{DcrMode, ExcessScopes, SecretsChoice, SigningAlg};
+use super::{AccessTokenFormat, RequirePkce, DcrMode, ExcessScopes, SecretsChoice, SigningAlg};
 use crate::text;
-use crate::values::{HostList, Issuer, Origin, Proxy, Resource, Scopes, time};
+use crate::values::{HostList, Issuer, IssuerPath, TokenProfile, Origin, Proxy, Resource, Scopes, time};
 
 /// The control that edits a setting.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize, TS)]
@@ -76,6 +76,7 @@ values! {
     Duration: Input::Span, time::parse_span, |span: &Self| time::show_span(*span);
     String: Input::Text, |text: &str| Ok(text.into()), String::clone;
     Issuer: Input::Text, str::parse, Issuer::to_string;
+    IssuerPath: Input::Text, str::parse, |path: &Self| path.as_str().into();
     Proxy: Input::Text, str::parse, Proxy::to_string;
     Vec<Origin>: Input::List, |list| text::items(list).map(str::parse).collect(), |list| text::join(list, " ");
     Resource: Input::Text, resource, Resource::to_string;
@@ -85,6 +86,9 @@ values! {
     Vec<SocketAddr>: Input::List, name_servers, |list| text::join(list, " ");
     DcrMode: choice(Self::WORDS), str::parse, Self::to_string;
     ExcessScopes: choice(Self::WORDS), str::parse, Self::to_string;
+    TokenProfile: choice(Self::WORDS), str::parse, Self::to_string;
+    AccessTokenFormat: choice(Self::WORDS), str::parse, Self::to_string;
+    RequirePkce: choice(Self::WORDS), str::parse, Self::to_string;
     SigningAlg: choice(Self::WORDS), str::parse, Self::to_string;
     SecretsChoice: choice(Self::WORDS), str::parse, Self::to_string;
 }

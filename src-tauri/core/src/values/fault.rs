@@ -65,6 +65,15 @@ faults! {
     EndlessStepUp = "endless-step-up",
         "Every MCP message gets 403 insufficient_scope, whatever the token holds.",
         "Asks the user for more at most a few times, then gives up with an error.";
+    Jwks503 = "jwks-503",
+        "The key set answers 503, with Retry-After.",
+        "As a resource server, goes on with the keys that it has. With none, it answers 503, and takes no token unverified.";
+    JwksSlow = "jwks-slow",
+        "The key set answers only after a delay.",
+        "As a resource server, shares one fetch among the requests that wait, and times out cleanly.";
+    Introspect503 = "introspect-503",
+        "Introspection answers 503, with Retry-After.",
+        "As a resource server, answers 503. It neither takes the token nor calls it invalid.";
 }
 
 impl Fault {
@@ -76,7 +85,7 @@ impl Fault {
                 | Self::NoDcr
                 | Self::OidcDiscoveryOnly
                 | Self::NoResourceMetadata
-                | Self::NoMetadataPointer
-        )
-    }
+                | Self::NoMetadataPointer | Self::Jwks503 | Self::JwksSlow ) }
+
+pub const fn has_delay(self) -> bool { matches!(self, Self::TokenSlow | Self::JwksSlow) }
 }

@@ -22,6 +22,10 @@ pub const JSON_DEPTH: usize = 32;
 pub const METADATA_BYTES: usize = 16 * 1024;
 /// The resources, scopes and nonce of one grant, so that its tokens fit in a body when they come back.
 pub const CLAIMS_BYTES: usize = 32 * 1024;
+/// The claims that an operator gives one user, one client or one minted token.
+pub const CUSTOM_CLAIMS_BYTES: usize = 8 * 1024;
+/// All the claims of one token. In base64 and with a signature, they still fit in a body.
+pub const TOKEN_CLAIMS_BYTES: usize = 44 * 1024;
 /// The body of a gateway request with a token from this server. The official SDKs accept as much.
 pub const MCP_BODY_BYTES: usize = 4 * 1024 * 1024;
 /// A tool's arguments can nest deeper than any metadata.

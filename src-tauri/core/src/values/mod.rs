@@ -2,6 +2,7 @@
 
 pub mod address;
 pub mod catalogue;
+pub mod claims;
 pub mod fault;
 pub mod hosts;
 pub mod issuer;
@@ -9,6 +10,7 @@ pub mod jwt;
 pub mod limits;
 pub mod origin;
 pub mod paths;
+pub mod profile;
 pub mod proxy;
 mod resource;
 mod scopes;
@@ -17,7 +19,8 @@ pub mod time;
 
 pub use catalogue::{Catalogue, OFFLINE_ACCESS, Tier};
 pub use hosts::HostList;
-pub use issuer::Issuer;
+pub use issuer::{Issuer, IssuerPath};
+pub use profile::TokenProfile;
 pub use origin::Origin;
 pub use proxy::Proxy;
 pub use resource::Resource;

@@ -33,7 +33,7 @@ pub(super) async fn why_ask(
         return Ok(Some("the client sent prompt=consent"));
     }
     let mut db = sign_ins.store.read().await?;
-    for resource in &request.resources {
+    for resource in request.resources.iter().chain(&pending.audiences) {
         match db.consented(&pending.client, &session.user.id, resource).await? {
             None => return Ok(Some("none is remembered for this resource and these redirects")),
             Some(scopes) if !scopes.covers(&request.scopes.granted) => {
@@ -119,6 +119,7 @@ pub(super) async fn grant(
         user_id: user_id.clone(),
         scopes: request.scopes.clone(),
         resources: request.resources.clone(),
+        audiences: pending.audiences.clone(),
         signed_in_at: session.signed_in_at,
         created_at: call.now,
         last_used_at: None,
@@ -137,7 +138,7 @@ pub(super) async fn grant(
         .await?;
     // A consent is remembered only if the user saw the page, and if it can spare them the next one.
     if pending.session.is_some() && !pending.callback.always_needs_consent(client) {
-        for resource in &request.resources {
+        for resource in request.resources.iter().chain(&pending.audiences) {
             tx.remember_consent(client, user_id, resource, &request.scopes.granted, call.now)
                 .await?;
         }

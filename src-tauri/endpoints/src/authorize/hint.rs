@@ -6,7 +6,7 @@ use anteroom_core::jwt::Jwt;
 use anteroom_core::request::Params;
 use anteroom_core::request::authorization::Prompt;
 use anteroom_engine::keys::Keys;
-use anteroom_engine::tokens::access;
+use anteroom_engine::tokens::{check_signature, is_access_token};
 use serde_json::Value;
 
 use crate::http::Call;
@@ -42,6 +42,5 @@ pub(super) fn expected_user(
 
 /// The token may have expired: that is when clients send it.
 fn is_our_id_token(jwt: &Jwt, keys: &Keys, call: &Call) -> bool {
-    jwt.typ().as_deref() != Some(access::TYPE)
-        && access::check_signature(jwt, keys, call.now, &mut Checks::default()).is_ok()
+    !is_access_token(jwt) && check_signature(jwt, keys, call.now, &mut Checks::default()).is_ok()
 }

@@ -13,6 +13,7 @@ mod user;
 use anteroom_core::explain::Reason;
 use anteroom_core::request::Params;
 use anteroom_core::request::authorization::{Authorization, Callback, Prompt};
+use anteroom_core::resource;
 use anteroom_engine::activity::Trace;
 use anteroom_engine::context::RequestError;
 use anteroom_store::tables::Session;
@@ -42,13 +43,15 @@ async fn begin(
     let mut prompt = checked_prompt.clone().unwrap_or_default();
     let keys = sign_ins.keyring.keys().await?;
     let expected_user = hint::expected_user(&keys, call, params, &mut prompt, &mut trace.checks);
-    let request = checked_prompt.and(expected_user.clone()).and_then(|_| {
+    let audiences = resource::audiences(&params.all("audience"), &mut trace.checks);
+    let request = checked_prompt.and(expected_user.clone()).and(audiences.clone()).and_then(|_| {
         Authorization::check(&record.client, params, &call.policy, &mut trace.checks)
     });
     if let Err(refusal) = &request {
         trace.checks.fail(refusal.clone());
     }
     let mut pending = Pending::new(sign_ins, call, params, record, callback, prompt, request);
+    pending.audiences = audiences.unwrap_or_default();
     pending.expected_user = expected_user.unwrap_or_default();
     pending.prompt.login_hint = pending.expected_user.clone().or(pending.prompt.login_hint);
     trace.grant_id = Some(pending.grant_id.clone());
@@ -57,7 +60,8 @@ async fn begin(
 
 pub async fn authorize(sign_ins: &SignIns, call: &Call, trace: &mut Trace) -> Answer {
     // The browser sends its cookies only to the path as it is spelled.
-    if call.head.uri.path() != call.path() {
+    let is_automatic = sign_ins.auto_approve && !call.needs_password();
+    if call.head.uri.path() != call.path() && !is_automatic {
         trace.summary = format!("Sent the browser on to {}", call.path());
         let target = format!("{}?{}", call.path(), call.head.uri.query().unwrap_or_default());
         return Ok(Redirect::temporary(&target).into_response());
@@ -65,7 +69,7 @@ pub async fn authorize(sign_ins: &SignIns, call: &Call, trace: &mut Trace) -> An
     let params = if call.head.method == Method::POST { call.form()? } else { call.query()? };
     let pending = begin(sign_ins, call, &params, trace).await?;
 
-    if sign_ins.auto_approve && !call.needs_password() {
+    if is_automatic {
         return match user::automatic(sign_ins, call, &pending.prompt).await {
             Ok(session) => {
                 consent::grant(sign_ins, call, &pending, &session, "Approved automatically", trace)

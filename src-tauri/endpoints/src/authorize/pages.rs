@@ -6,6 +6,7 @@ use anteroom_core::cimd::ClientIdUrl;
 use anteroom_core::client::{Client, ClientKind};
 use anteroom_core::explain::{Reason, Refusal};
 use anteroom_core::request::authorization::Authorization;
+use anteroom_core::resource::Resource;
 use anteroom_core::scope::ScopeEntry;
 use anteroom_core::{paths, redirect, text};
 use anteroom_engine::activity::Trace;
@@ -93,6 +94,7 @@ struct Consent<'a> {
     logo: Option<String>,
     user: &'a User,
     authorization: &'a Authorization,
+    audiences: &'a [Resource],
     scopes: Vec<ScopeEntry>,
     destination: String,
     claimable: bool,
@@ -126,6 +128,7 @@ pub(super) async fn consent(
         logo: logo.map_err(|why| trace.checks.warn(why)).ok().flatten().map(|logo| logo.sha256),
         user,
         authorization,
+        audiences: &pending.audiences,
         scopes: authorization.scopes.granted.iter().map(describe).collect(),
         destination: redirect::destination(&pending.callback.url),
         claimable: pending.callback.always_needs_consent(&pending.client),

@@ -7,6 +7,7 @@ use anteroom_core::explain::{Reason, Refusal};
 use anteroom_core::json;
 use anteroom_core::request::Params;
 use anteroom_core::request::authorization::{Authorization, Callback, Prompt};
+use anteroom_core::resource::Resource;
 use anteroom_core::time::Timestamp;
 use anteroom_engine::activity::Trace;
 use anteroom_engine::users::CookieKind;
@@ -35,8 +36,9 @@ pub struct Pending {
     pub callback: Callback,
     pub prompt: Prompt,
     pub request: Result<Authorization, Refusal>,
-    /// The only user who may finish it.
+    /// The `sub` of the only user who may finish it.
     pub expected_user: Option<String>,
+    pub audiences: Vec<Resource>,
     /// The user who was shown the consent page.
     pub session: Option<Session>,
     pub browser: Secret,
@@ -77,6 +79,7 @@ impl Pending {
             prompt,
             request,
             expected_user: None,
+            audiences: Vec::new(),
             session: None,
             browser,
             expires_at,
@@ -85,7 +88,7 @@ impl Pending {
 
     pub(super) fn request_for(&self, session: &Session) -> Result<&Authorization, Refusal> {
         let request = self.request.as_ref().map_err(Refusal::clone)?;
-        if self.expected_user.as_ref().is_some_and(|expected| *expected != session.user.id) {
+        if self.expected_user.as_ref().is_some_and(|expected| expected != session.user.sub()) {
             return Err(Reason::SignInOtherUser
                 .because("Another user signed in than the one whom the request names."));
         }

@@ -56,7 +56,7 @@ pub(super) async fn current(
     let session = sign_ins.store.read().await?.session(&cookie.hash()).await?;
     Ok(session.filter(|Session { user, with_password, signed_in_at }| {
         let is_hinted = |hint: &String| {
-            [&user.id, &user.email].iter().any(|name| name.eq_ignore_ascii_case(hint))
+            [&user.id, &user.email, user.sub()].iter().any(|name| name.eq_ignore_ascii_case(hint))
         };
         call.now.since(*signed_in_at) < prompt.max_age.unwrap_or(SESSION_LIFE).min(SESSION_LIFE)
             && (*with_password || !call.needs_password())

@@ -30,9 +30,12 @@ pub async fn strike(
         struck.note(trace);
         Some(struck)
     };
-    if endpoint == Endpoint::Token
-        && let Some(ActiveFault { delay_seconds: Some(delay), .. }) = strikes(Fault::TokenSlow)
-    {
+    let slow = match endpoint {
+        Endpoint::Token => strikes(Fault::TokenSlow),
+        Endpoint::Keys => strikes(Fault::JwksSlow),
+        _ => None,
+    };
+    if let Some(ActiveFault { delay_seconds: Some(delay), .. }) = slow {
         call.closing().run_until_cancelled(tokio::time::sleep(Duration::from_secs(delay))).await;
     }
 

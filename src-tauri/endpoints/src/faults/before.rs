@@ -43,7 +43,16 @@ pub async fn strike(
             }
             hidden
         }
-        Endpoint::Authorize | Endpoint::Token => for_client(faults, endpoint, call, trace),
+        Endpoint::Keys => {
+            let refusal = faults.take(Fault::Jwks503, None)?.finding(Reason::FaultInjected);
+            Some(Err(refusal
+                .error(OAuthError::TemporarilyUnavailable)
+                .retry_after(RETRY_AFTER)
+                .into()))
+        }
+        Endpoint::Authorize | Endpoint::Token | Endpoint::Introspect => {
+            for_client(faults, endpoint, call, trace)
+        }
         Endpoint::Mcp if call.head.method == Method::POST => {
             endless_step_up(faults, tokens, call, trace).await
         }
@@ -80,11 +89,13 @@ fn for_client(
 
     let is_token = endpoint == Endpoint::Token;
     let is_refresh = is_token && params.all("grant_type") == ["refresh_token"];
-    let is_url = client_id.is_some_and(ClientIdUrl::is_meant);
+    let is_introspection = endpoint == Endpoint::Introspect;
+    let signs_in = client_id.filter(|_| !is_introspection);
     for (fault, applies, error) in [
         (Fault::Token503, is_token, OAuthError::TemporarilyUnavailable),
-        (Fault::NoCimd, is_url, OAuthError::InvalidClient),
-        (Fault::ClientForgotten, client_id.is_some(), OAuthError::InvalidClient),
+        (Fault::Introspect503, is_introspection, OAuthError::TemporarilyUnavailable),
+        (Fault::NoCimd, signs_in.is_some_and(ClientIdUrl::is_meant), OAuthError::InvalidClient),
+        (Fault::ClientForgotten, signs_in.is_some(), OAuthError::InvalidClient),
         (Fault::RefreshRejected, is_refresh, OAuthError::InvalidGrant),
     ] {
         if applies && let Some(struck) = faults.take(fault, client_id) {
@@ -92,7 +103,7 @@ fn for_client(
                 trace.set_client_id(id);
             }
             let refusal = struck.finding(Reason::FaultInjected).error(error);
-            let may_retry = fault == Fault::Token503;
+            let may_retry = error == OAuthError::TemporarilyUnavailable;
             return Some(Err(
                 if may_retry { refusal.retry_after(RETRY_AFTER) } else { refusal }.into()
             ));

@@ -39,7 +39,9 @@ None => "The request has no access token.",
     trace.set_client_id(&claims.client_id);
     trace.grant_id = claims.grant_id().cloned();
     trace.user = claims.grant_id().map(|_| claims.sub.clone());
-    if let Some(client) = tokens.check(&claims, &call.policy, call.now, &mut trace.checks).await? {
+    let holder = tokens.check(&claims, &call.policy, call.now, &mut trace.checks).await?;
+    trace.user = holder.user_id;
+    if let Some(client) = holder.client {
         trace.set_client(&client);
     }
     Ok(claims)

@@ -44,6 +44,8 @@ pub struct Call {
     pub address: IpAddr,
     /// Whether it came through a proxy or a tunnel.
     pub forwarded: bool,
+    /// Whether it came to where the token profile or the issuer's path puts its route.
+    pub is_at_moved_route: bool,
     path: String,
 }
 
@@ -77,9 +79,18 @@ impl Call {
         let forwarded = head.headers.keys().any(|name| is_forwarding(name.as_str()));
         let address = caller_address(peer, &hops.join(","), &policy.settings.trusted_proxies);
         let exposed = forwarded || policy.settings.exposure().is_some();
+        let plain = path::plain(head.uri.path());
+        let moved = policy.route_at(&plain);
         let context = Context { policy, now, exposed, actor: Actor::Client(address) };
-        let path = path::plain(head.uri.path());
-        Self { context, path, body: Bytes::new(), head, address, forwarded }
+        Self {
+            context,
+            path: moved.map_or(plain, str::to_owned),
+            is_at_moved_route: moved.is_some(),
+            body: Bytes::new(),
+            head,
+            address,
+            forwarded,
+        }
     }
 
     /// The settings, to be changed for this one request.
@@ -159,7 +170,8 @@ impl Call {
     }
 
     pub fn query(&self) -> Result<Params, Refusal> {
-        Params::parse(self.head.uri.query().unwrap_or_default().as_bytes())
+        Ok(Params::parse(self.head.uri.query().unwrap_or_default().as_bytes())?
+            .read_as(self.policy.settings.token_profile))
     }
 
     pub fn form(&self) -> Result<Params, Refusal> {
@@ -173,7 +185,9 @@ impl Call {
                 .sent(sent)
                 .expected(expected));
         }
-        Ok(Params::parse(&self.body)?.beside_query(self.head.uri.query().unwrap_or_default()))
+        Ok(Params::parse(&self.body)?
+            .read_as(self.policy.settings.token_profile)
+            .beside_query(self.head.uri.query().unwrap_or_default()))
     }
 
     /// The caller's key for rate limits. One subscriber has a whole IPv6 /64.

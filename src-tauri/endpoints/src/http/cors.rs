@@ -34,7 +34,7 @@ impl Origins {
         let Some(origin) = call.head.headers.get(ORIGIN) else { return Ok(()) };
         let origin = String::from_utf8_lossy(origin.as_bytes());
         let is_own = || {
-            origin == call.policy.issuer.as_str()
+            origin == call.policy.issuer.origin()
                 || origin.split_once("://").is_some_and(|(_, host)| host == call.host())
         };
 

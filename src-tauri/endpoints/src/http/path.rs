@@ -37,7 +37,8 @@ pub fn meant(path: &str) -> Option<(&str, &'static str)> {
         "Endpoints have no prefix here, and their names are those in discovery.";
     let letters = path.replace(['-', '_', '.'], "");
     let last = letters.rsplit('/').next().unwrap_or_default();
-    let at_the_root = "The issuer has no path, so its metadata is at the root, and nothing comes before or after.";
+    let at_the_root =
+        "Only the issuer's own path, if it has one, may come before or after this name.";
 
     Some(match last {
         _ if letters.contains("oauthauthorizationserver") => (paths::OAUTH_METADATA, at_the_root),

@@ -17,6 +17,7 @@ use axum::response::IntoResponse;
 use serde::Serialize;
 use serde_json::Value;
 
+use super::gateway::sse;
 use crate::http::{Answer, BearerChallenge, Call, authenticate_bearer, path, reply};
 
 pub(super) struct Guard {
@@ -59,7 +60,7 @@ fn called_origin(call: &Call) -> String {
     if is_direct && !call.forwarded {
         format!("{}://{}", policy.settings.scheme(), call.host())
     } else {
-        issuer.to_string()
+        issuer.origin().into()
     }
 }
 
@@ -77,7 +78,8 @@ fn called_path(call: &Call, plain: &str) -> String {
     // It goes into a quoted header, and to the authorization server.
     let is_fit = spelled.len() < limits::URL_BYTES / 2
         && spelled.chars().all(|c| c.is_ascii_graphic() && !"\"\\".contains(c))
-        && !query.contains("access_token=");
+        && !query.contains("access_token=")
+        && !query.contains(sse::TICKET);
     if is_fit && path::plain(path) == plain { spelled } else { plain.into() }
 }
 
@@ -117,7 +119,7 @@ impl Guard {
         claims: Claims,
         checks: &mut Checks,
     ) -> Result<Claims, Refusal> {
-        let origins = [called_origin(call), call.policy.issuer.to_string()];
+        let origins = [called_origin(call), call.policy.issuer.origin().into()];
         let own = format!("{}{}", origins[0], self.path);
         // Every spelling that leads here names this resource.
         let is_own = |audience: &Resource| {
@@ -129,9 +131,10 @@ impl Guard {
                     .is_some_and(|it| path::plain(it) == self.path)
             })
         };
-        let audience = text::join(claims.aud.resources(), ", ");
-        if !claims.aud.resources().iter().any(is_own) {
-            let description = format!("The token is for {audience}, not for {own}.");
+        let audience = text::join(&claims.resources, ", ");
+        if !claims.resources.iter().any(is_own) {
+            let named = if audience.is_empty() { "no audience" } else { &audience };
+            let description = format!("The token is for {named}, not for {own}.");
             let refusal = Reason::TokenAudience.because(description).sent(&audience).expected(own);
             let called = format!("{}://{}", call.policy.settings.scheme(), call.host());
             if called == origins[0] || !audience.starts_with(&format!("{called}/")) {

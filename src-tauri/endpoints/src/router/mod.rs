@@ -57,6 +57,7 @@ pub fn router(engine: &Engine, auto_approve: bool) -> Router {
             store: engine.store.clone(),
             policies: engine.policies.clone(),
             tokens: engine.tokens.clone(),
+keyring: engine.keyring.clone(),
             upstreams: engine.upstreams.clone(),
             clock: engine.clock.clone(),
         }),
@@ -86,7 +87,7 @@ async fn serve(services: Arc<Services>, request: Request) -> Response {
     let mut call = Call::new(head, services.policies.current(), services.clock.now());
     let mut trace = Trace::default();
     let route = routes::find(call.path());
-    if route.is_some() {
+    if route.is_some() && !call.is_at_moved_route {
         warn_of_misspelling(&call, &mut trace);
     }
     let route = route.unwrap_or(&routes::UNKNOWN);

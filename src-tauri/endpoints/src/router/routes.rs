@@ -66,7 +66,7 @@ static ROUTES: &[Route] = &[
 
     route!([POST] paths::TOKEN, Token, Any, Json, token::token(store, clients, tokens)),
     route!([POST] paths::REVOKE, Revoke, Any, Json, token::revoke(store, clients, tokens)),
-    route!([POST] paths::INTROSPECT, Introspect, Any, Json401, token::introspect(clients, tokens)),
+    route!([POST] paths::INTROSPECT, Introspect, Any, Json401, token::introspect(store, clients, tokens)),
     route!([GET, POST] paths::USERINFO, Userinfo, Any, Json, token::userinfo(store, tokens)),
 
     route!([GET] paths::RESOURCE_METADATA, ResourceMetadata, Any, Json, mcp::sample::metadata()),

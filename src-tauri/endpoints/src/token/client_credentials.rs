@@ -9,7 +9,7 @@ use anteroom_core::{resource, scope};
 use anteroom_engine::activity::Trace;
 use anteroom_engine::clients::{Clients, check_own_subject};
 use anteroom_engine::context::RequestError;
-use anteroom_engine::tokens::{Claims, TokenResponse, TokenSubject, Tokens};
+use anteroom_engine::tokens::{NewToken, TokenResponse, TokenSubject, Tokens};
 use anteroom_store::Store;
 
 use super::asked_scopes;
@@ -30,20 +30,30 @@ pub(super) async fn issue(
     let (record, checks) = (&caller.record, &mut trace.checks);
     record.client.check_grant(GrantType::ClientCredentials, checks)?;
     check_own_subject(record)?;
-    let audience =
+    let audiences = resource::audiences(&params.all("audience"), checks)?;
+    let resources =
         resource::requested(&params.all("resource"), call.policy.default_resource(), checks)?;
     // There is no user for identity scopes to describe.
     let scopes =
         scope::decide(&record.client, &asked_scopes(params)?.permissions(), &call.policy, checks)?;
 
-    check_claims_fit(&audience, &scopes.granted, None)?;
+    check_claims_fit(&resources, &scopes.granted, None)?;
+    let token = NewToken {
+        subject: TokenSubject::Client(record),
+        resources: &resources,
+        audiences: &audiences,
+        scope: &scopes.granted,
+        issued_at: call.now,
+        ttl: call.policy.settings.access_token_ttl,
+    };
+    let token = token.write(&call.policy, Default::default());
+    token.check_size()?;
 
     if record.last_used_at.is_none_or(|at| call.now.since(at) >= LAST_USE_PRECISION) {
         let mut tx = store.write().await?;
         tx.mark_client_used(&record.client.id, call.now).await?;
         tx.commit().await?;
     }
-    let claims =
-        Claims::new(TokenSubject::Client(record), audience, scopes.granted, &call.policy, call.now);
-    Ok(tokens.respond(call, &claims, scopes.withheld).await?)
+
+    Ok(tokens.respond(call, &token, scopes).await?)
 }

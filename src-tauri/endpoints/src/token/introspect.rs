@@ -1,10 +1,12 @@
 //! Token introspection (RFC 7662).
 
+use anteroom_core::json::Object;
 use anteroom_core::scope::Scopes;
 use anteroom_engine::activity::Trace;
 use anteroom_engine::clients::{AuthenticatedClient, Clients};
 use anteroom_engine::context::RequestError;
 use anteroom_engine::tokens::{Claims, RefreshState, RefreshToken, Tokens};
+use anteroom_store::Store;
 use axum::http::StatusCode;
 use serde::Serialize;
 
@@ -24,13 +26,14 @@ enum ActiveToken {
     Access {
         token_type: &'static str,
         #[serde(flatten)]
-        claims: Claims,
+        claims: Object,
     },
     /// It has no `aud` or `token_type`, so that no resource server takes it for an access token.
     Refresh { iss: String, sub: String, client_id: Option<String>, scope: Scopes, exp: i64 },
 }
 
 pub async fn introspect(
+    store: &Store,
     clients: &Clients,
     tokens: &Tokens,
     call: &Call,
@@ -38,7 +41,8 @@ pub async fn introspect(
 ) -> Answer {
     let params = call.form()?;
     let caller = clients.authenticate(call.client_request(&params), None, trace).await?;
-    let token = match describe(tokens, call, &caller, params.required("token")?, trace).await {
+    let token = match describe(store, tokens, call, &caller, params.required("token")?, trace).await
+    {
         Ok(token) => Some(token),
         Err(error) => {
             // §2.2: the caller is not told why. The operator is.
@@ -52,6 +56,7 @@ pub async fn introspect(
 }
 
 async fn describe(
+    store: &Store,
     tokens: &Tokens,
     call: &Call,
     caller: &AuthenticatedClient,
@@ -66,7 +71,13 @@ async fn describe(
             caller.check_owns(Some(&claims.client_id))?;
         }
         tokens.check(&claims, &call.policy, call.now, &mut trace.checks).await?;
-        return Ok(ActiveToken::Access { token_type: "Bearer", claims });
+        // RFC 7662 has its own names for these two, whatever the profile calls them.
+        let Claims { mut written, client_id, scope, .. } = claims;
+        written.insert("client_id".into(), client_id.into());
+        if !scope.is_empty() {
+            written.insert("scope".into(), scope.to_string().into());
+        }
+        return Ok(ActiveToken::Access { token_type: "Bearer", claims: written });
     };
 
     let (grant, chain) = tokens.find(&refresh).await?;
@@ -78,9 +89,10 @@ async fn describe(
     {
         return Err(why.into());
     }
+    let user = store.read().await?.user_of_grant(&grant.id).await?;
     Ok(ActiveToken::Refresh {
         iss: call.policy.issuer.to_string(),
-        sub: grant.user_id,
+        sub: user.map_or(grant.user_id, |user| user.sub().into()),
         client_id: grant.client_id,
         scope: grant.scopes.granted,
         exp: chain.expires_at.seconds(),

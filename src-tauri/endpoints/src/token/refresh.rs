@@ -65,5 +65,5 @@ pub(super) async fn refresh(
 
     grant.refresh = Some(chain);
     let issue = Issue::check(call, &caller, grant, params, &asked_scopes(params)?, checks)?;
-    Ok(Issue { refresh_generation: token.generation + 1, ..issue }.commit(tokens, call, tx).await?)
+    Issue { refresh_generation: token.generation + 1, ..issue }.commit(tokens, call, tx).await
 }

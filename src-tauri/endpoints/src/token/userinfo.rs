@@ -11,16 +11,17 @@ use crate::http::{Answer, Call, authenticate_bearer, reply};
 
 pub async fn userinfo(store: &Store, tokens: &Tokens, call: &Call, trace: &mut Trace) -> Answer {
     let claims = authenticate_bearer(tokens, call, trace).await?;
+    let mut db = store.read().await?;
     let user = match claims.grant_id().filter(|_| claims.scope.has(OPENID)) {
-        Some(_) => store.read().await?.user(&claims.sub).await?,
+        Some(id) => db.user_of_grant(id).await?,
         None => None,
     };
-    let record = user.ok_or_else(|| {
+    let user = user.ok_or_else(|| {
         Reason::TokenInsufficientScope
             .because("Userinfo needs a user's token with the scope openid.")
             .sent(&claims.scope)
             .expected(OPENID)
     })?;
-    trace.summary = format!("Read the profile of {}", claims.sub);
-    Ok(reply::json(StatusCode::OK, UserClaims::new(&record.user, &claims.scope)))
+    trace.summary = format!("Read the profile of {}", user.id);
+    Ok(reply::json(StatusCode::OK, UserClaims::new(&user, &claims.scope, &call.policy)))
 }

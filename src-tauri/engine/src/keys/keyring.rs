@@ -29,12 +29,22 @@ impl Keys {
         self.all.iter().filter(move |key| key.published_until.is_none_or(|until| now < until))
     }
 
-    pub fn sign(&self, alg: SigningAlg, typ: &str, claims: &impl Serialize) -> Result<String> {
+    pub fn sign(
+        &self,
+        alg: SigningAlg,
+        typ: Option<&str>,
+        claims: &impl Serialize,
+    ) -> Result<String> {
         let signer = self.signers.iter().find(|(key, _)| key.alg == alg);
         let (key, private) =
             signer.ok_or_else(|| Error::internal(format!("there is no {alg} key")))?;
-        private.sign_jwt(&json!({ "alg": alg, "typ": typ, "kid": key.kid }), claims)
+        private.sign_jwt(&jwt_header(alg.as_str(), typ, &key.kid), claims)
     }
+}
+
+pub(crate) fn jwt_header(alg: &str, typ: Option<&str>, kid: &str) -> Value {
+    let members = [("alg", Some(alg)), ("typ", typ), ("kid", Some(kid))];
+    members.into_iter().filter_map(|(name, value)| Some((name, value?))).collect()
 }
 
 pub struct Keyring {

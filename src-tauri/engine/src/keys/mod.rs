@@ -4,6 +4,7 @@ mod keyring;
 mod private_key;
 mod verify;
 
+pub(crate) use keyring::jwt_header;
 pub use keyring::{Keyring, Keys};
 pub use private_key::{NewKey, PrivateKey};
 pub(crate) use verify::{can_verify, is_signed_by};

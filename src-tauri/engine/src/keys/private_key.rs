@@ -44,9 +44,9 @@ impl PrivateKey {
         })
     }
 
-    /// Makes a key for a client that exists only while a probe runs.
-    pub fn throwaway() -> Result<Self> {
-        EcdsaKeyPair::generate(&P256).map(Self::Ec).map_err(Error::internal)
+    /// A key that is stored and published nowhere.
+    pub async fn throwaway(alg: SigningAlg) -> Result<Self> {
+        Self::parse(alg, &NewKey::begin(alg).0.await.map_err(Error::internal)??)
     }
 
     pub fn alg(&self) -> SigningAlg {

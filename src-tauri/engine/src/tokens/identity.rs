@@ -1,12 +1,16 @@
 //! Claims about the user: ID tokens and userinfo (OpenID Connect Core §2, §5.4).
 
+use anteroom_core::json::Object;
+use anteroom_core::policy::Policy;
 use anteroom_core::scope::Scopes;
 use anteroom_core::settings::SigningAlg;
+use anteroom_core::time::Timestamp;
 use anteroom_store::Result;
-use anteroom_store::tables::{Grant, User};
+use anteroom_store::tables::User;
 use serde::Serialize;
 
 use super::access::Claims;
+use super::profile::renamed;
 use crate::keys::Keys;
 
 /// Every OpenID client can verify this, and assumes it unless it registered another.
@@ -26,67 +30,56 @@ pub const CLAIMS: [&str; 11] = [
     "email_verified",
 ];
 
-/// As much about a user as the scopes allow.
+/// The standard claims that the scopes allow, and then the user's own.
+pub(super) fn about(user: &User, scopes: &Scopes) -> Object {
+    let mut claims = Object::new();
+    if scopes.has("profile") {
+        claims.insert("name".into(), user.name.as_str().into());
+        claims.insert("preferred_username".into(), user.id.as_str().into());
+    }
+    if scopes.has("email") {
+        claims.insert("email".into(), user.email.as_str().into());
+        claims.insert("email_verified".into(), true.into());
+    }
+    claims.extend(user.claims.clone());
+    claims
+}
+
 #[derive(Serialize)]
 pub struct UserClaims<'a> {
     sub: &'a str,
     #[serde(flatten)]
-    profile: Option<Profile<'a>>,
-    #[serde(flatten)]
-    email: Option<Email<'a>>,
-}
-
-#[derive(Serialize)]
-struct Profile<'a> {
-    name: &'a str,
-    preferred_username: &'a str,
-}
-
-#[derive(Serialize)]
-struct Email<'a> {
-    email: &'a str,
-    email_verified: bool,
+    about: Object,
 }
 
 impl<'a> UserClaims<'a> {
-    pub fn new(User { id, name, email, .. }: &'a User, scopes: &Scopes) -> Self {
-        Self {
-            sub: id,
-            profile: scopes.has("profile").then_some(Profile { name, preferred_username: id }),
-            email: scopes.has("email").then_some(Email { email, email_verified: true }),
-        }
+    pub fn new(user: &'a User, scopes: &Scopes, policy: &Policy) -> Self {
+        Self { sub: user.sub(), about: renamed(about(user, scopes), policy.settings.token_profile) }
     }
 }
 
 #[derive(Serialize)]
-struct IdToken<'a> {
+pub(super) struct IdToken<'a> {
     #[serde(flatten)]
-    user: UserClaims<'a>,
-    iss: &'a str,
-    aud: &'a str,
-    iat: i64,
-    exp: i64,
-    auth_time: i64,
+    pub user: UserClaims<'a>,
+    pub iss: &'a str,
+    pub aud: &'a str,
+    pub iat: i64,
+    pub exp: i64,
+    pub auth_time: i64,
     #[serde(skip_serializing_if = "Option::is_none")]
-    nonce: Option<&'a str>,
+    pub nonce: Option<&'a str>,
 }
 
-/// The ID token that goes with an access token.
-pub fn id_token(
-    keys: &Keys,
-    access: &Claims,
-    grant: &Grant,
-    user: &User,
-    nonce: Option<&str>,
-) -> Result<String> {
-    let claims = IdToken {
-        user: UserClaims::new(user, &access.scope),
-        iss: &access.iss,
-        aud: &access.client_id,
-        iat: access.iat,
-        exp: access.exp,
-        auth_time: grant.signed_in_at.seconds(),
-        nonce,
-    };
-    keys.sign(ALG, "JWT", &claims)
+impl<'a> IdToken<'a> {
+    pub fn sign(&self, keys: &Keys) -> Result<String> {
+        keys.sign(ALG, Some("JWT"), self)
+    }
+
+    /// The barest ID token that could have come with an access token.
+    pub fn beside(access: &'a Claims, now: Timestamp) -> Self {
+        let user = UserClaims { sub: &access.sub, about: Object::new() };
+        let (iss, aud, iat) = (&access.iss, &access.client_id, now.seconds());
+        Self { user, iss, aud, iat, exp: access.exp, auth_time: iat, nonce: None }
+    }
 }

@@ -1,25 +1,27 @@
 //! Issuing tokens, once a grant has checked everything.
 
-use anteroom_core::explain::{Checks, Refusal};
+use anteroom_core::explain::{Checks, Reason, Refusal};
 use anteroom_core::request::Params;
 use anteroom_core::resource::Resource;
 use anteroom_core::scope::{Decision, OPENID, Scopes, Withheld};
 use anteroom_core::{resource, scope};
-use anteroom_store::Result;
 use anteroom_store::db::Tx;
 use anteroom_store::tables::Grant;
+use anteroom_store::{Error, Result};
 use serde::Serialize;
 
-use super::access::{Claims, TokenSubject};
+use super::Tokens;
+use super::identity::{IdToken, UserClaims};
+use super::profile::{NewToken, TokenSubject};
 use super::refresh::refresh_token;
-use super::{Tokens, identity};
+use super::written::WrittenToken;
 use crate::clients::AuthenticatedClient;
-use crate::context::Context;
+use crate::context::{Context, RequestError};
 #[derive(Serialize)]
 pub struct TokenResponse {
     access_token: String,
     token_type: &'static str,
-    expires_in: i64,
+    expires_in: u64,
     #[serde(skip_serializing_if = "Scopes::is_empty")]
     pub scope: Scopes,
     #[serde(skip_serializing_if = "Option::is_none")]
@@ -39,17 +41,17 @@ impl Tokens {
     pub async fn respond(
         &self,
         context: &Context,
-        claims: &Claims,
-        withheld_scopes: Vec<Withheld>,
+        token: &WrittenToken,
+        scopes: Decision,
     ) -> Result<TokenResponse> {
         Ok(TokenResponse {
-            access_token: claims.sign(&*self.keyring.keys().await?, &context.policy)?,
+            access_token: token.seal(&*self.keyring.keys().await?)?,
             token_type: "Bearer",
-            expires_in: claims.exp - claims.iat,
-            scope: claims.scope.clone(),
+            expires_in: context.policy.settings.access_token_ttl.as_secs(),
+            scope: scopes.granted,
             refresh_token: None,
             id_token: None,
-            withheld_scopes,
+            withheld_scopes: scopes.withheld,
             refresh_token_withheld: None,
         })
     }
@@ -76,6 +78,14 @@ impl<'a> Issue<'a> {
         checks: &mut Checks,
     ) -> Result<Self, Refusal> {
         let audience = resource::narrowed(&params.all("resource"), &grant.resources, checks)?;
+        let is_granted = |name: &&str| {
+            grant.audiences.iter().chain(&grant.resources).any(|it| it.as_str() == *name)
+        };
+        if let Some(other) = params.all("audience").into_iter().find(|name| !is_granted(name)) {
+            checks.warn(Reason::ResourceAudienceIgnored.because(format!(
+                "The audience {other} is left out: the sign-in did not name it."
+            )));
+        }
         let scopes =
             scope::reissue(caller.client(), &grant.scopes, asked, &context.policy, checks)?;
         Ok(Self { caller, grant, audience, scopes, nonce: None, refresh_generation: 0 })
@@ -86,32 +96,53 @@ impl<'a> Issue<'a> {
         tokens: &Tokens,
         context: &Context,
         mut tx: Tx,
-    ) -> Result<TokenResponse> {
+    ) -> Result<TokenResponse, RequestError> {
         let Self { caller, mut grant, audience, scopes, nonce, refresh_generation } = self;
-        let claims = Claims::new(
-            TokenSubject::User(&grant),
-            audience,
-            scopes.granted,
-            &context.policy,
-            context.now,
-        );
+        let (policy, now) = (&context.policy, context.now);
+        let ttl = policy.settings.access_token_ttl;
+        let user = tx
+            .user(&grant.user_id)
+            .await?
+            .ok_or_else(|| Error::internal("a grant has no user"))?
+            .user;
+        let subject =
+            TokenSubject::User { user: &user, grant_id: &grant.id, client: Some(&caller.record) };
+        let token = NewToken {
+            subject,
+            resources: &audience,
+            audiences: &grant.audiences,
+            scope: &scopes.granted,
+            issued_at: now,
+            ttl,
+        };
+        let token = token.write(policy, Default::default());
+        token.check_size()?;
 
         let earlier = grant.last_used_at.map(|_| grant.expires_at);
         let refresh_expiry = grant.refresh.as_ref().map(|chain| chain.expires_at);
         grant.expires_at =
-            [earlier, refresh_expiry].into_iter().flatten().fold(claims.expiry(), Ord::max);
+            [earlier, refresh_expiry].into_iter().flatten().fold(now + ttl, Ord::max);
         grant.last_used_at = Some(context.now);
         // Only a client that has the choice is held to it.
         grant.needs_assertion |= caller.asserted
             && caller.client().metadata.token_endpoint_auth_methods_supported.is_some();
         tx.save_grant(&grant).await?;
         tx.mark_client_used(&caller.client().id, context.now).await?;
-        let user = if claims.scope.has(OPENID) { tx.user(&grant.user_id).await? } else { None };
+
         tx.commit().await?;
 
         let keys = tokens.keyring.keys().await?;
-        let id_token = user.map(|record| {
-            identity::id_token(&keys, &claims, &grant, &record.user, nonce.as_deref())
+        let id_token = scopes.granted.has(OPENID).then(|| {
+            IdToken {
+                user: UserClaims::new(&user, &scopes.granted, policy),
+                iss: policy.issuer.as_str(),
+                aud: &caller.client().id,
+                iat: now.seconds(),
+                exp: (now + ttl).seconds(),
+                auth_time: grant.signed_in_at.seconds(),
+                nonce: nonce.as_deref(),
+            }
+            .sign(&keys)
         });
         Ok(TokenResponse {
             refresh_token: grant
@@ -119,7 +150,7 @@ impl<'a> Issue<'a> {
                 .as_ref()
                 .map(|chain| refresh_token(&keys, &grant.id, chain, refresh_generation)),
             id_token: id_token.transpose()?,
-            ..tokens.respond(context, &claims, scopes.withheld).await?
+            ..tokens.respond(context, &token, scopes).await?
         })
     }
 }

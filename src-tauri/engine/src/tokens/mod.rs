@@ -1,14 +1,18 @@
 //! The tokens that the server issues: making them, and judging them when they come back.
 
 pub mod access;
+mod flaws;
 pub mod identity;
 mod issue;
+mod opaque;
+mod profile;
 mod refresh;
+mod written;
 
 use std::sync::Arc;
 
 use access::Basis;
-pub use access::{Claims, TokenSubject};
+pub use access::Claims;
 use anteroom_core::client::Client;
 use anteroom_core::explain::{Checks, Reason};
 use anteroom_core::policy::Policy;
@@ -18,14 +22,23 @@ use anteroom_store::Store;
 use anteroom_store::cache::lru;
 use anteroom_store::db::Tx;
 use anteroom_store::secret::GrantId;
-use anteroom_store::tables::{ClientRecord, Grant, RefreshChain};
+use anteroom_store::tables::{Grant, RefreshChain};
 pub use identity::UserClaims;
 pub use issue::{Issue, TokenResponse};
+pub use profile::{NewToken, TokenSubject};
 pub use refresh::{RefreshState, RefreshToken};
+pub use written::{WrittenToken, check_signature, is_access_token, is_opaque_token};
 
 use crate::clients::{active_record, check_own_subject};
 use crate::context::RequestError;
 use crate::keys::Keyring;
+
+/// Whose an active token is.
+pub struct Holder {
+    /// An operator can mint a token that has no client.
+    pub client: Option<Client>,
+    pub user_id: Option<String>,
+}
 
 pub struct Tokens {
     store: Arc<Store>,
@@ -46,30 +59,29 @@ impl Tokens {
         now: Timestamp,
         checks: &mut Checks,
     ) -> Result<Claims, RequestError> {
-        Ok(Claims::read(token, &*self.keyring.keys().await?, now, checks)?)
+        Ok(Claims::read(
+            WrittenToken::open(token, &*self.keyring.keys().await?, now, checks)?.claims,
+        )?)
     }
 
-    /// Whether an access token is active. Returns its client, unless an operator minted it.
+    /// Whether an access token is active.
     pub async fn check(
         &self,
         claims: &Claims,
         policy: &Policy,
         now: Timestamp,
         checks: &mut Checks,
-    ) -> Result<Option<Client>, RequestError> {
+    ) -> Result<Holder, RequestError> {
         claims.check_issuer_and_expiry(policy, now)?;
-        let client = self.check_not_revoked(claims).await.map_err(|error| {
+        let holder = self.check_not_revoked(claims).await.map_err(|error| {
             error.map_refusal(|why| Reason::TokenRevoked.because(&why.description))
         })?;
         let left = show_span(claims.expiry().since(now));
         checks.pass("token", format!("Not revoked, and valid for another {left}"));
-        Ok(client.map(|record| record.client))
+        Ok(holder)
     }
 
-    async fn check_not_revoked(
-        &self,
-        claims: &Claims,
-    ) -> Result<Option<ClientRecord>, RequestError> {
+    async fn check_not_revoked(&self, claims: &Claims) -> Result<Holder, RequestError> {
         let mut db = self.store.read().await?;
         if db.is_spent(&claims.identity()).await? {
             return Err(Reason::TokenRevoked.because("The token was revoked.").into());
@@ -78,14 +90,16 @@ impl Tokens {
             Basis::ClientEpoch(epoch) => {
                 let record = active_record(&mut db, &claims.client_id, Some(epoch)).await?;
                 check_own_subject(&record)?;
-                Ok(Some(record))
+                Ok(Holder { client: Some(record.client), user_id: None })
             }
             Basis::GrantId(id) => {
                 let ended = || Reason::TokenRevoked.because("The token's grant has ended.");
-                let Some(client_id) = db.grant(id).await?.ok_or_else(ended)?.client_id else {
-                    return Ok(None);
+                let grant = db.grant(id).await?.ok_or_else(ended)?;
+                let client = match grant.client_id {
+                    Some(id) => Some(active_record(&mut db, &id, None).await?.client),
+                    None => None,
                 };
-                Ok(Some(active_record(&mut db, &client_id, None).await?))
+                Ok(Holder { client, user_id: Some(grant.user_id) })
             }
         }
     }

@@ -1,12 +1,10 @@
 //! Tokens that the server has to refuse. Each is one that it took, with one thing wrong.
 
-use anteroom_core::explain::{Reason, Verdict};
-use anteroom_core::jwt::Jwt;
-use anteroom_engine::tokens::{access, identity};
-use anteroom_store::{Error, Result};
-use base64::prelude::{BASE64_URL_SAFE_NO_PAD as BASE64URL, Engine};
+use anteroom_core::claims::TokenFlaw;
+use anteroom_core::explain::{Checks, Reason, Verdict};
+use anteroom_engine::tokens::WrittenToken;
+use anteroom_store::Result;
 use reqwest::StatusCode;
-use serde_json::{Value, json};
 
 use super::Probe;
 use super::conversation::ToolsAnswer;
@@ -46,72 +44,51 @@ impl Probe<'_> {
 
     async fn bad_tokens(&self, good: &str) -> Result<Vec<BadToken>> {
         let engine = &self.agent.lab.engine;
-        let (keys, alg) =
-            (engine.keyring.keys().await?, engine.policies.current().settings.signing_alg);
-        let Jwt { claims, signed, .. } =
-            Jwt::parse(good).ok_or_else(|| Error::internal("its own token is no JWT"))?;
-        let with = |changes: Value| {
-            let mut claims = claims.clone();
-            for (name, value) in changes.as_object().into_iter().flatten() {
-                claims[name] = value.clone();
-            }
-            keys.sign(alg, access::TYPE, &claims)
-        };
-        let now = engine.clock.now().seconds();
-        // Far beyond any leeway for clocks.
-        let expired = with(json!({ "iat": now - 7200, "exp": now - 3600 }))?;
-        let others_signature = expired.rsplit('.').next().unwrap_or_default().to_owned();
-        let payload = signed.split('.').nth(1).unwrap_or_default();
-        let no_algorithm =
-            BASE64URL.encode(json!({ "alg": "none", "typ": access::TYPE }).to_string());
-        let about_user = json!({
-            "iss": claims["iss"],
-            "sub": claims["sub"],
-            "aud": claims["client_id"],
-            "iat": claims["iat"],
-            "exp": claims["exp"],
-            "auth_time": claims["iat"],
-        });
-
-        let bad = |name, flaw, rule, token| BadToken { name, flaw, rule, token };
-        Ok(vec![
-            bad("refuses.expired", "expired an hour ago", Reason::ProbeExpiry, expired),
-            bad(
+        let (keys, now) = (engine.keyring.keys().await?, engine.clock.now());
+        let written = WrittenToken::open(good, &keys, now, &mut Checks::default())?;
+        let mut bad = Vec::new();
+        for (name, flaw, rule, kind) in [
+            ("refuses.expired", "expired an hour ago", Reason::ProbeExpiry, TokenFlaw::Expired),
+            (
                 "refuses.other_audience",
                 "is for another audience",
                 Reason::ProbeAudience,
-                with(json!({ "aud": "https://other-resource.example/mcp" }))?,
+                TokenFlaw::WrongAudience,
             ),
-            bad(
+            (
                 "refuses.other_issuer",
                 "is from another issuer",
                 Reason::ProbeOtherIssuer,
-                with(json!({ "iss": "https://other-issuer.example" }))?,
+                TokenFlaw::WrongIssuer,
             ),
-            bad(
+            (
                 "refuses.bad_signature",
                 "has a wrong signature",
                 Reason::ProbeSignature,
-                format!("{signed}.{others_signature}"),
+                TokenFlaw::BadSignature,
             ),
-            bad(
+            (
                 "refuses.unsigned",
                 "has alg none and no signature",
                 Reason::ProbeSignature,
-                format!("{no_algorithm}.{payload}."),
+                TokenFlaw::Unsigned,
             ),
-            bad(
-                "refuses.id_token",
-                "is an ID token",
-                Reason::ProbeIdToken,
-                keys.sign(identity::ALG, "JWT", &about_user)?,
-            ),
-            bad(
-                "refuses.other_type",
-                "has the type JWT, not at+jwt",
-                Reason::ProbeType,
-                keys.sign(alg, "JWT", &claims)?,
-            ),
-        ])
+            ("refuses.id_token", "is an ID token", Reason::ProbeIdToken, TokenFlaw::IdToken),
+        ] {
+            bad.push(BadToken {
+                name,
+                flaw,
+                rule,
+                token: written.seal_with(kind, &keys, now).await?,
+            });
+        }
+        let token = WrittenToken { typ: Some("JWT".into()), ..written }.seal(&keys)?;
+        bad.push(BadToken {
+            name: "refuses.other_type",
+            flaw: "has the type JWT, not at+jwt",
+            rule: Reason::ProbeType,
+            token,
+        });
+        Ok(bad)
     }
 }

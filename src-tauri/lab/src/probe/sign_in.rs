@@ -6,7 +6,7 @@ use anteroom_core::client::user_defined::Draft;
 use anteroom_core::explain::{Checks, Reason, Refusal, Verdict};
 use anteroom_core::paths;
 use anteroom_core::scope::Scopes;
-use anteroom_core::settings::DcrMode;
+use anteroom_core::settings::{DcrMode, SigningAlg};
 use anteroom_engine::cimd::{KnownClient, Shape};
 use anteroom_engine::context::RequestError;
 use anteroom_engine::keys::PrivateKey;
@@ -213,7 +213,7 @@ impl Probe<'_> {
                 metadata["client_id"] = json!(url);
                 let mut proof = Proof::None;
                 if metadata["token_endpoint_auth_method"] == "private_key_jwt" {
-                    let key = PrivateKey::throwaway()?;
+                    let key = PrivateKey::throwaway(SigningAlg::Es256).await?;
                     metadata["jwks"] = json!({ "keys": [key.public_jwk()] });
                     proof = Proof::Assertion(key);
                 }

@@ -5,7 +5,7 @@ use std::collections::{BTreeMap, HashSet};
 
 use anteroom_store::Error;
 use anteroom_store::db::Topic;
-use serde_json::json;
+use serde_json::{Value, json};
 use ts_rs::{Config, TS, TypeVisitor};
 
 use crate::types::*;

@@ -76,6 +76,8 @@ macro_rules! operations {
             revoke_consent(id: String) -> ();
             /// Defaults: the first user, the read scopes, the default resource.
             mint_token(user: Option<String>, scope: Option<String>, resource: Option<String>) -> MintedToken;
+            /// As `mint_token`, with a client, claims, audiences, a lifetime or a flaw.
+            issue_token(request: TokenRequest) -> MintedToken;
             inspect_token(token: String) -> TokenReport, reads [Grants, Clients, Keys, Users];
             list_keys() -> Vec<SigningKey>, reads [Keys];
             /// Replaces the signing keys. The old ones stay published until their tokens expire.
@@ -93,6 +95,10 @@ macro_rules! operations {
             edit_user(id: String, draft: UserDraft) -> User;
             /// Ends the user's sessions, grants and consents too.
             remove_user(id: String) -> ();
+
+            /// The claims of the access token that would result. Fails just as `set_claims` would.
+            preview_claims(owner: ClaimsOwner, draft: ClaimsDraft) -> Value, reads [Clients, Policy, Users];
+            set_claims(owner: ClaimsOwner, draft: ClaimsDraft) -> ();
 
             list_gateways() -> Vec<GatewayRow>, reads [Gateways, Policy];
             add_gateway(gateway: Gateway) -> GatewayRow;

@@ -50,8 +50,7 @@ pub async fn open_vault(store: &Arc<Store>, settings: &Settings, now: Timestamp)
     tx.set_meta("secrets", place.as_str()).await?;
     for (id, name) in [("alice", "Alice"), ("bob", "Bob")] {
         let email = format!("{id}@example.com");
-        let user =
-            User { id: id.into(), name: name.into(), email, has_password: false, created_at: now };
+        let user = User::new(id.into(), name.into(), email, now);
         tx.save_user(author, None, &UserRecord { user, password: None }).await?;
     }
     for (name, tier, description) in [

@@ -8,6 +8,7 @@ use anteroom_store::{Error, Result};
 use tracing::Level;
 use tracing_subscriber::filter::Targets;
 use tracing_subscriber::prelude::*;
+use url::Url;
 
 /// The settings in the process's environment.
 pub fn environment() -> Layers {
@@ -16,6 +17,11 @@ pub fn environment() -> Layers {
         if let Some(value) = std::env::var_os(setting.as_str()) {
             layers.set(Source::Environment, setting, value.to_string_lossy());
         }
+    }
+    // `anteroom run` sets both of these to the addresses of its own server.
+    let origin = |variable| Some(Url::parse(&std::env::var(variable).ok()?).ok()?.origin());
+    if origin("ANTEROOM_MCP").is_some_and(|outer| Some(outer) == origin(Setting::Issuer.as_str())) {
+        layers.unset(Source::Environment, Setting::Issuer);
     }
     layers
 }

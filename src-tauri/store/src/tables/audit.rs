@@ -59,6 +59,7 @@ anteroom_core::words! {
         ClientAdd = "client.add",
         ClientApprove = "client.approve",
         ClientBlockHost = "client.block_host",
+        ClientClaims = "client.claims",
         ClientCollect = "client.collect",
         ClientDisable = "client.disable",
         ClientDiscover = "client.discover",

@@ -3,6 +3,7 @@
 use std::net::IpAddr;
 
 use anteroom_core::client::{AuthMethod, Client, ClientKind, Metadata};
+use anteroom_core::json::Object;
 use anteroom_core::time::Timestamp;
 use serde::{Deserialize, Serialize};
 use serde_json::{Value, json};
@@ -32,6 +33,8 @@ pub struct ClientRecord {
     pub created_at: Timestamp,
     pub last_used_at: Option<Timestamp>,
     pub epoch: Epoch,
+    /// They are added to the client's access tokens.
+    pub claims: Object,
     pub secret: Option<Hash>,
     pub secret_entry: Option<VaultEntry>,
     pub previous_secret: Option<(Hash, Timestamp)>,
@@ -51,6 +54,7 @@ impl ClientRecord {
             created_at: now,
             last_used_at: None,
             epoch: Epoch::random(),
+            claims: Object::new(),
             secret: None,
             secret_entry: None,
             previous_secret: None,
@@ -116,6 +120,7 @@ pub(super) fn record(row: Columns) -> sqlx::Result<ClientRecord> {
         created_at: row.time("created_at")?,
         last_used_at: Some(row.time("last_used_at")?).filter(|at| at.millis() != 0),
         epoch: row.get("epoch")?,
+        claims: row.json_or("claims", Object::new),
         secret: row.get("secret_hash")?,
         secret_entry: row.get("secret_entry")?,
         previous_secret: Option::zip(

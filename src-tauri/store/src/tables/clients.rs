@@ -3,6 +3,7 @@
 use std::collections::{BTreeMap, HashSet};
 
 use anteroom_core::client::{ClientKind, ClientStatus};
+use anteroom_core::json::Object;
 use anteroom_core::time::Timestamp;
 use serde::{Deserialize, Serialize};
 use sqlx::types::Json;
@@ -34,7 +35,8 @@ const CHANGING_COLUMNS: [&str; 15] = [
 impl Db {
     pub async fn client(&mut self, id: &str) -> Result<Option<ClientRecord>> {
         let row = query(
-            "SELECT *, EXISTS (SELECT 1 FROM users WHERE users.id = LOWER($1)) AS shares_id_with_user
+            "SELECT *, EXISTS (SELECT 1 FROM users WHERE users.id = LOWER($1)
+                 OR COALESCE(subject, users.id) IN ($1, $1 || '@clients')) AS shares_id_with_user
              FROM clients WHERE id = $1",
         );
         read_one(row.bind(id).fetch_optional(self.conn()).await?, record)
@@ -230,6 +232,23 @@ impl Tx {
         .execute(self.conn())
         .await?;
         Ok(())
+    }
+
+    /// Nothing else writes a client's claims.
+    pub async fn save_client_claims(
+        &mut self,
+        author: Author,
+        id: &str,
+        claims: &Object,
+    ) -> Result<()> {
+        let Some(old) = self.client(id).await?.filter(|old| old.claims != *claims) else {
+            return Ok(());
+        };
+        self.stale.add(id);
+        let update =
+            query("UPDATE clients SET claims = $2 WHERE id = $1").bind(id).bind(Json(claims));
+        update.execute(self.touch(Topic::Clients)).await?;
+        self.audit(author, AuditAction::ClientClaims, id, old.claims, claims).await
     }
 
     pub async fn mark_client_used(&mut self, id: &str, now: Timestamp) -> Result<()> {

@@ -60,6 +60,8 @@ pub struct Grant {
     pub user_id: String,
     pub scopes: Decision,
     pub resources: Vec<Resource>,
+    /// The values of the `audience` parameter.
+    pub audiences: Vec<Resource>,
     pub signed_in_at: Timestamp,
     pub created_at: Timestamp,
     /// `None` until its code is redeemed.
@@ -116,6 +118,7 @@ fn grant(row: Columns) -> sqlx::Result<Grant> {
         // What is damaged grants nothing.
         scopes: row.json_or("scopes", Decision::default),
         resources: row.json_or("resources", Vec::new),
+        audiences: row.json_or("audiences", Vec::new),
         signed_in_at: row.time("signed_in_at")?,
         created_at: row.time("created_at")?,
         last_used_at: row.optional_time("last_used_at")?,
@@ -136,7 +139,7 @@ fn grant_row(row: Columns) -> sqlx::Result<GrantRow> {
         client_kind,
         user: grant.user_id,
         scope: grant.scopes.granted,
-        resources: grant.resources,
+        resources: [grant.resources, grant.audiences].concat(),
         refreshable: grant.refresh.is_some(),
         created_at: grant.created_at,
         last_used_at: grant.last_used_at.unwrap_or(grant.created_at),
@@ -190,8 +193,8 @@ impl Tx {
     pub async fn save_grant(&mut self, grant: &Grant) -> Result<()> {
         query(
             "INSERT INTO grants (id, client_id, user_id, scopes, resources, signed_in_at, created_at,
-               last_used_at, expires_at, needs_assertion, refresh)
-             VALUES ($1, $2, $3, $4, $5, $6, $7, $8, $9, $10, $11)
+               last_used_at, expires_at, needs_assertion, refresh, audiences)
+             VALUES ($1, $2, $3, $4, $5, $6, $7, $8, $9, $10, $11, $12)
              ON CONFLICT (id)
              DO UPDATE SET last_used_at = $8, expires_at = $9, needs_assertion = $10, refresh = $11",
         )
@@ -205,7 +208,7 @@ impl Tx {
         .bind(grant.last_used_at.map(Timestamp::millis))
         .bind(grant.expires_at.millis())
         .bind(grant.needs_assertion)
-        .bind(grant.refresh.as_ref().map(Json))
+        .bind(grant.refresh.as_ref().map(Json)).bind(Json(&grant.audiences))
         .execute(self.touch(Topic::Grants))
         .await?;
         Ok(())

@@ -1,21 +1,51 @@
+use std::collections::BTreeMap;
+
+use anteroom_core::json::Object;
 use anteroom_core::time::Timestamp;
 use serde::{Deserialize, Serialize};
+use serde_json::Value;
+use sqlx::types::Json;
 use sqlx::{query, query_scalar};
 use ts_rs::TS;
 
 use super::audit::{AuditAction, Author};
 use crate::db::{Columns, Db, Stale, Topic, Tx, read_listed, read_one};
-use crate::error::Result;
-use crate::secret::Hash;
+use crate::error::{ErrorCode, Result};
+use crate::secret::{GrantId, Hash};
 
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize, TS)]
 pub struct User {
-    /// The name to sign in with, and the `sub` of the user's tokens.
+    /// The name to sign in with.
     pub id: String,
     pub name: String,
     pub email: String,
     pub has_password: bool,
     pub created_at: Timestamp,
+    /// The `sub` of the user's tokens, if it is not the id.
+    #[serde(default)]
+    pub subject: Option<String>,
+    /// They are added to the user's tokens.
+    #[serde(default)]
+    #[ts(as = "BTreeMap<String, Value>")]
+    pub claims: Object,
+}
+
+impl User {
+    pub fn new(id: String, name: String, email: String, created_at: Timestamp) -> Self {
+        Self {
+            id,
+            name,
+            email,
+            has_password: false,
+            created_at,
+            subject: None,
+            claims: Object::new(),
+        }
+    }
+
+    pub fn sub(&self) -> &str {
+        self.subject.as_deref().unwrap_or(&self.id)
+    }
 }
 
 #[derive(Clone)]
@@ -40,6 +70,8 @@ fn record(row: Columns) -> sqlx::Result<UserRecord> {
         email: row.get("email")?,
         has_password: password.is_some(),
         created_at: row.time("created_at")?,
+        subject: row.get("subject")?,
+        claims: row.json_or("claims", Object::new),
     };
     Ok(UserRecord { user, password })
 }
@@ -51,12 +83,36 @@ impl Db {
         Ok(read_listed(rows.await?, |row| record(row).map(|record| record.user)))
     }
 
-    /// By id or else by email address, in any letter case.
+    /// Finds a user by id or else by email address, in any letter case, or by subject.
     pub async fn user(&mut self, name: &str) -> Result<Option<UserRecord>> {
         let row = query(
-            "SELECT * FROM users WHERE id = $1 OR LOWER(email) = $1 ORDER BY id = $1 DESC, created_at",
+            "SELECT * FROM users WHERE id = $1 OR LOWER(email) = $1 OR subject = $2
+             ORDER BY id = $1 DESC, created_at",
         );
-        read_one(row.bind(name.trim().to_lowercase()).fetch_optional(self.conn()).await?, record)
+        read_one(
+            row.bind(name.trim().to_lowercase()).bind(name).fetch_optional(self.conn()).await?,
+            record,
+        )
+    }
+
+    pub async fn user_of_grant(&mut self, id: &GrantId) -> Result<Option<User>> {
+        let row = query(
+            "SELECT users.* FROM users JOIN grants ON users.id = user_id WHERE grants.id = $1",
+        );
+        read_one(row.bind(id).fetch_optional(self.conn()).await?, |row| Ok(record(row)?.user))
+    }
+
+    /// A resource server tells users apart by `sub` alone.
+    pub async fn check_subject_is_free(&mut self, user: &User) -> Result<()> {
+        let other =
+            query_scalar("SELECT id FROM users WHERE COALESCE(subject, id) = $1 AND id != $2");
+        let other: Option<String> =
+            other.bind(user.sub()).bind(&user.id).fetch_optional(self.conn()).await?;
+        match other {
+            Some(other) => Err(ErrorCode::Conflict
+                .with(format!("The user {other} has the subject {} already.", user.sub()))),
+            None => Ok(()),
+        }
     }
 
     pub async fn session(&mut self, cookie: &Hash) -> Result<Option<Session>> {
@@ -93,16 +149,17 @@ impl Tx {
         new: &UserRecord,
     ) -> Result<()> {
         let user = &new.user;
+        self.check_subject_is_free(user).await?;
         query(
-            "INSERT INTO users (id, name, email, password, created_at)
-             VALUES ($1, $2, $3, $4, $5)
-             ON CONFLICT (id) DO UPDATE SET name = $2, email = $3, password = $4",
+            "INSERT INTO users (id, name, email, password, created_at, subject, claims)
+             VALUES ($1, $2, $3, $4, $5, $6, $7)
+             ON CONFLICT (id) DO UPDATE SET name = $2, email = $3, password = $4, subject = $6, claims = $7",
         )
         .bind(&user.id)
         .bind(&user.name)
         .bind(&user.email)
         .bind(&new.password)
-        .bind(user.created_at.millis())
+        .bind(user.created_at.millis()).bind(&user.subject).bind(Json(&user.claims))
         .execute(self.touch(Topic::Users))
         .await?;
         self.stale = Stale::All;

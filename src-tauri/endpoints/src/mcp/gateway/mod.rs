@@ -2,6 +2,7 @@
 
 mod headers;
 mod sessions;
+pub(super) mod sse;
 mod watch;
 
 use std::sync::Arc;
@@ -14,6 +15,7 @@ use anteroom_core::scope::Tier;
 use anteroom_core::{limits, paths};
 use anteroom_engine::activity::Trace;
 use anteroom_engine::context::{Clock, Policies, RequestError};
+use anteroom_engine::keys::Keyring;
 use anteroom_engine::outbound::{Upstreams, why_unreachable};
 use anteroom_engine::tokens::Tokens;
 use anteroom_store::Store;
@@ -22,10 +24,11 @@ use axum::http::header::{CONTENT_ENCODING, CONTENT_TYPE};
 use axum::http::{HeaderMap, HeaderValue, Method, StatusCode};
 use axum::response::{IntoResponse, Response};
 use futures_util::StreamExt;
+use sse::Tickets;
 use watch::Watch;
 
 use super::guard::{Guard, note_outcome, summary};
-use crate::http::{Answer, Call};
+use crate::http::{Answer, Call, is_media_type};
 
 /// A server that answers in plain JSON sends nothing until its tool is done.
 const ANSWER_TIMEOUT: Duration = Duration::from_mins(10);
@@ -34,6 +37,7 @@ const ANSWER_TIMEOUT: Duration = Duration::from_mins(10);
 pub struct Gateways {
     pub store: Arc<Store>,
     pub policies: Arc<Policies>,
+    pub keyring: Arc<Keyring>,
     pub tokens: Arc<Tokens>,
     pub upstreams: Arc<Upstreams>,
     pub clock: Clock,
@@ -71,6 +75,7 @@ pub async fn serve(gateways: &Arc<Gateways>, call: &Call, trace: &mut Trace) -> 
         Err(challenge) => return challenge.answer(call, trace),
     };
     sessions::check(store, call, &gateway, &claims).await?;
+    let tickets = Tickets::new(gateways.keyring.keys().await?, &gateway, &claims);
     let mut headers = headers::for_server(call, &claims)?;
     let message = if gateway.tools.is_empty() || call.body.is_empty() {
         outline(&call.body).ok()
@@ -89,7 +94,7 @@ pub async fn serve(gateways: &Arc<Gateways>, call: &Call, trace: &mut Trace) -> 
     drop((message, called));
 
     let watch = Watch::new(gateways.clone(), call, changes, claims.clone(), gateway.clone());
-    let response = forward(upstreams, call, &gateway, headers, watch).await?;
+    let response = forward(upstreams, call, &gateway, headers, tickets, watch).await?;
     if response.status().is_success() {
         sessions::bind(store, call, &gateway, &claims, response.headers()).await?;
     }
@@ -106,6 +111,7 @@ async fn forward(
     call: &Call,
     gateway: &Gateway,
     headers: HeaderMap,
+    tickets: Tickets,
     mut watch: Watch,
 ) -> Answer {
     let failed = |reason: Reason, how: &str| {
@@ -121,7 +127,7 @@ async fn forward(
     };
     let too_slow = |_| failed(Reason::GatewayUnreachable, "did not answer in 10 minutes");
     let client = upstreams.client(&call.policy.settings).await?;
-    let request = client.request(call.head.method.clone(), &gateway.url);
+    let request = client.request(call.head.method.clone(), tickets.target(call)?);
     let request = request.headers(headers).body(call.body.clone());
     let answer = tokio::time::timeout(ANSWER_TIMEOUT, request.send())
         .await
@@ -138,6 +144,8 @@ async fn forward(
         return Err(failed(Reason::GatewayUnfit, &format!("redirects ({status})")).into());
     }
     let headers = headers::for_caller(answer.headers());
+    let media_type = headers.get(CONTENT_TYPE).and_then(|value| value.to_str().ok());
+    let is_event_stream = media_type.is_some_and(|it| is_media_type(it, &mime::TEXT_EVENT_STREAM));
     let body = match answer.content_length() {
         // Read whole, so that Activity can show it.
         Some(bytes) if bytes <= limits::BODY_BYTES as u64 => {
@@ -148,7 +156,12 @@ async fn forward(
         }
         // A GET's stream never ends by itself, and would hold up the server's stop.
         _ if call.head.method == Method::GET => {
-            Body::from_stream(watch.stream(answer).take_until(call.closing().cancelled_owned()))
+            let stream = watch.stream(answer).take_until(call.closing().cancelled_owned());
+            if is_event_stream {
+                Body::from_stream(tickets.rewrite(stream))
+            } else {
+                Body::from_stream(stream)
+            }
         }
         _ => Body::from_stream(watch.stream(answer)),
     };

@@ -1,3 +1,8 @@
+ALTER TABLE users ADD COLUMN subject TEXT; -- the sub of the user's tokens, if it is not the id
+ALTER TABLE users ADD COLUMN claims TEXT NOT NULL DEFAULT '{}'; -- JSON
+ALTER TABLE clients ADD COLUMN claims TEXT NOT NULL DEFAULT '{}'; -- JSON
+ALTER TABLE grants ADD COLUMN audiences TEXT NOT NULL DEFAULT '[]'; -- JSON: from the audience parameter
+
 -- Who began each MCP session behind a gateway. It outlives the user and the client, so that removing
 -- either leaves the session to no one else.
 CREATE TABLE gateway_sessions (
