@@ -34,7 +34,7 @@ test_lint() {
 }
 
 test_rust() {
-  need_workspace_tools dbus gnome-keyring libsecret-tools
+  need_workspace_tools curl dbus gnome-keyring libsecret-tools
   cargo test --locked --workspace --no-fail-fast
 }
 

@@ -1,7 +1,10 @@
 //! Codes and tokens: what they hold, how long they last, and what ends them.
 
 mod access;
+mod claims;
 mod codes;
+mod minting;
+mod profiles;
 mod identity;
 mod inspection;
 mod refresh;

@@ -1,4 +1,5 @@
 mod sessions;
+mod sse;
 
 use std::convert::Infallible;
 use std::sync::Arc;
@@ -153,6 +154,20 @@ async fn the_server_learns_who_called_and_never_the_token() {
         events.as_array().unwrap().last().unwrap(),
         json!({"summary": "Called list", "user": "alice"}),
     );
+}
+
+#[tokio::test]
+async fn claims_reach_the_server_whatever_text_they_hold() {
+    let scene = Scene::new(USUAL).await;
+    let claims = json!({"roles": ["admin"], "note": "é\r\nX-Anteroom-Subject: bob\u{7F}😀"});
+    let draft = json!({"subject": "auth0|é 1%", "claims": claims});
+    scene.server.operate("set_claims", json!({"owner": {"user": "alice"}, "draft": draft})).await;
+
+    let caller = scene.holding("mcp:read").await.with_header("x-anteroom-claims", "{}");
+    let headers = &caller.json("POST", PATH, &calling("list")).await.ok().json["headers"];
+    assert_eq!(headers["x-anteroom-subject"], "auth0|%C3%A9%201%25");
+    let passed: Value = anteroom_core::json::read(headers["x-anteroom-claims"].as_str().unwrap()).unwrap();
+    assert_eq!(passed, claims);
 }
 
 #[tokio::test]
@@ -321,7 +336,8 @@ async fn the_command_line_adds_edits_lists_and_removes_gateways() {
         &["not an http or https URL"],
     );
 
-    folder.text("gateway edit notes --scope mcp:read --tool add= --tool wipe=mcp:admin").await;
+    assert_mentions(folder.fails("gateway add other 'npx my-server'").await, &["starts no program", "bridge"]);
+folder.text("gateway edit notes --scope mcp:read --tool add= --tool wipe=mcp:admin").await;
     let expected = json!({"url": "http://localhost:3000/mcp", "scope": "mcp:read", "tools": {"wipe": "mcp:admin"}});
     assert_has(&folder.json("gateway list").await[0], expected);
 
