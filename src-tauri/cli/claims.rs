@@ -28,7 +28,9 @@ impl Claims {
             return Ok(None);
         }
         for name in removed {
-            present.shift_remove(name).ok_or_else(|| ErrorCode::NotFound.with(format!("There is no claim {name}.")))?;
+            present
+                .shift_remove(name)
+                .ok_or_else(|| ErrorCode::NotFound.with(format!("There is no claim {name}.")))?;
         }
         present.extend(self.pairs);
         claims::check(&present).map_err(|problem| ErrorCode::Invalid.with(problem))?;

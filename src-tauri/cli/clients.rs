@@ -23,8 +23,10 @@ pub enum Command {
         name: String,
         #[command(flatten)]
         fields: Fields,
-#[command(flatten)] claims: Claims, },
-/// List clients of all three kinds, oldest first
+        #[command(flatten)]
+        claims: Claims,
+    },
+    /// List clients of all three kinds, oldest first
     List {
         /// user-defined, dcr or cimd
         #[arg(long)]
@@ -47,8 +49,11 @@ pub enum Command {
         fields: Fields,
         #[command(flatten)]
         changes: ListChanges,
-#[command(flatten)] claims: Claims,
-#[command(flatten)] removals: Removals, },
+        #[command(flatten)]
+        claims: Claims,
+        #[command(flatten)]
+        removals: Removals,
+    },
     /// Print a user-defined client's secret
     Secret { id: String },
     /// Give a client a new secret, and print it
@@ -195,10 +200,11 @@ impl Command {
             |saved: &SavedClient| line(saved.client_secret.as_deref().unwrap_or_default());
         match self {
             Self::Add { name, fields, claims } => {
-let claims = claims.over(Default::default(), &[])?;
-let added = admin.add_client(fields.draft(Some(name))?).await?;
-set_claims(admin, &added.row.client.id, claims).await?;
-out.show(&added, saved); }
+                let claims = claims.over(Default::default(), &[])?;
+                let added = admin.add_client(fields.draft(Some(name))?).await?;
+                set_claims(admin, &added.row.client.id, claims).await?;
+                out.show(&added, saved);
+            }
             Self::List { kind, status, search } => {
                 let query = ClientQuery { kind, status, search, ..Default::default() };
                 let heads = ["ID", "NAME", "KIND", "STATUS", "LAST USED"];
@@ -209,12 +215,22 @@ out.show(&added, saved); }
             }
             Self::Show { id } => out.show(&admin.get_client(id).await?, detail),
             Self::Edit { id, name, fields, changes, claims, removals } => {
-let now = admin.get_client(id.clone()).await?;
-let claims = claims.over(now.claims, &removals.names)?;
-if claims.is_some() { admin.preview_claims(ClaimsOwner::Client(id.clone()), ClaimsDraft::default()).await?; }
-let edited = admin.edit_client(id.clone(), changes.apply(fields.draft(name)?, now.row.client.metadata)).await?;
-set_claims(admin, &id, claims).await?;
-out.show(&edited, saved); }
+                let now = admin.get_client(id.clone()).await?;
+                let claims = claims.over(now.claims, &removals.names)?;
+                if claims.is_some() {
+                    admin
+                        .preview_claims(ClaimsOwner::Client(id.clone()), ClaimsDraft::default())
+                        .await?;
+                }
+                let edited = admin
+                    .edit_client(
+                        id.clone(),
+                        changes.apply(fields.draft(name)?, now.row.client.metadata),
+                    )
+                    .await?;
+                set_claims(admin, &id, claims).await?;
+                out.show(&edited, saved);
+            }
             Self::Secret { id } => out.show(&admin.show_secret(id).await?, only_secret),
             Self::Rotate { id, overlap } => {
                 out.show(&admin.rotate_secret(id, overlap).await?, only_secret)
@@ -235,7 +251,9 @@ out.show(&edited, saved); }
 
 async fn set_claims(admin: &Admin, id: &str, claims: Option<json::Object>) -> Result<()> {
     if claims.is_some() {
-        admin.set_claims(ClaimsOwner::Client(id.into()), ClaimsDraft { subject: None, claims }).await?;
+        admin
+            .set_claims(ClaimsOwner::Client(id.into()), ClaimsDraft { subject: None, claims })
+            .await?;
     }
     Ok(())
 }
@@ -294,7 +312,7 @@ fn saved(saved: &SavedClient) {
 
 fn detail(detail: &ClientDetail) {
     summary(&detail.row, None);
-facts([("claims", claims::shown(&detail.claims))]);
+    facts([("claims", claims::shown(&detail.claims))]);
     line("");
     line(format!("Policy allows it: {}", detail.granted.scopes.join(" ")));
     for why in [&detail.granted.refusal, &detail.granted.no_refresh].into_iter().flatten() {

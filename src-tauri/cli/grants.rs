@@ -3,12 +3,12 @@
 use std::path::Path;
 use std::process::ExitCode;
 
-use anteroom_server::types::{TokenFlaw, TokenRequest};
-use clap::builder::{PossibleValuesParser, TypedValueParser};
 use anteroom_core::text::join;
 use anteroom_server::Result;
 use anteroom_server::admin::Admin;
 use anteroom_server::types::GrantQuery;
+use anteroom_server::types::{TokenFlaw, TokenRequest};
+use clap::builder::{PossibleValuesParser, TypedValueParser};
 use clap::{Args, Subcommand};
 
 use crate::claims::Claims;
@@ -28,24 +28,24 @@ pub struct Token {
     /// The resource that the token is for [default: the default resource, unless --audience is given]
     #[arg(long, value_name = "URI")]
     resource: Option<String>,
-/// Any text for aud, beside the resource; may be repeated
-#[arg(long, value_name = "TEXT")]
-audience: Vec<String>,
-/// Give the token no scope at all
-#[arg(long, conflicts_with = "scope")]
-no_scope: bool,
-/// The client that the token is issued to. One with only client_credentials gets a token of its own, unless --user is given
-#[arg(long, value_name = "ID")]
-client: Option<String>,
-/// How long the token lasts, such as 5m [default: OAUTH_ACCESS_TOKEN_TTL]
-#[arg(long, value_name = "SPAN")]
-ttl: Option<String>,
-#[command(flatten)]
-claims: Claims,
-/// The one thing that is to be wrong with the token
-#[arg(long, ignore_case = true, value_parser = PossibleValuesParser::new(TokenFlaw::WORDS).try_map(|word| word.parse::<TokenFlaw>()))]
-flaw: Option<TokenFlaw>,
-#[command(subcommand)]
+    /// Any text for aud, beside the resource; may be repeated
+    #[arg(long, value_name = "TEXT")]
+    audience: Vec<String>,
+    /// Give the token no scope at all
+    #[arg(long, conflicts_with = "scope")]
+    no_scope: bool,
+    /// The client that the token is issued to. One with only client_credentials gets a token of its own, unless --user is given
+    #[arg(long, value_name = "ID")]
+    client: Option<String>,
+    /// How long the token lasts, such as 5m [default: OAUTH_ACCESS_TOKEN_TTL]
+    #[arg(long, value_name = "SPAN")]
+    ttl: Option<String>,
+    #[command(flatten)]
+    claims: Claims,
+    /// The one thing that is to be wrong with the token
+    #[arg(long, ignore_case = true, value_parser = PossibleValuesParser::new(TokenFlaw::WORDS).try_map(|word| word.parse::<TokenFlaw>()))]
+    flaw: Option<TokenFlaw>,
+    #[command(subcommand)]
     inspect: Option<Inspect>,
 }
 
@@ -62,8 +62,17 @@ impl Token {
     pub async fn run(self, admin: &Admin, out: Output) -> Result<ExitCode> {
         let Some(Inspect::Inspect { token }) = self.inspect else {
             let scope = words(&self.scope).join(" ");
-let request = TokenRequest { user: self.user, client_id: self.client, scope: (self.no_scope || !scope.is_empty()).then_some(scope), resource: self.resource, audience: Some(self.audience), ttl: self.ttl, claims: self.claims.over(Default::default(), &[])?, flaw: self.flaw };
-let minted = admin.issue_token(request).await?;
+            let request = TokenRequest {
+                user: self.user,
+                client_id: self.client,
+                scope: (self.no_scope || !scope.is_empty()).then_some(scope),
+                resource: self.resource,
+                audience: Some(self.audience),
+                ttl: self.ttl,
+                claims: self.claims.over(Default::default(), &[])?,
+                flaw: self.flaw,
+            };
+            let minted = admin.issue_token(request).await?;
             out.show(&minted, |minted| line(&minted.access_token));
             return Ok(ExitCode::SUCCESS);
         };

@@ -4,9 +4,9 @@ use std::ffi::OsString;
 use std::io::{self, ErrorKind};
 use std::process::{ExitCode, ExitStatus};
 
+use anteroom_core::explain::Verdict;
 use anteroom_core::settings::{Setting, Source};
 use anteroom_server::types::{Door, Event, EventQuery, Outcome};
-use anteroom_core::explain::Verdict;
 use anteroom_server::{Options, Result, Server};
 use clap::Args;
 use tokio::process::Command;
@@ -33,7 +33,7 @@ impl Run {
         self.setup.port.get_or_insert(0);
         let mut options = Options { ephemeral: true, auto_approve: true, ..self.setup.options()? };
         // Every test registers from the same address. Any other source of the setting beats this one.
-options.settings.set(Source::Stored, Setting::DcrRateLimit, "0");
+        options.settings.set(Source::Stored, Setting::DcrRateLimit, "0");
         let server = Server::start(options).await?;
         let addresses = server.addresses();
 
@@ -58,8 +58,10 @@ options.settings.set(Source::Stored, Setting::DcrRateLimit, "0");
             remark(format!("error: Cannot run {}: {cause}.", program.display()));
             if cause.kind() == ErrorKind::NotFound { 127 } else { 126 }
         });
-        if status != 0 { print_refusals(&server).await?; }
-server.stop().await;
+        if status != 0 {
+            print_refusals(&server).await?;
+        }
+        server.stop().await;
         Ok(status.into())
     }
 }
@@ -109,7 +111,7 @@ async fn attend(mut command: Command) -> io::Result<u8> {
         let pid = child.id().and_then(|id| Pid::from_raw(id.cast_signed()));
         if let Some((pid, signal)) = pid.zip(received) {
             // The command may just have ended.
-let _ = kill_process(pid, signal);
+            let _ = kill_process(pid, signal);
         }
     }
 }

@@ -3,13 +3,13 @@
 use std::path::{Path, PathBuf};
 
 use anteroom_core::address::is_loopback_url;
-use url::Url;
 use anteroom_core::settings::{Layers, Setting, Source, env_file};
 use anteroom_server::types::{ConfigFile, Door};
 use anteroom_server::{
     Options, Result, Server, default_data_folder, environment, path_in, stop_requested,
 };
 use clap::Args;
+use url::Url;
 
 use crate::output::{self, Output, facts, remark};
 use crate::{assets, input};
@@ -63,7 +63,7 @@ impl Setup {
             }
         }
         forget_inherited_issuer(&mut settings);
-let config = self.config.or_else(|| path_in("ANTEROOM_CONFIG"));
+        let config = self.config.or_else(|| path_in("ANTEROOM_CONFIG"));
         let config = config.as_deref().map(ConfigFile::read).transpose()?;
         Ok(Options { settings, config, assets: Some(assets::get), ..Options::default() })
     }
@@ -114,9 +114,14 @@ impl Serve {
 /// A shell often has `ANTEROOM_ISSUER` set so that an application finds a server that runs already.
 /// If that is a local port, it cannot be the free one that this server is about to take.
 fn forget_inherited_issuer(settings: &mut Layers) {
-    let inherited = settings.get(Source::Environment, Setting::Issuer).and_then(|url| Url::parse(url).ok());
-    let port = [Source::Flag, Source::Environment].into_iter().find_map(|source| settings.get(source, Setting::Port));
-    if port == Some("0") && inherited.is_some_and(|url| is_loopback_url(&url) && url.port().is_some()) {
+    let inherited =
+        settings.get(Source::Environment, Setting::Issuer).and_then(|url| Url::parse(url).ok());
+    let port = [Source::Flag, Source::Environment]
+        .into_iter()
+        .find_map(|source| settings.get(source, Setting::Port));
+    if port == Some("0")
+        && inherited.is_some_and(|url| is_loopback_url(&url) && url.port().is_some())
+    {
         settings.unset(Source::Environment, Setting::Issuer);
     }
 }

@@ -16,7 +16,12 @@ pub enum Command {
     /// List the users
     List,
     /// Change a user's name, email address, subject or claims
-Edit { #[command(flatten)] profile: Profile, #[command(flatten)] removals: Removals },
+    Edit {
+        #[command(flatten)]
+        profile: Profile,
+        #[command(flatten)]
+        removals: Removals,
+    },
     /// Set the password that an exposed server asks for. It is read from the terminal or a pipe
     Password {
         id: String,
@@ -36,16 +41,23 @@ pub struct Profile {
     name: Option<String>,
     #[arg(long)]
     email: Option<String>,
-/// The sub of the user's tokens, kept as typed, such as 'auth0|123' [default: the id]
-#[arg(long, value_name = "TEXT")]
-subject: Option<String>,
-#[command(flatten)]
-claims: Claims, }
+    /// The sub of the user's tokens, kept as typed, such as 'auth0|123' [default: the id]
+    #[arg(long, value_name = "TEXT")]
+    subject: Option<String>,
+    #[command(flatten)]
+    claims: Claims,
+}
 
 impl Profile {
     async fn save(self, admin: &Admin, is_new: bool, removed: &[String]) -> Result<User> {
         let Self { id, name, email, subject, claims } = self;
-        let find = async |id: &str| -> Result<Option<User>> { Ok(admin.list_users().await?.into_iter().find(|user| user.id.eq_ignore_ascii_case(id.trim()))) };
+        let find = async |id: &str| -> Result<Option<User>> {
+            Ok(admin
+                .list_users()
+                .await?
+                .into_iter()
+                .find(|user| user.id.eq_ignore_ascii_case(id.trim())))
+        };
         let present = find(&id).await?.map(|user| user.claims).unwrap_or_default();
         let claims = ClaimsDraft { subject, claims: claims.over(present, removed)? };
         let has_claims = claims.subject.is_some() || claims.claims.is_some();
@@ -54,7 +66,11 @@ impl Profile {
         }
 
         let draft = UserDraft { name, email, password: None };
-        let user = if is_new { admin.add_user(id, draft).await? } else { admin.edit_user(id, draft).await? };
+        let user = if is_new {
+            admin.add_user(id, draft).await?
+        } else {
+            admin.edit_user(id, draft).await?
+        };
         if !has_claims {
             return Ok(user);
         }
@@ -71,8 +87,8 @@ impl Command {
     pub async fn run(self, admin: &Admin, out: Output) -> Result<()> {
         let user = match self {
             Self::Add(profile) => profile.save(admin, true, &[]).await?,
-Self::Edit { profile, removals } => profile.save(admin, false, &removals.names).await?,
-Self::Password { id, remove } => {
+            Self::Edit { profile, removals } => profile.save(admin, false, &removals.names).await?,
+            Self::Password { id, remove } => {
                 let password = Some(if remove { String::new() } else { input::password()? });
                 admin.edit_user(id, UserDraft { password, ..UserDraft::default() }).await?
             }
@@ -85,7 +101,9 @@ Self::Password { id, remove } => {
                             user.id.clone(),
                             user.name.clone(),
                             user.email.clone(),
-                            password_state(user).into(), user.sub().into(), anteroom_core::text::join(user.claims.keys(), " "),
+                            password_state(user).into(),
+                            user.sub().into(),
+                            anteroom_core::text::join(user.claims.keys(), " "),
                         ]
                     },
                 );
@@ -104,8 +122,13 @@ Self::Password { id, remove } => {
                 user.id,
                 user.name,
                 user.email,
-                password_state(user) ));
-facts([("subject", user.subject.clone().unwrap_or_default()), ("claims", claims::shown(&user.claims))]); });
+                password_state(user)
+            ));
+            facts([
+                ("subject", user.subject.clone().unwrap_or_default()),
+                ("claims", claims::shown(&user.claims)),
+            ]);
+        });
         Ok(())
     }
 }

@@ -16,7 +16,9 @@ pub mod text;
 mod values;
 
 // These are the paths that other crates use. Code in this crate names an item's folder instead.
-pub use values::{claims, fault, hosts, issuer, jwt, limits, origin, paths, profile, proxy, shell, time};
+pub use values::{
+    claims, fault, hosts, issuer, jwt, limits, origin, paths, profile, proxy, shell, time,
+};
 
 pub mod address {
     pub use crate::cimd::address::permit;

@@ -5,7 +5,9 @@ use std::net::{IpAddr, Ipv4Addr, Ipv6Addr};
 use url::Url;
 
 use crate::settings::Settings;
-use crate::values::{IssuerPath, TokenProfile, profile, Catalogue, HostList, Issuer, Resource, address, paths};
+use crate::values::{
+    Catalogue, HostList, Issuer, IssuerPath, Resource, TokenProfile, address, paths, profile,
+};
 
 #[derive(Debug, Clone)]
 pub struct Policy {
@@ -22,7 +24,8 @@ impl Policy {
             settings.issuer.clone().unwrap_or_else(|| Issuer::localhost(settings.scheme(), port));
         let path = settings.issuer_path.as_ref().map(IssuerPath::as_str);
         let issuer = issuer.with_path(path.unwrap_or(settings.token_profile.issuer_path()));
-        Self { settings, catalogue, issuer, port } }
+        Self { settings, catalogue, issuer, port }
+    }
 
     /// The URL that discovery gives for one of [`profile::MOVABLE`].
     pub fn endpoint(&self, path: &str) -> String {
@@ -32,14 +35,22 @@ impl Policy {
     /// The route that the profile or the issuer's path has put at `path`. Every route is at its own
     /// path too.
     pub fn route_at(&self, path: &str) -> Option<&'static str> {
-        let (profile, issuer) = (self.settings.token_profile, self.issuer.path().trim_end_matches('/'));
+        let (profile, issuer) =
+            (self.settings.token_profile, self.issuer.path().trim_end_matches('/'));
         if profile == TokenProfile::Standard && issuer.is_empty() {
             return None;
         }
-        let is_at = |places: [String; 2]| places.iter().any(|place| place.eq_ignore_ascii_case(path));
+        let is_at =
+            |places: [String; 2]| places.iter().any(|place| place.eq_ignore_ascii_case(path));
         // RFC 8414 §3.1 puts the issuer's path last, and OpenID Connect Discovery §4 first.
-        let metadata = [paths::OAUTH_METADATA, paths::OPENID_METADATA].into_iter().find(|route| is_at([format!("{route}{issuer}"), format!("{issuer}{route}")]));
-        let endpoint = || profile::MOVABLE.into_iter().find(|route| is_at([profile.path_of(route, issuer), format!("{issuer}{route}")]));
+        let metadata = [paths::OAUTH_METADATA, paths::OPENID_METADATA]
+            .into_iter()
+            .find(|route| is_at([format!("{route}{issuer}"), format!("{issuer}{route}")]));
+        let endpoint = || {
+            profile::MOVABLE
+                .into_iter()
+                .find(|route| is_at([profile.path_of(route, issuer), format!("{issuer}{route}")]))
+        };
         metadata.or_else(endpoint).filter(|&route| route != path)
     }
 

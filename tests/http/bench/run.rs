@@ -52,7 +52,8 @@ async fn a_run_inside_another_has_an_issuer_of_its_own() {
 #[tokio::test]
 async fn a_command_that_fails_is_followed_by_the_refusals() {
     let folder = Folder::new().await;
-    let ask = r#"curl -s --noproxy \* -o /dev/null -d grant_type=password "$ANTEROOM_ISSUER/token""#;
+    let ask =
+        r#"curl -s --noproxy \* -o /dev/null -d grant_type=password "$ANTEROOM_ISSUER/token""#;
     let failed = folder.run(&format!("run -- sh -c '{ask}; exit 3'")).await;
     assert_eq!(failed.status, 3);
     assert_mentions(failed.stderr, &["POST /token", "The grant password is not supported"]);
@@ -64,7 +65,8 @@ async fn registrations_have_no_rate_limit_unless_one_is_set() {
     let (folder, anteroom) = (Folder::new().await, env!("CARGO_BIN_EXE_anteroom"));
     for (folder, limit) in [(folder.clone(), "0"), (folder.env("OAUTH_DCR_RATE_LIMIT", "7"), "7")] {
         let settings = folder.json(&format!("run -- {anteroom} setting list --json")).await;
-        let row = settings.as_array().unwrap().iter().find(|row| row["name"] == "OAUTH_DCR_RATE_LIMIT");
+        let row =
+            settings.as_array().unwrap().iter().find(|row| row["name"] == "OAUTH_DCR_RATE_LIMIT");
         assert_eq!(row.unwrap()["value"], limit);
     }
 }
@@ -74,7 +76,9 @@ async fn a_second_server_does_not_take_the_name_of_the_first() {
     let exported = Folder::new().await.env("ANTEROOM_ISSUER", "http://localhost:7591");
     assert!(!exported.text("run -- printenv ANTEROOM_ISSUER").await.contains(":7591"));
 
-    let inside_run = exported.env("ANTEROOM_ISSUER", "https://auth.test/realms/dev").env("ANTEROOM_MCP", "https://auth.test/mcp");
+    let inside_run = exported
+        .env("ANTEROOM_ISSUER", "https://auth.test/realms/dev")
+        .env("ANTEROOM_MCP", "https://auth.test/mcp");
     for folder in [exported, inside_run] {
         let server = folder.serve("--ephemeral").await;
         assert_eq!(server.issuer, format!("http://localhost:{}", server.port));

@@ -12,7 +12,12 @@ async fn a_users_claims_and_subject_reach_every_token_and_endpoint() {
     let draft = json!({"subject": "auth0|Ab 1", "claims": {"roles": ["admin"], "tenant": "acme"}});
     set_claims(&server, json!({"user": "alice"}), draft).await;
     let app = server.user_defined(USUAL).await;
-    set_claims(&server, json!({"client": app.id}), json!({"claims": {"tenant": "other", "plan": 2}})).await;
+    set_claims(
+        &server,
+        json!({"client": app.id}),
+        json!({"claims": {"tenant": "other", "plan": 2}}),
+    )
+    .await;
 
     let tokens = app.sign_in(json!({"scope": "openid email profile mcp:read"})).await.ok();
     let tokens = app.refresh(&tokens, USUAL).await.ok();
@@ -42,7 +47,10 @@ async fn a_clients_claims_reach_its_own_tokens_at_once() {
     set_claims(&server, json!({"client": app.id}), json!({"claims": {"roles": ["robot"]}})).await;
     server.edit(&app.id, json!({"client_name": "Renamed"})).await;
     assert_eq!(app.client_credentials(USUAL).await.claims()["roles"], json!(["robot"]));
-    assert_eq!(column(&server.audit(&app.id).await, "action"), json!(["client.add", "client.claims", "client.edit"]));
+    assert_eq!(
+        column(&server.audit(&app.id).await, "action"),
+        json!(["client.add", "client.claims", "client.edit"])
+    );
 }
 
 #[tokio::test]
@@ -50,7 +58,10 @@ async fn a_bad_claim_is_named_and_changes_nothing() {
     let folder = Folder::new().await;
     folder.text("user edit bob --subject auth0|123").await;
     let before = folder.text("config export").await;
-    let (large, deep) = (format!("--claim a={}", "x".repeat(9000)), format!("--claim a={}{}", "[".repeat(20), "]".repeat(20)));
+    let (large, deep) = (
+        format!("--claim a={}", "x".repeat(9000)),
+        format!("--claim a={}{}", "[".repeat(20), "]".repeat(20)),
+    );
     for (flags, cause) in [
         ("--claim iss=x", "iss is reserved"),
         ("--claim sub=x", "subject"),
@@ -61,7 +72,9 @@ async fn a_bad_claim_is_named_and_changes_nothing() {
         (&large, "too large for a token"),
         (&deep, "nest deeper"),
     ] {
-        for command in ["user add carol", "user edit alice --name B", "client add --name A", "token"] {
+        for command in
+            ["user add carol", "user edit alice --name B", "client add --name A", "token"]
+        {
             assert_mentions(folder.fails(&format!("{command} {flags}")).await, &[cause]);
         }
     }
@@ -91,15 +104,23 @@ async fn no_two_users_and_no_user_and_client_share_a_subject() {
 #[tokio::test]
 async fn the_command_line_adds_changes_and_removes_claims() {
     let folder = Folder::new().await;
-    let added = folder.json(r#"user add carol --subject Auth0|1 --claim roles=["a"] --claim n=7 --claim id=007"#).await;
-    assert_has(&added, json!({"subject": "Auth0|1", "claims": {"roles": ["a"], "n": 7, "id": "007"}}));
+    let added = folder
+        .json(r#"user add carol --subject Auth0|1 --claim roles=["a"] --claim n=7 --claim id=007"#)
+        .await;
+    assert_has(
+        &added,
+        json!({"subject": "Auth0|1", "claims": {"roles": ["a"], "n": 7, "id": "007"}}),
+    );
     let edited = folder.json("user edit carol --claim n=a=b --remove-claim id").await;
     assert_has(&edited, json!({"subject": "Auth0|1", "claims": {"roles": ["a"], "n": "a=b"}}));
 
     let id = folder.json("client add --name A --claim tenant=acme").await["client_id"].clone();
     let id = id.as_str().unwrap();
     folder.text(&format!("client edit {id} --claim plan=2")).await;
-    assert_eq!(folder.json(&format!("client show {id}")).await["claims"], json!({"tenant": "acme", "plan": 2}));
+    assert_eq!(
+        folder.json(&format!("client show {id}")).await["claims"],
+        json!({"tenant": "acme", "plan": 2})
+    );
 }
 
 #[tokio::test]

@@ -16,7 +16,10 @@ async fn each_flag_shapes_the_token() {
     for (flags, expected) in [
         ("--no-scope".into(), json!({"scope": null, "aud": server.url("/mcp")})),
         ("--audience 'my api'".into(), json!({"aud": "my api"})),
-        ("--resource https://a.test/mcp --audience b --audience c".into(), json!({"aud": ["https://a.test/mcp", "b", "c"]})),
+        (
+            "--resource https://a.test/mcp --audience b --audience c".into(),
+            json!({"aud": ["https://a.test/mcp", "b", "c"]}),
+        ),
         (r#"--claim roles=["admin"] --user bob"#.into(), json!({"roles": ["admin"], "sub": "bob"})),
         (format!("--client {}", app.id), json!({"client_id": app.id, "sub": "alice"})),
         (format!("--client {}", robot.id), json!({"client_id": robot.id, "sub": robot.id})),
@@ -30,7 +33,9 @@ async fn each_flag_shapes_the_token() {
     let lasting = mint(&folder, "--ttl 30d").await;
     let claims = decode(&lasting).claims;
     assert_eq!(claims["exp"].as_i64().unwrap() - claims["iat"].as_i64().unwrap(), 30 * 86_400);
-    for (flags, cause) in [("--ttl 0s", "flaw expired"), ("--ttl soon", "soon"), ("--client absent", "absent")] {
+    for (flags, cause) in
+        [("--ttl 0s", "flaw expired"), ("--ttl soon", "soon"), ("--client absent", "absent")]
+    {
         assert_mentions(folder.fails(&format!("token {flags}")).await, &[cause]);
     }
     let unknown = folder.run("token --flaw rusty").await;
@@ -67,9 +72,14 @@ async fn a_flawed_token_has_that_flaw_and_no_other() {
         ("id-token", "token.malformed", &["aud", "client_id", "scope", "typ"]),
     ] {
         let token = issue(Some(flaw)).await;
-        assert_eq!(server.call_tool(&token, "whoami").await.refusal(), (401, "invalid_token", reason));
+        assert_eq!(
+            server.call_tool(&token, "whoami").await.refusal(),
+            (401, "invalid_token", reason)
+        );
         let flawed = decode(&token);
-        let differs = |name: &&str| flawed.claims[name] != sound.claims[name] || flawed.header[name] != sound.header[name];
+        let differs = |name: &&str| {
+            flawed.claims[name] != sound.claims[name] || flawed.header[name] != sound.header[name]
+        };
         let names = ["alg", "aud", "client_id", "iss", "kid", "nbf", "scope", "sub", "typ"];
         assert_eq!(names.into_iter().filter(differs).collect::<Vec<_>>(), differing, "{flaw}");
     }

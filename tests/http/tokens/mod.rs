@@ -3,8 +3,8 @@
 mod access;
 mod claims;
 mod codes;
-mod minting;
-mod profiles;
 mod identity;
 mod inspection;
+mod minting;
+mod profiles;
 mod refresh;

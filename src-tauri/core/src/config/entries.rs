@@ -84,7 +84,7 @@ pub(super) fn user(table: &mut Table) -> Option<User> {
     let email = text(table.optional(&["email"]));
     let password_env = secret_variable(table, "password_env", &["password"]);
     let subject = table.optional(&["subject", "sub"]).and_then(|member| member.text());
-Some(User { subject, claims: claims(table), id: id?.to_lowercase(), name, email, password_env })
+    Some(User { subject, claims: claims(table), id: id?.to_lowercase(), name, email, password_env })
 }
 
 pub(super) fn client(table: &mut Table) -> Option<Client> {
@@ -96,7 +96,7 @@ pub(super) fn client(table: &mut Table) -> Option<Client> {
 
     let claims = claims(table);
 
-let id = match (id, &name) {
+    let id = match (id, &name) {
         (Some(member), _) => member.read(&member.text()?, client_id)?,
         (None, name) => name
             .as_deref()

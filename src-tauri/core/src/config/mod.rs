@@ -8,10 +8,10 @@ use std::collections::BTreeMap;
 
 use reader::{Source, Table};
 
-use crate::text::json::Object;
 use crate::client::user_defined::Draft;
 use crate::mcp::gateway::Gateway;
 use crate::settings::Setting;
+use crate::text::json::Object;
 use crate::values::Tier;
 
 #[derive(Debug, Clone, Default)]
@@ -37,8 +37,8 @@ pub struct User {
     pub name: Option<String>,
     pub email: Option<String>,
     pub password_env: Option<String>,
-pub subject: Option<String>,
-pub claims: Option<Object>,
+    pub subject: Option<String>,
+    pub claims: Option<Object>,
 }
 
 #[derive(Debug, Clone)]
@@ -48,7 +48,7 @@ pub struct Client {
     pub secret_env: Option<String>,
     /// `None` leaves it to the operator.
     pub disabled: Option<bool>,
-pub claims: Option<Object>,
+    pub claims: Option<Object>,
 }
 
 #[derive(Debug, Clone)]

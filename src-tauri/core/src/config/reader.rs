@@ -135,7 +135,8 @@ impl<'a> Member<'a> {
         };
         match value {
             Some(Value::Object(members)) => Some(members),
-            _ => self.report("has to be a table of JSON values, or a string that holds a JSON object"),
+            _ => self
+                .report("has to be a table of JSON values, or a string that holds a JSON object"),
         }
     }
 
@@ -153,12 +154,20 @@ fn to_json(value: &DeValue) -> Option<Value> {
     Some(match value {
         DeValue::String(text) => text.as_ref().into(),
         DeValue::Boolean(switch) => (*switch).into(),
-        DeValue::Integer(number) => i64::from_str_radix(number.as_str(), number.radix()).ok()?.into(),
-        DeValue::Float(number) => serde_json::Number::from_f64(number.as_str().parse().ok()?)?.into(),
+        DeValue::Integer(number) => {
+            i64::from_str_radix(number.as_str(), number.radix()).ok()?.into()
+        }
+        DeValue::Float(number) => {
+            serde_json::Number::from_f64(number.as_str().parse().ok()?)?.into()
+        }
         DeValue::Datetime(time) => time.to_string().into(),
-        DeValue::Array(items) => items.iter().map(|item| to_json(item.get_ref())).collect::<Option<_>>()?,
+        DeValue::Array(items) => {
+            items.iter().map(|item| to_json(item.get_ref())).collect::<Option<_>>()?
+        }
         DeValue::Table(members) => {
-            let members = members.iter().map(|(name, value)| Some((name.get_ref().as_ref(), to_json(value.get_ref())?)));
+            let members = members
+                .iter()
+                .map(|(name, value)| Some((name.get_ref().as_ref(), to_json(value.get_ref())?)));
             members.collect::<Option<_>>()?
         }
     })

@@ -63,7 +63,14 @@ fn claims(claims: &json::Object) -> Value {
     let table = Value::from(claims.clone());
     let printed = json::printable(&table);
     let is_plain = printed.len() == json::size(&table);
-    if is_plain && toml::Table::try_from(claims).is_ok_and(|kept| json!(kept) == table) && toml::to_string(claims).is_ok_and(|text| text.parse::<toml::Table>().is_ok()) { table } else { printed.into() }
+    if is_plain
+        && toml::Table::try_from(claims).is_ok_and(|kept| json!(kept) == table)
+        && toml::to_string(claims).is_ok_and(|text| text.parse::<toml::Table>().is_ok())
+    {
+        table
+    } else {
+        printed.into()
+    }
 }
 
 fn each<T>(entries: &[Entry<T>], write: impl Fn(&T) -> Value) -> Option<Vec<Value>> {

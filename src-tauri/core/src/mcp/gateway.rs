@@ -66,9 +66,13 @@ fn name(given: &str) -> Result<String, String> {
 /// The address of an MCP server, as an operator gives it.
 pub fn server_url(given: &str) -> Result<Url, String> {
     // A command has arguments, or is a path. A URL that lacks its scheme is neither.
-    let is_command = given.trim().contains(' ') || ["stdio", "./", "~/"].iter().any(|start| given.starts_with(start)) || [".py", ".js"].iter().any(|end| given.ends_with(end));
+    let is_command = given.trim().contains(' ')
+        || ["stdio", "./", "~/"].iter().any(|start| given.starts_with(start))
+        || [".py", ".js"].iter().any(|end| given.ends_with(end));
     if is_command && !given.trim().to_ascii_lowercase().starts_with("http") {
-        return Err(format!("'{given}' looks like a command, and Anteroom starts no program. Put a bridge such as mcp-proxy or supergateway in front of a stdio server, and give the bridge's URL."));
+        return Err(format!(
+            "'{given}' looks like a command, and Anteroom starts no program. Put a bridge such as mcp-proxy or supergateway in front of a stdio server, and give the bridge's URL."
+        ));
     }
     let fault = match Url::parse(given.trim()) {
         Ok(url) if !matches!(url.scheme(), "http" | "https") => "is not an http or https URL",

@@ -78,8 +78,9 @@ impl Assertion {
             audience.len() == 1 && names(issuer.as_str())
         } else {
             let at_origin = ["", "/", paths::TOKEN, endpoint].map(|path| issuer.url(path));
-let advertised = [issuer.to_string(), policy.endpoint(paths::TOKEN), policy.endpoint(endpoint)];
-at_origin.iter().chain(&advertised).any(|url| names(url))
+            let advertised =
+                [issuer.to_string(), policy.endpoint(paths::TOKEN), policy.endpoint(endpoint)];
+            at_origin.iter().chain(&advertised).any(|url| names(url))
         };
         if !is_for_us {
             return Err(refuse("aud", "does not name this server", issuer.as_str()));

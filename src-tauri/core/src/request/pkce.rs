@@ -18,23 +18,34 @@ impl CodeChallenge {
         Self(Some(BASE64_URL_SAFE_NO_PAD.encode(digest(&SHA256, verifier.as_bytes()))))
     }
 
-    pub fn as_str(&self) -> &str { self.0.as_deref().unwrap_or_default() }
+    pub fn as_str(&self) -> &str {
+        self.0.as_deref().unwrap_or_default()
+    }
 
-/// As [`Self::from_request`], except that `OAUTH_REQUIRE_PKCE` may excuse this client.
-pub(crate) fn of_client(client: &Client, params: &Params, settings: &Settings, checks: &mut Checks) -> Result<Self, Refusal> {
-    let is_confidential = client.required_method(settings) != AuthMethod::None;
-    let sent_none = ["code_challenge", "code_challenge_method"].iter().all(|name| params.all(name).is_empty());
-    if !is_confidential || !sent_none {
-        return Self::from_request(params, checks);
+    /// As [`Self::from_request`], except that `OAUTH_REQUIRE_PKCE` may excuse this client.
+    pub(crate) fn of_client(
+        client: &Client,
+        params: &Params,
+        settings: &Settings,
+        checks: &mut Checks,
+    ) -> Result<Self, Refusal> {
+        let is_confidential = client.required_method(settings) != AuthMethod::None;
+        let sent_none = ["code_challenge", "code_challenge_method"]
+            .iter()
+            .all(|name| params.all(name).is_empty());
+        if !is_confidential || !sent_none {
+            return Self::from_request(params, checks);
+        }
+        if settings.require_pkce == RequirePkce::Public {
+            checks.pass("pkce", "None, which OAUTH_REQUIRE_PKCE allows a confidential client");
+            return Ok(Self(None));
+        }
+        let step =
+            Step::SetSetting { name: Setting::RequirePkce, value: RequirePkce::Public.to_string() };
+        let remedy =
+            Remedy::new("Let confidential clients leave out PKCE", step).unless_locked(settings);
+        Self::from_request(params, checks).map_err(|refusal| refusal.remedy(remedy))
     }
-    if settings.require_pkce == RequirePkce::Public {
-        checks.pass("pkce", "None, which OAUTH_REQUIRE_PKCE allows a confidential client");
-        return Ok(Self(None));
-    }
-    let step = Step::SetSetting { name: Setting::RequirePkce, value: RequirePkce::Public.to_string() };
-    let remedy = Remedy::new("Let confidential clients leave out PKCE", step).unless_locked(settings);
-    Self::from_request(params, checks).map_err(|refusal| refusal.remedy(remedy))
-}
 
     pub fn from_request(params: &Params, checks: &mut Checks) -> Result<Self, Refusal> {
         let challenge = params.optional("code_challenge")?.ok_or_else(|| {
@@ -61,9 +72,10 @@ pub(crate) fn of_client(client: &Client, params: &Params, settings: &Settings, c
     pub fn verify(&self, verifier: Option<&str>, checks: &mut Checks) -> Result<(), Refusal> {
         let is_unreserved = |byte: u8| byte.is_ascii_alphanumeric() || b"-._~".contains(&byte);
         let refusal = match verifier {
-None if self.0.is_none() => return Ok(()),
-// An attacker may have taken the challenge out of the request (RFC 9700 §4.8.2).
-Some(_) if self.0.is_none() => Reason::PkceMismatch.because("The request has a code_verifier, but the sign-in had no code_challenge."),
+            None if self.0.is_none() => return Ok(()),
+            // An attacker may have taken the challenge out of the request (RFC 9700 §4.8.2).
+            Some(_) if self.0.is_none() => Reason::PkceMismatch
+                .because("The request has a code_verifier, but the sign-in had no code_challenge."),
             None => Reason::PkceMissing.because("The request has no code_verifier."),
             Some(text) if !(43..=128).contains(&text.len()) || !text.bytes().all(is_unreserved) => {
                 Reason::PkceMalformed

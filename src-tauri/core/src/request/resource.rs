@@ -58,9 +58,14 @@ pub fn narrowed(
 
 /// The values of `audience`, which several providers take in place of `resource`.
 pub fn audiences(sent: &[&str], checks: &mut Checks) -> Result<Vec<Resource>, Refusal> {
-    let malformed = |problem: String| Reason::ResourceMalformed.because(problem).fix("Correct the audience parameter.");
+    let malformed = |problem: String| {
+        Reason::ResourceMalformed.because(problem).fix("Correct the audience parameter.")
+    };
     if sent.len() > limits::RESOURCES {
-        return Err(malformed(format!("The request names more than {} audiences.", limits::RESOURCES)));
+        return Err(malformed(format!(
+            "The request names more than {} audiences.",
+            limits::RESOURCES
+        )));
     }
     let mut audiences = Vec::new();
     for name in sent {

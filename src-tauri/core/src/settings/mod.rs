@@ -7,7 +7,10 @@ mod value;
 use std::collections::BTreeMap;
 use std::fmt;
 
-pub use table::{AccessTokenFormat, RequirePkce, DcrMode, ExcessScopes, SecretsChoice, Setting, Settings, SigningAlg};
+pub use table::{
+    AccessTokenFormat, DcrMode, ExcessScopes, RequirePkce, SecretsChoice, Setting, Settings,
+    SigningAlg,
+};
 pub use value::Input;
 pub(crate) use value::{parse_scopes, parse_switch};
 

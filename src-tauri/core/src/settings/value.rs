@@ -6,9 +6,11 @@ use std::time::Duration;
 use serde::{Deserialize, Serialize};
 use ts_rs::TS;
 
-use super::{AccessTokenFormat, RequirePkce, DcrMode, ExcessScopes, SecretsChoice, SigningAlg};
+use super::{AccessTokenFormat, DcrMode, ExcessScopes, RequirePkce, SecretsChoice, SigningAlg};
 use crate::text;
-use crate::values::{HostList, Issuer, IssuerPath, TokenProfile, Origin, Proxy, Resource, Scopes, time};
+use crate::values::{
+    HostList, Issuer, IssuerPath, Origin, Proxy, Resource, Scopes, TokenProfile, time,
+};
 
 /// The control that edits a setting.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize, TS)]

@@ -3,8 +3,8 @@
 use serde_json::Value;
 
 use super::limits;
-use crate::text::json::{self, Object};
 use crate::text;
+use crate::text::json::{self, Object};
 
 /// The protocol, or the server's own reading of a token, depends on these.
 #[rustfmt::skip]
@@ -46,14 +46,23 @@ pub fn check(claims: &Object) -> Result<(), String> {
     let written = Value::from(claims.clone()).to_string();
     if written.len() > limits::CUSTOM_CLAIMS_BYTES {
         let (bytes, most) = (written.len(), limits::CUSTOM_CLAIMS_BYTES);
-        return Err(format!("The claims take {bytes} bytes, which is too large for a token. The limit is {most}."));
+        return Err(format!(
+            "The claims take {bytes} bytes, which is too large for a token. The limit is {most}."
+        ));
     }
-    json::strict(written.as_bytes(), DEEPEST).map(drop).map_err(|_| format!("The claims nest deeper than {DEEPEST} levels."))
+    json::strict(written.as_bytes(), DEEPEST)
+        .map(drop)
+        .map_err(|_| format!("The claims nest deeper than {DEEPEST} levels."))
 }
 
 pub fn check_subject(subject: &str) -> Result<(), String> {
-    if subject.trim().is_empty() || subject.len() > LONGEST_SUBJECT || subject.contains(text::is_deceptive) {
-        return Err(format!("A subject has 1 to {LONGEST_SUBJECT} bytes, and no control or invisible character."));
+    if subject.trim().is_empty()
+        || subject.len() > LONGEST_SUBJECT
+        || subject.contains(text::is_deceptive)
+    {
+        return Err(format!(
+            "A subject has 1 to {LONGEST_SUBJECT} bytes, and no control or invisible character."
+        ));
     }
     Ok(())
 }

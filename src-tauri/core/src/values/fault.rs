@@ -85,7 +85,13 @@ impl Fault {
                 | Self::NoDcr
                 | Self::OidcDiscoveryOnly
                 | Self::NoResourceMetadata
-                | Self::NoMetadataPointer | Self::Jwks503 | Self::JwksSlow ) }
+                | Self::NoMetadataPointer
+                | Self::Jwks503
+                | Self::JwksSlow
+        )
+    }
 
-pub const fn has_delay(self) -> bool { matches!(self, Self::TokenSlow | Self::JwksSlow) }
+    pub const fn has_delay(self) -> bool {
+        matches!(self, Self::TokenSlow | Self::JwksSlow)
+    }
 }

@@ -12,7 +12,8 @@ use crate::text;
 #[derive(Debug, Clone, PartialEq)]
 pub struct Issuer {
     identifier: String,
-origin: String, host: String,
+    origin: String,
+    host: String,
     loopback: bool,
 }
 
@@ -22,13 +23,21 @@ impl Issuer {
         Self { identifier: origin.clone(), origin, host: "localhost".into(), loopback: true }
     }
 
-    pub(crate) fn with_path(self, path: &str) -> Self { Self { identifier: self.url(path), ..self } }
+    pub(crate) fn with_path(self, path: &str) -> Self {
+        Self { identifier: self.url(path), ..self }
+    }
 
-pub fn as_str(&self) -> &str { &self.identifier }
+    pub fn as_str(&self) -> &str {
+        &self.identifier
+    }
 
-pub fn origin(&self) -> &str { &self.origin }
+    pub fn origin(&self) -> &str {
+        &self.origin
+    }
 
-pub fn path(&self) -> &str { &self.identifier[self.origin.len()..] }
+    pub fn path(&self) -> &str {
+        &self.identifier[self.origin.len()..]
+    }
 
     pub fn host(&self) -> &str {
         &self.host
@@ -43,7 +52,7 @@ pub fn path(&self) -> &str { &self.identifier[self.origin.len()..] }
     }
 
     /// `path` follows the origin, not the issuer's own path.
-pub fn url(&self, path: &str) -> String {
+    pub fn url(&self, path: &str) -> String {
         format!("{}{path}", self.origin)
     }
 }
@@ -58,7 +67,12 @@ impl FromStr for Issuer {
         let is_bare =
             matches!(url.scheme(), "http" | "https") && url.as_str() == origin.clone() + "/";
         let host = url.host().filter(|_| is_bare).ok_or(expected)?;
-        Ok(Self { identifier: origin.clone(), origin, host: host.to_string(), loopback: address::is_loopback(&host) })
+        Ok(Self {
+            identifier: origin.clone(),
+            origin,
+            host: host.to_string(),
+            loopback: address::is_loopback(&host),
+        })
     }
 }
 
@@ -83,8 +97,15 @@ impl FromStr for IssuerPath {
 
     fn from_str(path: &str) -> Result<Self, String> {
         let is_plain = |c: char| c.is_ascii_alphanumeric() || "-._~/".contains(c);
-        if !path.starts_with('/') || !path.chars().all(is_plain) || path.contains("//") || path.len() > 200 || text::has_dot_segment(path) {
-            return Err("expected a path of letters, digits and - . _ ~, such as / or /realms/dev".into());
+        if !path.starts_with('/')
+            || !path.chars().all(is_plain)
+            || path.contains("//")
+            || path.len() > 200
+            || text::has_dot_segment(path)
+        {
+            return Err(
+                "expected a path of letters, digits and - . _ ~, such as / or /realms/dev".into()
+            );
         }
         let first = path.split('/').nth(1).unwrap_or_default().to_ascii_lowercase();
         if ["mcp", "gateway", "register", "logos", ".well-known"].contains(&first.as_str()) {

@@ -15,7 +15,15 @@ crate::words! {
 }
 
 /// The endpoints that a profile or an issuer's path can move.
-pub const MOVABLE: [&str; 7] = [paths::AUTHORIZE, paths::TOKEN, paths::JWKS, paths::USERINFO, paths::INTROSPECT, paths::REVOKE, paths::REGISTER];
+pub const MOVABLE: [&str; 7] = [
+    paths::AUTHORIZE,
+    paths::TOKEN,
+    paths::JWKS,
+    paths::USERINFO,
+    paths::INTROSPECT,
+    paths::REVOKE,
+    paths::REGISTER,
+];
 
 impl TokenProfile {
     pub const fn issuer_path(self) -> &'static str {

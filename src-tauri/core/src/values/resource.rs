@@ -32,8 +32,14 @@ impl Resource {
 
     /// An audience, which unlike a resource may be any name.
     pub fn audience(name: &str) -> Result<Self, String> {
-        if name.trim().is_empty() || name.len() > limits::URL_BYTES || name.contains(text::is_deceptive) {
-            return Err(format!("An audience has 1 to {} bytes, and no control or invisible character.", limits::URL_BYTES));
+        if name.trim().is_empty()
+            || name.len() > limits::URL_BYTES
+            || name.contains(text::is_deceptive)
+        {
+            return Err(format!(
+                "An audience has 1 to {} bytes, and no control or invisible character.",
+                limits::URL_BYTES
+            ));
         }
         Ok(Self(name.into()))
     }

@@ -57,7 +57,7 @@ pub fn router(engine: &Engine, auto_approve: bool) -> Router {
             store: engine.store.clone(),
             policies: engine.policies.clone(),
             tokens: engine.tokens.clone(),
-keyring: engine.keyring.clone(),
+            keyring: engine.keyring.clone(),
             upstreams: engine.upstreams.clone(),
             clock: engine.clock.clone(),
         }),

@@ -166,7 +166,8 @@ async fn claims_reach_the_server_whatever_text_they_hold() {
     let caller = scene.holding("mcp:read").await.with_header("x-anteroom-claims", "{}");
     let headers = &caller.json("POST", PATH, &calling("list")).await.ok().json["headers"];
     assert_eq!(headers["x-anteroom-subject"], "auth0|%C3%A9%201%25");
-    let passed: Value = anteroom_core::json::read(headers["x-anteroom-claims"].as_str().unwrap()).unwrap();
+    let passed: Value =
+        anteroom_core::json::read(headers["x-anteroom-claims"].as_str().unwrap()).unwrap();
     assert_eq!(passed, claims);
 }
 
@@ -336,8 +337,11 @@ async fn the_command_line_adds_edits_lists_and_removes_gateways() {
         &["not an http or https URL"],
     );
 
-    assert_mentions(folder.fails("gateway add other 'npx my-server'").await, &["starts no program", "bridge"]);
-folder.text("gateway edit notes --scope mcp:read --tool add= --tool wipe=mcp:admin").await;
+    assert_mentions(
+        folder.fails("gateway add other 'npx my-server'").await,
+        &["starts no program", "bridge"],
+    );
+    folder.text("gateway edit notes --scope mcp:read --tool add= --tool wipe=mcp:admin").await;
     let expected = json!({"url": "http://localhost:3000/mcp", "scope": "mcp:read", "tools": {"wipe": "mcp:admin"}});
     assert_has(&folder.json("gateway list").await[0], expected);
 

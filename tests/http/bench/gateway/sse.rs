@@ -15,14 +15,20 @@ use crate::kit::*;
 async fn open(scene: &Scene, caller: &Driver, chunks: &'static [&str]) -> String {
     let events = async move || {
         let chunks = stream::iter(chunks).map(|chunk| Ok::<_, Infallible>(*chunk));
-        ([("content-type", "text/event-stream")], Body::from_stream(chunks.chain(stream::pending())))
+        (
+            [("content-type", "text/event-stream")],
+            Body::from_stream(chunks.chain(stream::pending())),
+        )
     };
-    let router = Router::new().route("/v1/sse", get(events)).route("/v1/messages", post(async |uri: Uri| uri.to_string()));
+    let router = Router::new()
+        .route("/v1/sse", get(events))
+        .route("/v1/messages", post(async |uri: Uri| uri.to_string()));
     let url = served(router).await + "/v1/sse";
     let gateway = json!({"name": "notes", "url": url, "tools": {"add": "mcp:write"}});
     scene.server.operate("edit_gateway", json!({"gateway": gateway})).await;
 
-    let (mut response, mut text) = (caller.request("GET", PATH).send().await.unwrap(), String::new());
+    let (mut response, mut text) =
+        (caller.request("GET", PATH).send().await.unwrap(), String::new());
     while !text.contains("data: next") {
         text += str::from_utf8(&response.chunk().await.unwrap().unwrap()).unwrap();
     }
@@ -35,12 +41,23 @@ async fn messages_reach_the_endpoint_however_the_server_writes_it() {
     let caller = scene.holding("mcp:read").await;
     for chunks in [
         &["event: endpoint\ndata: /v1/messages?id=1\n\ndata: next\n\n"][..],
-        &[": hello\r\n\r\nevent: end", "point\r\ndata: messages?id=1\r\n", "\r\n", "data: next\n\n"],
+        &[
+            ": hello\r\n\r\nevent: end",
+            "point\r\ndata: messages?id=1\r\n",
+            "\r\n",
+            "data: next\n\n",
+        ],
         &["data:http://elsewhere.test/v1/messages?id=1\nevent:endpoint\n\n", "data: next\n\n"],
     ] {
         let endpoint = open(&scene, &caller, chunks).await;
-        assert_eq!(caller.json("POST", &endpoint, &calling("list")).await.text, "/v1/messages?id=1");
-        assert_eq!(caller.json("POST", &endpoint, &calling("add")).await.verdict(), "token.insufficient_scope");
+        assert_eq!(
+            caller.json("POST", &endpoint, &calling("list")).await.text,
+            "/v1/messages?id=1"
+        );
+        assert_eq!(
+            caller.json("POST", &endpoint, &calling("add")).await.verdict(),
+            "token.insufficient_scope"
+        );
     }
 }
 
@@ -48,9 +65,11 @@ async fn messages_reach_the_endpoint_however_the_server_writes_it() {
 async fn an_endpoint_is_only_for_the_caller_who_opened_its_stream() {
     let scene = Scene::new(USUAL).await;
     let (server, alice) = (&scene.server, scene.holding("mcp:read").await);
-    let endpoint = open(&scene, &alice, &["event: endpoint\ndata: messages?id=1\n\ndata: next\n\n"]).await;
+    let endpoint =
+        open(&scene, &alice, &["event: endpoint\ndata: messages?id=1\n\ndata: next\n\n"]).await;
 
-    let bobs = server.admin.mint_token(Some("bob".into()), None, Some(server.url(PATH))).await.unwrap();
+    let bobs =
+        server.admin.mint_token(Some("bob".into()), None, Some(server.url(PATH))).await.unwrap();
     let made_up = endpoint.replacen("=L", "=M", 1);
     for (caller, endpoint) in [(server.bearing(&bobs.access_token), &endpoint), (alice, &made_up)] {
         assert_eq!(caller.json("POST", endpoint, &calling("list")).await.verdict(), "mcp.session");
