@@ -2,6 +2,7 @@
 
 use std::path::PathBuf;
 
+use anteroom_core::config::Config;
 use anteroom_server::Result;
 use anteroom_server::admin::Admin;
 use anteroom_server::types::{ConfigFile, ConfigReport};
@@ -22,14 +23,16 @@ pub enum Command {
     Apply { file: PathBuf },
 }
 
-fn show(report: &ConfigReport, [added, changed]: [&str; 2], out: Output) {
+fn show(file: &ConfigFile, report: &ConfigReport, [added, changed]: [&str; 2], out: Output) {
     report.notes.iter().for_each(|note| remark(format!("note: {note}")));
     out.show(report, |report| {
         for edit in &report.edits {
             let verb = if edit.before.is_null() { added } else { changed };
             line(format!("{} {verb}.", edit.subject));
         }
-        if report.edits.is_empty() {
+        if Config::parse(&file.text).is_ok_and(|config| config.is_empty()) {
+            line("The file is empty, so there is nothing to do.");
+        } else if report.edits.is_empty() {
             line("All is as the file declares.");
         }
     });
@@ -52,12 +55,14 @@ impl Command {
                 output::file(&path, &admin.export_config().await?)?
             }
             Self::Check { file } => {
-                let report = admin.check_config(ConfigFile::read(&file)?).await?;
-                show(&report, ["would be added", "would change"], out);
+                let file = ConfigFile::read(&file)?;
+                let report = admin.check_config(file.clone()).await?;
+                show(&file, &report, ["would be added", "would change"], out);
             }
             Self::Apply { file } => {
-                let report = admin.apply_config(ConfigFile::read(&file)?).await?;
-                show(&report, ["was added", "changed"], out);
+                let file = ConfigFile::read(&file)?;
+                let report = admin.apply_config(file.clone()).await?;
+                show(&file, &report, ["was added", "changed"], out);
             }
         }
         Ok(())

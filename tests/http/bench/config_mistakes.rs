@@ -62,6 +62,6 @@ async fn an_empty_file_is_called_empty() {
     for text in ["", "\u{FEFF}\n", "# nothing yet\n"] {
         folder.write("a.toml", text);
         let ran = folder.run("config apply a.toml").await;
-        assert_mentions(ran.stdout + &ran.stderr, &["The file is empty"]);
+        assert_mentions(ran.stdout, &["The file is empty"]);
     }
 }
