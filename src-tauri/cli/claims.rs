@@ -1,5 +1,6 @@
 //! The flags for claims, which `user`, `client` and `token` share.
 
+use crate::output::remark;
 use anteroom_core::claims;
 use anteroom_core::json::Object;
 use anteroom_server::{ErrorCode, Result};
@@ -31,6 +32,13 @@ impl Claims {
             present
                 .shift_remove(name)
                 .ok_or_else(|| ErrorCode::NotFound.with(format!("There is no claim {name}.")))?;
+        }
+        for (name, value) in &self.pairs {
+            if value.as_str().is_some_and(|text| text.starts_with(['[', '{'])) {
+                remark(format!(
+                    "note: The claim {name} is not JSON, so it is text. Did the shell take its double quotes?"
+                ));
+            }
         }
         present.extend(self.pairs);
         claims::check(&present).map_err(|problem| ErrorCode::Invalid.with(problem))?;

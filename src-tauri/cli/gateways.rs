@@ -14,6 +14,7 @@ pub enum Command {
     /// Serve the MCP server at URL as /gateway/NAME, behind Anteroom's tokens
     Add {
         name: String,
+        /// The server's MCP endpoint. For a stdio server, that of a bridge such as mcp-proxy
         url: String,
         #[command(flatten)]
         rules: Rules,

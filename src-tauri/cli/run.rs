@@ -6,13 +6,14 @@ use std::process::{ExitCode, ExitStatus};
 
 use anteroom_core::explain::Verdict;
 use anteroom_core::settings::{Setting, Source};
+
 use anteroom_server::types::{Door, Event, EventQuery, Outcome};
-use anteroom_server::{Options, Result, Server};
+use anteroom_server::{Options, RUN_ISSUER, Result, Server};
 use clap::Args;
 use tokio::process::Command;
 
 use crate::output::remark;
-use crate::serve::Setup;
+use crate::serve::{Setup, forget_inherited_issuer};
 
 const REFUSALS_SHOWN: usize = 20;
 
@@ -34,6 +35,7 @@ impl Run {
         let mut options = Options { ephemeral: true, auto_approve: true, ..self.setup.options()? };
         // Every test registers from the same address. Any other source of the setting beats this one.
         options.settings.set(Source::Stored, Setting::DcrRateLimit, "0");
+        forget_inherited_issuer(&mut options.settings);
         let server = Server::start(options).await?;
         let addresses = server.addresses();
 
@@ -41,7 +43,8 @@ impl Run {
         let mut command = Command::new(program);
         command
             .args(arguments)
-            .env("ANTEROOM_ISSUER", addresses.issuer)
+            .env("ANTEROOM_ISSUER", &addresses.issuer)
+            .env(RUN_ISSUER, addresses.issuer)
             .env("ANTEROOM_MCP", addresses.mcp)
             .env("ANTEROOM_CONSOLE", addresses.console)
             // It would lead `anteroom` to another server.

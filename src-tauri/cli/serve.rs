@@ -62,7 +62,12 @@ impl Setup {
                 settings.set(Source::Flag, setting, value);
             }
         }
-        forget_inherited_issuer(&mut settings);
+        let port = [Source::Flag, Source::Environment]
+            .into_iter()
+            .find_map(|source| settings.get(source, Setting::Port));
+        if port == Some("0") {
+            forget_inherited_issuer(&mut settings);
+        }
         let config = self.config.or_else(|| path_in("ANTEROOM_CONFIG"));
         let config = config.as_deref().map(ConfigFile::read).transpose()?;
         Ok(Options { settings, config, assets: Some(assets::get), ..Options::default() })
@@ -112,16 +117,11 @@ impl Serve {
 }
 
 /// A shell often has `ANTEROOM_ISSUER` set so that an application finds a server that runs already.
-/// If that is a local port, it cannot be the free one that this server is about to take.
-fn forget_inherited_issuer(settings: &mut Layers) {
+/// If that is on loopback, it cannot name a throwaway server or one that takes a free port.
+pub fn forget_inherited_issuer(settings: &mut Layers) {
     let inherited =
         settings.get(Source::Environment, Setting::Issuer).and_then(|url| Url::parse(url).ok());
-    let port = [Source::Flag, Source::Environment]
-        .into_iter()
-        .find_map(|source| settings.get(source, Setting::Port));
-    if port == Some("0")
-        && inherited.is_some_and(|url| is_loopback_url(&url) && url.port().is_some())
-    {
+    if inherited.is_some_and(|url| is_loopback_url(&url)) {
         settings.unset(Source::Environment, Setting::Issuer);
     }
 }

@@ -1,5 +1,6 @@
 //! `user`.
 
+use anteroom_core::json::Object;
 use anteroom_server::Result;
 use anteroom_server::admin::Admin;
 use anteroom_server::types::{ClaimsDraft, ClaimsOwner, User, UserDraft};
@@ -51,14 +52,13 @@ pub struct Profile {
 impl Profile {
     async fn save(self, admin: &Admin, is_new: bool, removed: &[String]) -> Result<User> {
         let Self { id, name, email, subject, claims } = self;
-        let find = async |id: &str| -> Result<Option<User>> {
-            Ok(admin
-                .list_users()
-                .await?
-                .into_iter()
-                .find(|user| user.id.eq_ignore_ascii_case(id.trim())))
+        let find = async |name: &str| -> Result<Option<User>> {
+            let (users, name) = (admin.list_users().await?, name.trim().to_lowercase());
+            let by_email = || users.iter().find(|user| user.email.to_lowercase() == name);
+            Ok(users.iter().find(|user| user.id == name).or_else(by_email).cloned())
         };
-        let present = find(&id).await?.map(|user| user.claims).unwrap_or_default();
+        let known = if is_new { None } else { find(&id).await? };
+        let (id, present) = known.map_or((id, Object::new()), |user| (user.id, user.claims));
         let claims = ClaimsDraft { subject, claims: claims.over(present, removed)? };
         let has_claims = claims.subject.is_some() || claims.claims.is_some();
         if has_claims {

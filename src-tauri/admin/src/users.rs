@@ -11,6 +11,7 @@ use anteroom_store::{ErrorCode, Result};
 use serde::{Deserialize, Serialize};
 use ts_rs::TS;
 
+use crate::claims::check_no_user_has_subject;
 use crate::operator::{Operator, not_found};
 
 const SHORTEST_PASSWORD: usize = 8;
@@ -77,9 +78,11 @@ impl Operator {
         let new = blank(&id, self.clock.now())?;
         let id = &new.user.id;
         let _changing = self.store.lock_changes().await;
-        if self.list_users().await?.iter().any(|user| user.id == *id) {
+        let users = self.list_users().await?;
+        if users.iter().any(|user| user.id == *id) {
             return Err(ErrorCode::Conflict.with(format!("There is a user {id} already.")));
         }
+        check_no_user_has_subject(&new.user, &users)?;
         let client = self.store.read().await?.client(id).await?;
         if client.is_some_and(|it| it.client.has_grant(GrantType::ClientCredentials)) {
             return Err(ErrorCode::Conflict.with(format!("The client {id} uses client_credentials, so its tokens already have {id} as their sub. Choose another id.")));

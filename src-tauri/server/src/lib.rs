@@ -12,7 +12,7 @@ pub use anteroom_engine::context::Clock;
 pub use anteroom_store::files::default_data_folder;
 pub use anteroom_store::{Error, ErrorCode, Result};
 pub use open::Options;
-pub use serve::process::{environment, log_to_stderr, path_in, stop_requested};
+pub use serve::process::{RUN_ISSUER, environment, log_to_stderr, path_in, stop_requested};
 pub use serve::{Addresses, Server};
 
 /// The one interface for everything that an operator does.

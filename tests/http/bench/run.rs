@@ -75,12 +75,26 @@ async fn registrations_have_no_rate_limit_unless_one_is_set() {
 async fn a_second_server_does_not_take_the_name_of_the_first() {
     let exported = Folder::new().await.env("ANTEROOM_ISSUER", "http://localhost:7591");
     assert!(!exported.text("run -- printenv ANTEROOM_ISSUER").await.contains(":7591"));
+    let port = std::net::TcpListener::bind("127.0.0.1:0").unwrap().local_addr().unwrap().port();
+    assert_eq!(
+        exported.text(&format!("run --port {port} -- printenv ANTEROOM_ISSUER")).await.trim(),
+        format!("http://localhost:{port}")
+    );
+    let nested = format!(
+        "run --issuer https://auth.test -- {} run -- printenv ANTEROOM_ISSUER",
+        env!("CARGO_BIN_EXE_anteroom")
+    );
+    assert!(exported.text(&nested).await.starts_with("http://localhost:"));
 
-    let inside_run = exported
-        .env("ANTEROOM_ISSUER", "https://auth.test/realms/dev")
+    let server = exported.serve("--ephemeral").await;
+    assert_eq!(server.issuer, format!("http://localhost:{}", server.port));
+}
+
+#[tokio::test]
+async fn a_public_issuer_in_the_environment_is_kept() {
+    let folder = Folder::new()
+        .await
+        .env("ANTEROOM_ISSUER", "https://auth.test")
         .env("ANTEROOM_MCP", "https://auth.test/mcp");
-    for folder in [exported, inside_run] {
-        let server = folder.serve("--ephemeral").await;
-        assert_eq!(server.issuer, format!("http://localhost:{}", server.port));
-    }
+    assert_eq!(folder.text("run -- printenv ANTEROOM_ISSUER").await.trim(), "https://auth.test");
 }

@@ -45,7 +45,7 @@ async fn a_path_of_another_server_names_ours() {
         ("/oauth/token", "/token"),
         ("/.well-known/jwks.json", "/jwks"),
         ("/sse", "/mcp"),
-        ("/gateway/notes/sse", "/gateway/notes"),
+        ("/gateway/notes/messages", "/gateway/notes"),
         ("/.well-known/openid_configuration", "/.well-known/openid-configuration"),
         ("/.well-known/oauth-authorization-server/mcp", "/.well-known/oauth-authorization-server"),
     ] {

@@ -70,6 +70,7 @@ async fn a_bad_claim_is_named_and_changes_nothing() {
         ("--claim anteroom_aud=x", "reserved"),
         ("--claim =x", "cannot name a claim"),
         (&large, "too large for a token"),
+        (&format!("--claim a={}", "é".repeat(2000)), "too large for a token"),
         (&deep, "nest deeper"),
     ] {
         for command in
@@ -98,7 +99,48 @@ async fn no_two_users_and_no_user_and_client_share_a_subject() {
     ] {
         assert_mentions(folder.fails(command).await, &["subject", "already"]);
     }
+    for (user, line) in
+        [("subject = 'dave'", "line 3"), (&format!("subject = '{robot}'"), "line 1")]
+    {
+        folder.write("a.toml", format!("[[users]]\nid = 'carol'\n{user}"));
+        assert_mentions(folder.fails("config check a.toml").await, &[line, "already"]);
+    }
     assert_eq!(column(&folder.json("user list").await, "id"), json!(["alice", "bob"]));
+
+    folder.write(
+        "a.toml",
+        "users = [{id = 'alice', subject = 'dave'}, {id = 'bob', subject = 'alice'}]",
+    );
+    folder.text("config apply a.toml").await;
+    assert_eq!(column(&folder.json("user list").await, "subject"), json!(["dave", "alice"]));
+}
+
+#[tokio::test]
+async fn a_subject_never_leads_to_the_wrong_user() {
+    let folder = Folder::new().await;
+    folder.text("user add carol --subject Bob").await;
+    folder.text("user add dave --subject erin").await;
+    assert_mentions(folder.fails("user remove erin").await, &["no user erin"]);
+
+    let server = folder.serve("--auto-approve").await;
+    let app = server.user_defined(USUAL).await;
+    let sign_in = async |hints: Value| {
+        let callback = app.begin(merged(hints, json!({"scope": "openid"}))).await.ok();
+        app.redeem(&callback["code"], USUAL).await
+    };
+    let carols = sign_in(json!({"login_hint": "carol"})).await;
+    assert_eq!(sign_in(json!({"id_token_hint": &carols["id_token"]})).await.claims()["sub"], "Bob");
+    assert_eq!(sign_in(json!({"login_hint": "erin"})).await.claims()["sub"], "erin");
+}
+
+#[tokio::test]
+async fn a_new_subject_ends_the_users_tokens_and_new_claims_do_not() {
+    let server = Anteroom::start().await;
+    let tokens = server.dcr(USUAL).await.tokens().await;
+    set_claims(&server, json!({"user": "alice"}), json!({"claims": {"a": 1}})).await;
+    server.whoami(&tokens).await.ok();
+    set_claims(&server, json!({"user": "alice"}), json!({"subject": "other"})).await;
+    assert_eq!(server.whoami(&tokens).await.verdict(), "token.revoked");
 }
 
 #[tokio::test]
@@ -111,8 +153,14 @@ async fn the_command_line_adds_changes_and_removes_claims() {
         &added,
         json!({"subject": "Auth0|1", "claims": {"roles": ["a"], "n": 7, "id": "007"}}),
     );
-    let edited = folder.json("user edit carol --claim n=a=b --remove-claim id").await;
+    let edited = folder.json("user edit carol@example.com --claim n=a=b --remove-claim id").await;
     assert_has(&edited, json!({"subject": "Auth0|1", "claims": {"roles": ["a"], "n": "a=b"}}));
+
+    let odd = folder
+        .run("user edit carol --claim roles=[a] --claim n=123456789012345678901234567890")
+        .await;
+    assert_mentions(odd.stderr, &["roles is not JSON"]);
+    assert_mentions(odd.stdout, &["123456789012345678901234567890"]);
 
     let id = folder.json("client add --name A --claim tenant=acme").await["client_id"].clone();
     let id = id.as_str().unwrap();

@@ -189,7 +189,36 @@ async fn the_audience_parameter_joins_aud_as_far_as_the_user_was_shown_it() {
     assert_eq!(wider.claims()["aud"], json!([mcp, "my-<api>"]));
     assert_mentions(server.explanation("resource.audience_ignored").await.to_string(), &["other"]);
     assert_eq!(app.client_credentials(params).await.claims()["aud"], json!([mcp, "my-<api>"]));
-    assert_eq!(app.sign_in(json!({"audience": "a\nb"})).await.verdict(), "resource.malformed");
+    assert!(
+        browser
+            .authorize(&app.authorization(json!({"audience": "my-<api>/"})))
+            .await
+            .asks_consent()
+    );
+
+    let both = app.sign_in(json!({"audience": ["a", "b"]})).await.ok();
+    assert_eq!(
+        app.refresh(&both, json!({"audience": "b"})).await.claims()["aud"],
+        json!([mcp, "b"])
+    );
+}
+
+#[tokio::test]
+async fn an_audience_is_held_to_the_rules_of_a_resource() {
+    let (_server, app) = set_up(&[]).await;
+    for audience in [
+        "a\nb",
+        "https://rs.test/admin/../public",
+        "https://good.test@evil.test/",
+        "HTTPS:evil.test",
+        "https://\u{430}pple.test",
+        "\u{430}pple",
+    ] {
+        let params = json!({"audience": audience});
+        for reply in [app.sign_in(params.clone()).await, app.client_credentials(params).await] {
+            assert_eq!(reply.verdict(), "resource.malformed", "{audience}");
+        }
+    }
 }
 
 #[tokio::test]
@@ -212,7 +241,19 @@ async fn only_a_confidential_client_may_leave_out_pkce_and_only_if_allowed() {
     );
     app.redeem(&code["code"], no_verifier.clone()).await.ok();
     assert_eq!(app.redeem(&app.code().await, no_verifier).await.verdict(), "pkce.missing");
-    assert_eq!(server.dcr(USUAL).await.authorize(none).await.verdict(), "pkce.missing");
+    assert_eq!(server.dcr(USUAL).await.authorize(none.clone()).await.verdict(), "pkce.missing");
+
+    let code = app.authorize(none).await.ok();
+    server
+        .edit(
+            &app.id,
+            json!({"token_endpoint_auth_method": "none", "grant_types": ["authorization_code"]}),
+        )
+        .await;
+    assert_eq!(
+        app.with_secret(None).redeem(&code["code"], json!({"code_verifier": null})).await.refusal(),
+        (400, "invalid_grant", "pkce.missing")
+    );
 }
 
 #[tokio::test]

@@ -37,6 +37,9 @@ async fn a_chosen_secret_is_in_no_record_wherever_it_is_sent() {
     server.app(SECRET).begin(USUAL).await;
     app.client_credentials(json!({"scope": SECRET, "note": SECRET})).await;
     server.json("POST", "/register", &json!({"id": {"inner": [SECRET]}})).await;
+    server.dcr(json!({"client_name": SECRET})).await;
+    server.dcr(USUAL).await.begin(json!({"state": SECRET, "prompt": "none"})).await;
+    server.app(&format!("robot,{SECRET}")).client_credentials(USUAL).await;
 
     let encoded: String = url::form_urlencoded::byte_serialize(SECRET.as_bytes()).collect();
     for basic in [SECRET.into(), format!("{SECRET}:robot"), format!("'{SECRET}':'robot'")] {

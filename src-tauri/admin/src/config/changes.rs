@@ -10,12 +10,12 @@ use anteroom_engine::tokens::access;
 use anteroom_engine::users::password;
 use anteroom_store::db::Tx;
 use anteroom_store::secret::{Epoch, Secret};
-use anteroom_store::tables::{AuditAction, ClientRecord, UserRecord};
+use anteroom_store::tables::{AuditAction, ClientRecord, User, UserRecord};
 use anteroom_store::{ErrorCode, Result};
 use serde_json::{Value, json};
 
 use super::file::ConfigFile;
-use crate::claims::ClaimsDraft;
+use crate::claims::{ClaimsDraft, check_no_client_has_subject};
 use crate::clients::{NewSecret, edited, set_secret};
 use crate::documents::StandIn;
 use crate::operator::Operator;
@@ -88,6 +88,9 @@ impl Operator {
         let base = old.clone().map_or_else(|| users::blank(&id, self.clock.now()), Ok)?;
         let mut new = users::drafted(base, UserDraft { name, email, password }).await?;
         ClaimsDraft { subject, claims }.apply_to_user(&mut new.user)?;
+        if old.as_ref().is_none_or(|old| old.user.subject != new.user.subject) {
+            check_no_client_has_subject(&mut self.store.read().await?, &new.user).await?;
+        }
         Ok((Change::User { old, new }, Checks::default()))
     }
 
@@ -96,7 +99,7 @@ impl Operator {
         declared: &config::Client,
         file: &ConfigFile,
         policy: &Policy,
-        user_ids: &[String],
+        users: &[User],
     ) -> Result<(Change, Checks)> {
         let id = &declared.id;
         let old = self.store.read().await?.client(id).await?;
@@ -121,7 +124,9 @@ impl Operator {
         record.edit(edited(&base, &declared.draft, policy, &mut checks)?);
         ClaimsDraft { subject: None, claims: declared.claims.clone() }
             .apply_to_client(&mut record)?;
-        record.shares_id_with_user = user_ids.contains(&id.to_lowercase());
+        record.shares_id_with_user = users.iter().any(|user| {
+            user.id.eq_ignore_ascii_case(id) || user.sub().trim_end_matches("@clients") == id
+        });
         if record.client.has_grant(GrantType::ClientCredentials)
             && let Err(why) = check_own_subject(&record)
         {

@@ -14,6 +14,7 @@ pub use file::ConfigFile;
 use serde::{Deserialize, Serialize};
 use ts_rs::TS;
 
+use crate::claims::check_no_user_has_subject;
 use crate::operator::Operator;
 use crate::policy::{Edit, Plan, PlanError, PolicyChange, impact};
 
@@ -79,20 +80,31 @@ impl Operator {
             }
             Err(error) => mistakes_in(error, place).map(|found| mistakes.extend(found)),
         };
+        // Subjects are compared as they will be in the end, since a file may swap two.
+        let mut users = self.list_users().await?;
         for Entry { value, place } in &config.users {
-            keep(place, self.user_change(value, file).await)?;
+            let judged = self.user_change(value, file).await;
+            if let Ok((Change::User { new, .. }, _)) = &judged {
+                users.retain(|user| user.id != new.user.id);
+                users.push(new.user.clone());
+            }
+            keep(place, judged)?;
         }
-        let mut user_ids: Vec<_> =
-            self.list_users().await?.into_iter().map(|user| user.id).collect();
-        user_ids.extend(config.users.iter().map(|user| user.value.id.clone()));
         for Entry { value, place } in &config.clients {
-            keep(place, self.client_change(value, file, &policy.new, &user_ids).await)?;
+            keep(place, self.client_change(value, file, &policy.new, &users).await)?;
         }
         for Entry { value, place } in &config.documents {
             keep(place, self.document_change(value, &policy.new).await)?;
         }
         for Entry { value, place } in &config.gateways {
             keep(place, self.gateway_change(value, &policy.new).await)?;
+        }
+        for Entry { value, place } in &records {
+            if let Change::User { new, .. } = value
+                && let Err(clash) = check_no_user_has_subject(&new.user, &users)
+            {
+                mistakes.push(place.mistake("subject", clash));
+            }
         }
         mistakes.extend(repeats(&records, |change| change.edit().subject));
         if !mistakes.is_empty() {

@@ -65,15 +65,6 @@ fn name(given: &str) -> Result<String, String> {
 
 /// The address of an MCP server, as an operator gives it.
 pub fn server_url(given: &str) -> Result<Url, String> {
-    // A command has arguments, or is a path. A URL that lacks its scheme is neither.
-    let is_command = given.trim().contains(' ')
-        || ["stdio", "./", "~/"].iter().any(|start| given.starts_with(start))
-        || [".py", ".js"].iter().any(|end| given.ends_with(end));
-    if is_command && !given.trim().to_ascii_lowercase().starts_with("http") {
-        return Err(format!(
-            "'{given}' looks like a command, and Anteroom starts no program. Put a bridge such as mcp-proxy or supergateway in front of a stdio server, and give the bridge's URL."
-        ));
-    }
     let fault = match Url::parse(given.trim()) {
         Ok(url) if !matches!(url.scheme(), "http" | "https") => "is not an http or https URL",
         // The password would be stored, listed and exported. The error does not quote it.
@@ -85,7 +76,12 @@ pub fn server_url(given: &str) -> Result<Url, String> {
         Ok(url) => return Ok(url),
         Err(_) => "is not a URL",
     };
-    Err(format!("'{given}' {fault}. Give the MCP endpoint, such as http://localhost:3000/mcp."))
+    let mut problem =
+        format!("'{given}' {fault}. Give the MCP endpoint, such as http://localhost:3000/mcp.");
+    if !given.trim().to_ascii_lowercase().starts_with("http") {
+        problem += " Anteroom starts no program: for a stdio server, give the URL of a bridge such as mcp-proxy or supergateway.";
+    }
+    Err(problem)
 }
 
 #[cfg(test)]

@@ -70,6 +70,14 @@ pub fn audiences(sent: &[&str], checks: &mut Checks) -> Result<Vec<Resource>, Re
     let mut audiences = Vec::new();
     for name in sent {
         let audience = Resource::audience(name).map_err(malformed)?;
+        // The consent page shows it, so it must not pass for something else.
+        let scheme = name.split_once(':').map(|(scheme, _)| scheme.trim().to_ascii_lowercase());
+        if name.contains("://") || matches!(scheme.as_deref(), Some("http" | "https")) {
+            parse_distinct(&[name])
+                .map_err(|refusal| refusal.fix("Correct the audience parameter."))?;
+        } else if !name.is_ascii() {
+            return Err(malformed("The audience has characters outside ASCII.".into()));
+        }
         if !audiences.contains(&audience) {
             checks.pass("audience", name);
             audiences.push(audience);

@@ -21,10 +21,13 @@ pub fn is_reserved(name: &str) -> bool {
     RESERVED.contains(&name) || name.starts_with(RESERVED_PREFIX)
 }
 
-/// Reads `NAME=VALUE`. The value is JSON if it parses as JSON, and otherwise text.
+/// Reads `NAME=VALUE`. The value is JSON if it parses as JSON, and otherwise text. So is an
+/// integer that is too long to keep its digits.
 pub fn parse(pair: &str) -> Result<(String, Value), String> {
     let (name, value) = pair.split_once('=').ok_or("expected NAME=VALUE, such as tenant=acme")?;
-    Ok((name.trim().into(), json::read(value).unwrap_or_else(|_| value.into())))
+    let is_integer = value.bytes().all(|byte| byte.is_ascii_digit() || byte == b'-');
+    let exact = json::read::<Value>(value).ok().filter(|read| !(is_integer && read.is_f64()));
+    Ok((name.trim().into(), exact.unwrap_or_else(|| value.into())))
 }
 
 pub fn check(claims: &Object) -> Result<(), String> {
@@ -43,7 +46,8 @@ pub fn check(claims: &Object) -> Result<(), String> {
             return Err(format!("'{}' cannot name a claim.", text::visible(name)));
         }
     }
-    let written = Value::from(claims.clone()).to_string();
+    // A gateway passes them on in this form, which is their longest.
+    let written = json::ascii(&claims.clone().into());
     if written.len() > limits::CUSTOM_CLAIMS_BYTES {
         let (bytes, most) = (written.len(), limits::CUSTOM_CLAIMS_BYTES);
         return Err(format!(

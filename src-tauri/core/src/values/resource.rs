@@ -58,6 +58,10 @@ impl Resource {
     /// server may read as another resource.
     pub fn key(&self) -> String {
         let (scheme, authority, path, query) = self.parts();
+        if scheme.is_empty() {
+            // An audience that is no URI has one spelling only.
+            return self.0.clone();
+        }
         let scheme = scheme.to_ascii_lowercase();
         let authority = match scheme.as_str() {
             "http:" => authority.strip_suffix(":80").unwrap_or(authority).to_ascii_lowercase(),

@@ -12,7 +12,7 @@ mod user;
 
 use anteroom_core::explain::Reason;
 use anteroom_core::request::Params;
-use anteroom_core::request::authorization::{Authorization, Callback, Prompt};
+use anteroom_core::request::authorization::{Authorization, Callback, Prompt, check_claims_fit};
 use anteroom_core::resource;
 use anteroom_engine::activity::Trace;
 use anteroom_engine::context::RequestError;
@@ -44,9 +44,14 @@ async fn begin(
     let keys = sign_ins.keyring.keys().await?;
     let expected_user = hint::expected_user(&keys, call, params, &mut prompt, &mut trace.checks);
     let audiences = resource::audiences(&params.all("audience"), &mut trace.checks);
-    let request = checked_prompt.and(expected_user.clone()).and(audiences.clone()).and_then(|_| {
-        Authorization::check(&record.client, params, &call.policy, &mut trace.checks)
-    });
+    let request =
+        checked_prompt.and(expected_user.clone()).and(audiences.clone()).and_then(|audiences| {
+            let request =
+                Authorization::check(&record.client, params, &call.policy, &mut trace.checks)?;
+            let all = [request.resources.clone(), audiences].concat();
+            check_claims_fit(&all, &request.scopes.granted, request.nonce.as_deref())?;
+            Ok(request)
+        });
     if let Err(refusal) = &request {
         trace.checks.fail(refusal.clone());
     }
@@ -70,7 +75,7 @@ pub async fn authorize(sign_ins: &SignIns, call: &Call, trace: &mut Trace) -> An
     let pending = begin(sign_ins, call, &params, trace).await?;
 
     if is_automatic {
-        return match user::automatic(sign_ins, call, &pending.prompt).await {
+        return match user::automatic(sign_ins, call, &pending).await {
             Ok(session) => {
                 consent::grant(sign_ins, call, &pending, &session, "Approved automatically", trace)
                     .await

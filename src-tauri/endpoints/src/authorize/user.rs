@@ -2,7 +2,6 @@
 
 use anteroom_core::explain::Reason;
 use anteroom_core::request::Params;
-use anteroom_core::request::authorization::Prompt;
 use anteroom_core::text;
 use anteroom_core::time::show_span;
 use anteroom_engine::activity::Trace;
@@ -119,16 +118,24 @@ async fn one_click(sign_ins: &SignIns, call: &Call, name: &str) -> Result<Sessio
     }
 }
 
-/// Under `--auto-approve`, signs in the user that `login_hint` names, or else the first.
+/// Under `--auto-approve`, signs in the user that the request names, or else the first.
 pub(super) async fn automatic(
     sign_ins: &SignIns,
     call: &Call,
-    prompt: &Prompt,
+    pending: &Pending,
 ) -> Result<Session, RequestError> {
-    let name = match &prompt.login_hint {
-        Some(hint) => Some(hint.clone()),
-        None => sign_ins.store.read().await?.users().await?.into_iter().next().map(|user| user.id),
+    let mut db = sign_ins.store.read().await?;
+    let name = match &pending.prompt.login_hint {
+        // A `login_hint` is first of all a name to sign in with. The other hints hold a `sub`.
+        Some(hint) if pending.expected_user.is_none() && db.user(hint).await?.is_some() => {
+            Some(hint.clone())
+        }
+        Some(hint) => {
+            Some(db.user_with_sub(hint).await?.map_or_else(|| hint.clone(), |user| user.id))
+        }
+        None => db.users().await?.into_iter().next().map(|user| user.id),
     };
+    drop(db);
     let name = name.ok_or_else(|| Reason::SignInUnknownUser.because("The server has no users."))?;
     one_click(sign_ins, call, &name).await
 }

@@ -19,7 +19,7 @@ pub fn plain(sent: &str) -> String {
     };
     match rest {
         [] if !prefix.is_empty() => prefix.into(),
-        ["mcp", "mcp"] | ["gateway", _, "mcp"] => {
+        ["mcp", "mcp"] | ["gateway", _, "mcp" | "sse"] => {
             prefix.to_owned() + &joined(&rest[..rest.len() - 1])
         }
         ["mcp", endpoint] | ["gateway", _, endpoint]
@@ -49,12 +49,16 @@ pub fn meant(path: &str) -> Option<(&str, &'static str)> {
         ),
         "sse" | "messages" => {
             let parent = path.rsplit_once('/').map(|(parent, _)| parent);
-            let gateway =
-                parent.filter(|parent| paths::parameter(paths::GATEWAY, parent).is_some());
-            (
-                gateway.unwrap_or(paths::MCP),
-                "MCP is served by Streamable HTTP, not by the older HTTP+SSE.",
-            )
+            match parent.filter(|parent| paths::parameter(paths::GATEWAY, parent).is_some()) {
+                Some(gateway) => (
+                    gateway,
+                    "With HTTP+SSE, messages go to the URL in the stream's endpoint event.",
+                ),
+                None => (
+                    paths::MCP,
+                    "The sample MCP server speaks Streamable HTTP, not the older HTTP+SSE.",
+                ),
+            }
         }
         "mcp" => (paths::MCP, "The sample MCP server is there, and a gateway at /gateway/NAME."),
         "authorize" | "auth" | "authorization" => (paths::AUTHORIZE, OTHER_NAME),

@@ -37,7 +37,7 @@ pub(super) async fn issue(
     let scopes =
         scope::decide(&record.client, &asked_scopes(params)?.permissions(), &call.policy, checks)?;
 
-    check_claims_fit(&resources, &scopes.granted, None)?;
+    check_claims_fit(&[&resources[..], &audiences].concat(), &scopes.granted, None)?;
     let token = NewToken {
         subject: TokenSubject::Client(record),
         resources: &resources,

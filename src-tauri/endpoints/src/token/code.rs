@@ -1,7 +1,7 @@
 //! OAuth 2.1 §4.1.3.
 
-use anteroom_core::client::GrantType;
-use anteroom_core::explain::{Reason, Refusal};
+use anteroom_core::client::{AuthMethod, GrantType};
+use anteroom_core::explain::{OAuthError, Reason, Refusal};
 use anteroom_core::request::Params;
 use anteroom_core::scope::Scopes;
 use anteroom_core::time::show_span;
@@ -50,6 +50,14 @@ pub(super) async fn redeem(
     same_redirect_uri(&code.request, params)?;
     let verified = code.request.challenge.verify(params.optional("code_verifier")?, checks);
     verified.map_err(|refusal| params.explain_absence("code_verifier", refusal))?;
+
+    // The client was excused from PKCE for its secret, which it may have given up since.
+    if code.request.challenge.as_str().is_empty()
+        && client.required_method(&call.policy.settings) == AuthMethod::None
+    {
+        let why = "The sign-in had no code_challenge, and the client is a public one now.";
+        return Err(Reason::PkceMissing.because(why).error(OAuthError::InvalidGrant).into());
+    }
 
     let mut tx = store.write().await?;
     let mut grant = tx.grant(&code.grant_id).await?.ok_or_else(unknown)?;

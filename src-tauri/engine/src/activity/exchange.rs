@@ -92,7 +92,7 @@ impl RawExchange {
             client_id: trace
                 .client_id
                 .map(|id| if trace.client_name.is_some() { id } else { secrets.hide(&id) }),
-            client_name: trace.client_name,
+            client_name: trace.client_name.map(|name| secrets.hide(&name)),
             client_kind: trace.client_kind,
             local: trace.local,
             user: trace.user,

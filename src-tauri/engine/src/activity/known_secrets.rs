@@ -92,6 +92,10 @@ impl KnownSecrets {
         for text in texts.into_iter().filter(|text| text.len() >= SHORTEST_CLIENT_SECRET) {
             if let Some(secret) = find(text) {
                 self.add(text);
+                // A redirect repeats parameters in this spelling.
+                self.add(
+                    &url::form_urlencoded::byte_serialize(secret.as_bytes()).collect::<String>(),
+                );
                 self.add(&secret);
             }
         }
@@ -177,8 +181,9 @@ fn readings(text: &str) -> Vec<String> {
 
 /// Each stretch of `text` between two delimiters or ends that is long enough for a client secret.
 fn parts(text: &str) -> impl Iterator<Item = &str> {
-    let delimiters =
-        text.match_indices([':', '=', ';', '/', '"', '\'', ' ', '\n']).take(MOST_DELIMITERS);
+    let delimiters = text
+        .match_indices([':', '=', ';', ',', '&', '|', '/', '"', '\'', ' ', '\n'])
+        .take(MOST_DELIMITERS);
     let ends: Vec<_> = delimiters.map(|(at, _)| at).chain([text.len()]).collect();
     let starts: Vec<_> = [0].into_iter().chain(ends.iter().map(|at| at + 1)).collect();
     let stretches = starts

@@ -87,8 +87,9 @@ pub fn check_own_subject(record: &ClientRecord) -> Result<(), Refusal> {
         return Ok(());
     }
     let id = &record.client.id;
-    let why =
-        format!("The client {id} has a user's id, so its own tokens would pass for that user's.");
+    let why = format!(
+        "The client {id} has a user's id or subject, so its own tokens would pass for that user's."
+    );
     Err(Reason::ClientIsUser.because(why).sent(id).expected("an id that no user has"))
 }
 

@@ -2,6 +2,7 @@
 
 mod keyring;
 mod private_key;
+pub mod sealed;
 mod verify;
 
 pub(crate) use keyring::jwt_header;

@@ -61,7 +61,8 @@ impl Tokens {
 pub struct Issue<'a> {
     pub caller: &'a AuthenticatedClient,
     pub grant: Grant,
-    pub audience: Vec<Resource>,
+    pub resources: Vec<Resource>,
+    pub audiences: Vec<Resource>,
     pub scopes: Decision,
     pub nonce: Option<String>,
     /// Which of the grant's refresh tokens goes with it.
@@ -77,18 +78,23 @@ impl<'a> Issue<'a> {
         asked: &Scopes,
         checks: &mut Checks,
     ) -> Result<Self, Refusal> {
-        let audience = resource::narrowed(&params.all("resource"), &grant.resources, checks)?;
+        let resources = resource::narrowed(&params.all("resource"), &grant.resources, checks)?;
+        let named = params.all("audience");
+        let mut audiences = grant.audiences.clone();
+        if audiences.iter().any(|audience| named.contains(&audience.as_str())) {
+            audiences.retain(|audience| named.contains(&audience.as_str()));
+        }
         let is_granted = |name: &&str| {
             grant.audiences.iter().chain(&grant.resources).any(|it| it.as_str() == *name)
         };
-        if let Some(other) = params.all("audience").into_iter().find(|name| !is_granted(name)) {
+        if let Some(other) = named.into_iter().find(|name| !is_granted(name)) {
             checks.warn(Reason::ResourceAudienceIgnored.because(format!(
                 "The audience {other} is left out: the sign-in did not name it."
             )));
         }
         let scopes =
             scope::reissue(caller.client(), &grant.scopes, asked, &context.policy, checks)?;
-        Ok(Self { caller, grant, audience, scopes, nonce: None, refresh_generation: 0 })
+        Ok(Self { caller, grant, resources, audiences, scopes, nonce: None, refresh_generation: 0 })
     }
 
     pub async fn commit(
@@ -97,7 +103,8 @@ impl<'a> Issue<'a> {
         context: &Context,
         mut tx: Tx,
     ) -> Result<TokenResponse, RequestError> {
-        let Self { caller, mut grant, audience, scopes, nonce, refresh_generation } = self;
+        let Self { caller, mut grant, resources, audiences, scopes, nonce, refresh_generation } =
+            self;
         let (policy, now) = (&context.policy, context.now);
         let ttl = policy.settings.access_token_ttl;
         let user = tx
@@ -109,8 +116,8 @@ impl<'a> Issue<'a> {
             TokenSubject::User { user: &user, grant_id: &grant.id, client: Some(&caller.record) };
         let token = NewToken {
             subject,
-            resources: &audience,
-            audiences: &grant.audiences,
+            resources: &resources,
+            audiences: &audiences,
             scope: &scopes.granted,
             issued_at: now,
             ttl,

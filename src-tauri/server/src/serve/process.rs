@@ -8,7 +8,9 @@ use anteroom_store::{Error, Result};
 use tracing::Level;
 use tracing_subscriber::filter::Targets;
 use tracing_subscriber::prelude::*;
-use url::Url;
+
+/// The variable in which `anteroom run` repeats the issuer that it hands to its command.
+pub const RUN_ISSUER: &str = "ANTEROOM_RUN_ISSUER";
 
 /// The settings in the process's environment.
 pub fn environment() -> Layers {
@@ -18,9 +20,9 @@ pub fn environment() -> Layers {
             layers.set(Source::Environment, setting, value.to_string_lossy());
         }
     }
-    // `anteroom run` sets both of these to the addresses of its own server.
-    let origin = |variable| Some(Url::parse(&std::env::var(variable).ok()?).ok()?.origin());
-    if origin("ANTEROOM_MCP").is_some_and(|outer| Some(outer) == origin(Setting::Issuer.as_str())) {
+    // Under `anteroom run`, the issuer in the environment is that of the server outside.
+    if layers.get(Source::Environment, Setting::Issuer) == std::env::var(RUN_ISSUER).ok().as_deref()
+    {
         layers.unset(Source::Environment, Setting::Issuer);
     }
     layers

@@ -10,7 +10,7 @@ use ts_rs::TS;
 
 use super::audit::{AuditAction, Author};
 use crate::db::{Columns, Db, Stale, Topic, Tx, read_listed, read_one};
-use crate::error::{ErrorCode, Result};
+use crate::error::Result;
 use crate::secret::{GrantId, Hash};
 
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize, TS)]
@@ -83,16 +83,19 @@ impl Db {
         Ok(read_listed(rows.await?, |row| record(row).map(|record| record.user)))
     }
 
-    /// Finds a user by id or else by email address, in any letter case, or by subject.
+    /// Finds a user by id or else by email address, in any letter case.
     pub async fn user(&mut self, name: &str) -> Result<Option<UserRecord>> {
         let row = query(
-            "SELECT * FROM users WHERE id = $1 OR LOWER(email) = $1 OR subject = $2
+            "SELECT * FROM users WHERE id = $1 OR LOWER(email) = $1
              ORDER BY id = $1 DESC, created_at",
         );
-        read_one(
-            row.bind(name.trim().to_lowercase()).bind(name).fetch_optional(self.conn()).await?,
-            record,
-        )
+        read_one(row.bind(name.trim().to_lowercase()).fetch_optional(self.conn()).await?, record)
+    }
+
+    /// The user whose tokens have exactly this `sub`.
+    pub async fn user_with_sub(&mut self, sub: &str) -> Result<Option<User>> {
+        let row = query("SELECT * FROM users WHERE COALESCE(subject, id) = $1");
+        read_one(row.bind(sub).fetch_optional(self.conn()).await?, |row| Ok(record(row)?.user))
     }
 
     pub async fn user_of_grant(&mut self, id: &GrantId) -> Result<Option<User>> {
@@ -100,19 +103,6 @@ impl Db {
             "SELECT users.* FROM users JOIN grants ON users.id = user_id WHERE grants.id = $1",
         );
         read_one(row.bind(id).fetch_optional(self.conn()).await?, |row| Ok(record(row)?.user))
-    }
-
-    /// A resource server tells users apart by `sub` alone.
-    pub async fn check_subject_is_free(&mut self, user: &User) -> Result<()> {
-        let other =
-            query_scalar("SELECT id FROM users WHERE COALESCE(subject, id) = $1 AND id != $2");
-        let other: Option<String> =
-            other.bind(user.sub()).bind(&user.id).fetch_optional(self.conn()).await?;
-        match other {
-            Some(other) => Err(ErrorCode::Conflict
-                .with(format!("The user {other} has the subject {} already.", user.sub()))),
-            None => Ok(()),
-        }
     }
 
     pub async fn session(&mut self, cookie: &Hash) -> Result<Option<Session>> {
@@ -141,7 +131,8 @@ impl Db {
 }
 
 impl Tx {
-    /// A changed password ends the user's sessions.
+    /// A changed password ends the user's sessions. A changed `sub` ends their grants, whose tokens
+    /// would otherwise speak for whoever is given the old one.
     pub async fn save_user(
         &mut self,
         author: Author,
@@ -149,7 +140,7 @@ impl Tx {
         new: &UserRecord,
     ) -> Result<()> {
         let user = &new.user;
-        self.check_subject_is_free(user).await?;
+
         query(
             "INSERT INTO users (id, name, email, password, created_at, subject, claims)
              VALUES ($1, $2, $3, $4, $5, $6, $7)
@@ -163,6 +154,12 @@ impl Tx {
         .execute(self.touch(Topic::Users))
         .await?;
         self.stale = Stale::All;
+        if old.is_some_and(|old| old.user.sub() != user.sub()) {
+            query("DELETE FROM grants WHERE user_id = $1")
+                .bind(&user.id)
+                .execute(self.touch(Topic::Grants))
+                .await?;
+        }
         let action = match old {
             None => AuditAction::UserAdd,
             Some(old) if old.password == new.password => AuditAction::UserEdit,

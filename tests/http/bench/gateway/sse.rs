@@ -28,7 +28,7 @@ async fn open(scene: &Scene, caller: &Driver, chunks: &'static [&str]) -> String
     scene.server.operate("edit_gateway", json!({"gateway": gateway})).await;
 
     let (mut response, mut text) =
-        (caller.request("GET", PATH).send().await.unwrap(), String::new());
+        (caller.request("GET", &format!("{PATH}/sse")).send().await.unwrap(), String::new());
     while !text.contains("data: next") {
         text += str::from_utf8(&response.chunk().await.unwrap().unwrap()).unwrap();
     }
@@ -47,6 +47,7 @@ async fn messages_reach_the_endpoint_however_the_server_writes_it() {
             "\r\n",
             "data: next\n\n",
         ],
+        &["\u{FEFF}event: endpoint\rdata: messages?id=1\r\rdata: next\r\r"],
         &["data:http://elsewhere.test/v1/messages?id=1\nevent:endpoint\n\n", "data: next\n\n"],
     ] {
         let endpoint = open(&scene, &caller, chunks).await;
@@ -70,7 +71,7 @@ async fn an_endpoint_is_only_for_the_caller_who_opened_its_stream() {
 
     let bobs =
         server.admin.mint_token(Some("bob".into()), None, Some(server.url(PATH))).await.unwrap();
-    let made_up = endpoint.replacen("=L", "=M", 1);
+    let made_up = endpoint.replacen('=', "=AAAA", 1);
     for (caller, endpoint) in [(server.bearing(&bobs.access_token), &endpoint), (alice, &made_up)] {
         assert_eq!(caller.json("POST", endpoint, &calling("list")).await.verdict(), "mcp.session");
     }

@@ -90,6 +90,18 @@ pub fn type_name(value: &Value) -> &'static str {
     }
 }
 
+/// JSON in which all but printable ASCII is escaped, so that it fits in a header.
+pub fn ascii(value: &Value) -> String {
+    let mut ascii = String::new();
+    for unit in value.to_string().encode_utf16() {
+        match u8::try_from(unit) {
+            Ok(byte @ b' '..=b'~') => ascii.push(byte.into()),
+            _ => ascii += &format!("\\u{unit:04x}"),
+        }
+    }
+    ascii
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;

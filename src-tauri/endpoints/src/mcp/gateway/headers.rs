@@ -1,13 +1,12 @@
 //! Which headers cross a gateway. The server behind it trusts the gateway, so nothing passes by which
 //! a caller could speak as a proxy, or say who or where it is.
 
-use anteroom_core::json::Object;
+use anteroom_core::json;
 use anteroom_engine::tokens::Claims;
 use anteroom_store::Error;
 use axum::http::header::CONNECTION;
 use axum::http::{HeaderMap, HeaderValue};
 use percent_encoding::{AsciiSet, CONTROLS, utf8_percent_encode};
-use serde_json::Value;
 
 use crate::http::{Call, FORWARDING_HEADERS};
 
@@ -49,23 +48,11 @@ pub(super) fn for_server(call: &Call, claims: &Claims) -> Result<HeaderMap, Erro
         ("x-anteroom-subject", &utf8_percent_encode(&claims.sub, ESCAPED).to_string()),
         ("x-anteroom-client", &claims.client_id),
         ("x-anteroom-scope", &claims.scope.to_string()),
-        ("x-anteroom-claims", &ascii_json(claims.custom())),
+        ("x-anteroom-claims", &json::ascii(&claims.custom().into())),
     ] {
         headers.insert(name, HeaderValue::from_str(value).map_err(Error::internal)?);
     }
     Ok(headers)
-}
-
-/// JSON in which all but printable ASCII is escaped, so that it fits in a header.
-fn ascii_json(claims: Object) -> String {
-    let mut ascii = String::new();
-    for unit in Value::from(claims).to_string().encode_utf16() {
-        match u8::try_from(unit) {
-            Ok(byte @ b' '..=b'~') => ascii.push(byte.into()),
-            _ => ascii += &format!("\\u{unit:04x}"),
-        }
-    }
-    ascii
 }
 
 pub(super) fn for_caller(headers: &HeaderMap) -> HeaderMap {

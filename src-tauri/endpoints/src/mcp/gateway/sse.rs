@@ -5,12 +5,10 @@ use std::sync::Arc;
 
 use anteroom_core::explain::{Reason, Refusal};
 use anteroom_core::gateway::Gateway;
-use anteroom_engine::keys::Keys;
+use anteroom_engine::keys::{Keys, sealed};
 use anteroom_engine::tokens::Claims;
-use aws_lc_rs::hmac;
 use axum::BoxError;
 use axum::body::Bytes;
-use base64::prelude::{BASE64_URL_SAFE_NO_PAD as BASE64URL, Engine};
 use futures_util::{Stream, StreamExt};
 use url::Url;
 
@@ -21,8 +19,8 @@ pub(in crate::mcp) const TICKET: &str = "sse_endpoint";
 /// Past this many bytes without an event, the stream is taken for Streamable HTTP's.
 const LONGEST_OPENING: usize = 16 * 1024;
 
-/// Signs and reads the tickets of one caller at one gateway. A ticket is a path at the server, so
-/// no one may make one up, or use another's.
+/// Makes and reads the tickets of one caller at one gateway. A ticket is a path at the server, so no
+/// one may read one, make one up, or use another's.
 pub(super) struct Tickets {
     keys: Arc<Keys>,
     gateway: Gateway,
@@ -48,15 +46,9 @@ impl Tickets {
     }
 
     fn read(&self, ticket: &str) -> Option<String> {
-        let (path, tag) = ticket.split_once('.')?;
-        hmac::verify(
-            &self.keys.refresh,
-            format!("{}{path}", self.owner).as_bytes(),
-            &BASE64URL.decode(tag).ok()?,
-        )
-        .ok()?;
+        let path = sealed::open(&self.keys.refresh, &self.owner, ticket)?;
         let origin = Url::parse(&self.gateway.url).ok()?.origin().ascii_serialization();
-        Some(origin + str::from_utf8(&BASE64URL.decode(path).ok()?).ok()?)
+        Some(origin + str::from_utf8(&path).ok()?)
     }
 
     /// Only the endpoint's path and query count: a server often knows itself by another host name.
@@ -66,9 +58,9 @@ impl Tickets {
             .join(endpoint)
             .ok()
             .filter(|url| url.path().starts_with('/'))?;
-        let path = BASE64URL.encode(&url[url::Position::BeforePath..url::Position::AfterQuery]);
-        let tag = hmac::sign(&self.keys.refresh, format!("{}{path}", self.owner).as_bytes());
-        Some(format!("{}?{TICKET}={path}.{}", self.gateway.path(), BASE64URL.encode(tag)))
+        let path = &url[url::Position::BeforePath..url::Position::AfterQuery];
+        let ticket = sealed::seal(&self.keys.refresh, &self.owner, path.into()).ok()?;
+        Some(format!("{}?{TICKET}={ticket}", self.gateway.path()))
     }
 
     /// The stream, with a ticket in its `endpoint` event if it begins with one.
@@ -106,12 +98,13 @@ impl Tickets {
     }
 }
 
-/// Where the first blank line ends.
+/// Where the first blank line ends. A line ends with LF, CRLF or CR.
 fn end_of_block(bytes: &[u8]) -> Option<usize> {
-    (1..=bytes.len())
-        .find(|&end| bytes[..end].ends_with(b"\n\n") || bytes[..end].ends_with(b"\n\r\n"))
+    let endings = [&b"\n\n"[..], b"\n\r\n", b"\r\r"];
+    (1..=bytes.len()).find(|&end| endings.iter().any(|ending| bytes[..end].ends_with(ending)))
 }
 
 fn field<'a>(block: &'a str, name: &str) -> Option<&'a str> {
-    block.lines().find_map(|line| Some(line.strip_prefix(name)?.strip_prefix(':')?.trim()))
+    let mut lines = block.trim_start_matches('\u{FEFF}').split(['\r', '\n']);
+    lines.find_map(|line| Some(line.strip_prefix(name)?.strip_prefix(':')?.trim()))
 }
