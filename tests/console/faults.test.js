@@ -50,6 +50,14 @@ describe("Faults", () => {
     await token(target);
   });
 
+  test("delays the key set for as long as asked", async (t) => {
+    const { page, operator } = await openConsole(t, "faults");
+    await operator.press("Limit jwks-slow");
+    await operator.fill({ Delay: "2s" });
+    await operator.submit("Switch on");
+    await shows(fault(page, "jwks-slow"), /2 ?s\w* late/);
+  });
+
   test("clears every fault at once", async (t) => {
     const { admin, page, operator } = await openConsole(t, "faults");
     for (const name of ["no-iss", "no-dcr"]) await admin("add_fault", { name, limits: {} });

@@ -55,6 +55,50 @@ describe("Tokens", () => {
     await shows(operator.result, "would not take", "token.revoked");
   });
 
+  test("mints a token with a client, audiences, a lifetime, claims and no scope", async (t) => {
+    const { server, page, operator } = await openConsole(t, "tokens/inspector?dialog=mint");
+    const { client_id } = await addClient(server);
+    await operator.fill({ "Client id": client_id, Scopes: "mcp:write" });
+    await page.getByRole("checkbox", { name: "No scope at all" }).check();
+    await page.getByText("Flaw, lifetime").click();
+    await operator.fill({ Audiences: "my api\napi://other\n", Lifetime: "5m" });
+    for (const [Claims, problem] of [
+      ["{", "not JSON"],
+      ['{"iss": 1}', "iss is reserved"],
+    ]) {
+      await operator.fill({ Claims });
+      await operator.press("Mint");
+      await shows(operator.dialog.getByRole("alert"), problem);
+    }
+    await operator.fill({ Claims: '{"roles": ["admin"]}' });
+    await operator.submit("Mint");
+
+    const token = decodeJwt(await operator.copy("Copy token"));
+    assert.deepEqual(
+      [token.sub, token.client_id, token.aud, token.exp - token.iat, token.roles, token.scope],
+      ["alice", client_id, ["my api", "api://other"], 300, ["admin"], undefined],
+    );
+  });
+
+  test("mints a machine's own token, with a flaw", async (t) => {
+    const { server, page, operator } = await openConsole(t, "tokens/inspector?dialog=mint");
+    const { client_id } = await addClient(server, { grant_types: ["client_credentials"] });
+    await operator.fill({ "Client id": client_id });
+    await shows(operator.dialog, "the client's own token");
+    await page.getByText("Flaw, lifetime").click();
+    await operator.field("Flaw").selectOption("Expired");
+    await operator.submit("Mint");
+    await shows(operator.result, "would not take", "token.expired", `"sub": "${client_id}"`);
+  });
+
+  test("reads an opaque token", async (t) => {
+    const env = { OAUTH_ACCESS_TOKEN_FORMAT: "opaque" };
+    const { page, operator } = await openConsole(t, "tokens/inspector?dialog=mint", { env });
+    await operator.submit("Mint");
+    await shows(operator.result, "This access token is valid.", '"sub": "alice"');
+    await shows(page.getByRole("main"), "This token is opaque.");
+  });
+
   test("says what is wrong with a pasted token", async (t) => {
     const { admin, operator } = await openConsole(t, "tokens/inspector");
     const mint = async (user) => (await admin("mint_token", { user })).access_token.split(".");

@@ -88,7 +88,14 @@ function stopsOf({ server, operator, page, scene }) {
       secret: steps(open("Support portal"), tab("Summary"), press("Show the secret")),
       edit: press("Edit"),
       rotate: steps(escape, choose("More actions", "Rotate")),
-      selection: steps(escape, press("Close details"), click("checkbox", "MCP Inspector")),
+      "claims form": steps(
+        escape,
+        choose("More actions", "claims"),
+        fill({ Claims: '{ "plan": "team" }' }),
+        see('"plan": "team"'),
+      ),
+      claims: steps(press("Save"), see("Claims in its tokens")),
+      selection: steps(press("Close details"), click("checkbox", "MCP Inspector")),
       removal: press("Remove"),
       block: steps(escape, press("Clear the selection"), choose("More", "Block")),
       mechanisms: steps(escape, press("Register a client")),
@@ -139,6 +146,7 @@ function stopsOf({ server, operator, page, scene }) {
     tokens: { revoke: click("button", "Revoke") },
     "tokens/inspector": {
       mint: press("Mint a test token"),
+      "more options": () => page.getByText("Flaw, lifetime").click(),
       report: steps(press("Mint"), see("is valid")),
     },
     "tokens/keys": { key: open("RS256") },
@@ -182,7 +190,12 @@ function stopsOf({ server, operator, page, scene }) {
       ),
     },
     "policy/scopes": { form: press("Edit mcp:write") },
-    users: { form: press("Edit carol") },
+    users: {
+      form: press("Edit carol"),
+      claims: steps(escape, press("Claims of carol"), see('"sub"')),
+      "unfinished claims": steps(fill({ Claims: '{ "roles": [' }), see("not JSON yet")),
+      "reserved claim": steps(fill({ Claims: '{ "exp": 1 }' }), see("is reserved")),
+    },
     audit: { entry: open("setting.set") },
     server: {
       export: steps(press("Start from what is here"), see("Everything is as")),

@@ -16,6 +16,10 @@ export async function setScene(server, host) {
     id: "carol",
     draft: { name: "Carol", password: "correct horse" },
   });
+  await admin("set_claims", {
+    owner: { user: "carol" },
+    draft: { subject: "auth0|64f1c2", claims: { roles: ["admin"], tenant: "acme" } },
+  });
   await admin("add_initial_token", { label: "Build machines", lifetime: "7d", max_uses: 20 });
 
   const job = await admin("add_client", {

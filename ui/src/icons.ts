@@ -10,6 +10,7 @@ export { default as ArrowLeft } from "@lucide/svelte/icons/arrow-left";
 export { default as ArrowRight } from "@lucide/svelte/icons/arrow-right";
 export { default as ArrowUp } from "@lucide/svelte/icons/arrow-up";
 export { default as Ban } from "@lucide/svelte/icons/ban";
+export { default as Braces } from "@lucide/svelte/icons/braces";
 export { default as Check } from "@lucide/svelte/icons/check";
 export { default as ChevronDown } from "@lucide/svelte/icons/chevron-down";
 export { default as ChevronRight } from "@lucide/svelte/icons/chevron-right";

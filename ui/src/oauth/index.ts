@@ -1,5 +1,9 @@
+export { readClaims } from "./claims";
+export { matchingClients } from "./clients";
 export * from "./looks";
+export { routeUrl } from "./routes";
 export { default as CheckList } from "./CheckList.svelte";
+export { default as ClaimsDialog } from "./ClaimsDialog.svelte";
 export { default as ClientLink } from "./ClientLink.svelte";
 export { default as Consequences } from "./Consequences.svelte";
 export { default as Edits } from "./Edits.svelte";

@@ -3,6 +3,7 @@
 import type { SavedClient, Status } from "@/api";
 import { pretty } from "@/text/json";
 import { command, CURL, joined, ON_WINDOWS } from "@/text/shell";
+import { routeUrl } from "./routes";
 
 export interface Setup {
   name: string;
@@ -65,7 +66,8 @@ auth = OAuthClientProvider(
 }
 
 /** For a client with an id of its own. */
-export function clientSetups({ issuer, mcp }: Status, client: SavedClient): Setup[] {
+export function clientSetups(status: Status, client: SavedClient): Setup[] {
+  const { issuer, mcp } = status;
   const { client_id, client_secret, redirect_uris, scope, token_endpoint_auth_method } = client;
   const variables = [
     command`OAUTH_ISSUER=${issuer}`,
@@ -115,7 +117,7 @@ export function clientSetups({ issuer, mcp }: Status, client: SavedClient): Setu
       name: "curl",
       note: "Gets a token with no user involved.",
       text: joined([
-        command`${CURL} ${`${issuer}/token`} -d grant_type=client_credentials`,
+        command`${CURL} ${routeUrl(status, "/token")} -d grant_type=client_credentials`,
         token_endpoint_auth_method === "client_secret_post"
           ? command`-d client_id=${client_id} -d client_secret=${client_secret}`
           : command`-u ${`${client_id}:${client_secret}`}`,
@@ -131,9 +133,9 @@ export const REGISTRATION = {
 };
 
 /** On Windows it reads `REGISTRATION` from client.json, since no quoting of JSON suits both shells. */
-export function registrationCommand({ issuer }: Status, initialToken?: string) {
+export function registrationCommand(status: Status, initialToken?: string) {
   const parts = [
-    command`${CURL} ${`${issuer}/register`}`,
+    command`${CURL} ${routeUrl(status, "/register")}`,
     ...(initialToken ? [command`-H ${`Authorization: Bearer ${initialToken}`}`] : []),
     command`-H ${"Content-Type: application/json"}`,
     command`-d ${ON_WINDOWS ? "@client.json" : JSON.stringify(REGISTRATION)}`,

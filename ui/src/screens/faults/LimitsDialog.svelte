@@ -1,6 +1,6 @@
 <script lang="ts">
   import { call, type FaultDescription } from "@/api";
-  import { live } from "@/state";
+  import { matchingClients } from "@/oauth";
   import { Dialog, LimitField, TextField } from "@/widgets";
 
   const { fault, onclose }: { fault: FaultDescription; onclose: () => void } = $props();
@@ -8,20 +8,7 @@
   let client = $state("");
   let delay = $state("");
 
-  const clients = live("list_clients", () => ({
-    query: {
-      search: client.trim() || undefined,
-      sort: "last_used" as const,
-      descending: true,
-      limit: 8,
-    },
-  }));
-  const suggestions = $derived(
-    clients.value?.rows.map(({ client_id, client_name }) => ({
-      value: client_id,
-      label: client_name ?? client_id,
-    })),
-  );
+  const clients = matchingClients(() => client);
 
   function run() {
     const limits = { times: times ?? undefined, client_id: client, delay };
@@ -41,11 +28,11 @@
       mono
       label="Client id"
       placeholder="every client"
-      {suggestions}
+      suggestions={clients.suggestions}
       bind:value={client}
     />
   {/if}
-  {#if fault.name === "token-slow"}
+  {#if fault.name === "token-slow" || fault.name === "jwks-slow"}
     <TextField mono label="Delay" placeholder="5s" bind:value={delay} />
   {/if}
 </Dialog>

@@ -48,6 +48,10 @@
     <Section title="Header">
       <Code highlight text={pretty(report.value.header)} what="header" />
     </Section>
+  {:else if report.value?.kind === "access_token"}
+    <p class="muted">
+      This token is opaque. A resource server learns its claims only by introspection.
+    </p>
   {/if}
 
   {#snippet result()}

@@ -1,6 +1,7 @@
 <script lang="ts">
   import { call, type SigningKey } from "@/api";
   import { CircleCheck, KeyRound, RotateCw } from "@/icons";
+  import { routeUrl } from "@/oauth";
   import { confirm, live, route, useServer, whole } from "@/state";
   import { pretty } from "@/text/json";
   import {
@@ -46,7 +47,7 @@
 
 <Toolbar>
   <span class="muted">Published at</span>
-  <Identifier text="{server.status.issuer}/jwks" what="key set URL" />
+  <Identifier text={routeUrl(server.status, "/jwks")} what="key set URL" />
   {#snippet actions()}<Button icon={RotateCw} onclick={rotate}>Rotate the keys</Button>{/snippet}
 </Toolbar>
 

@@ -32,7 +32,7 @@
       mono
       required
       label="Id"
-      hint="The name to sign in with, and the sub of their tokens."
+      hint="The name to sign in with, and by default the sub of their tokens."
       bind:value={form.id}
     />
   {/if}

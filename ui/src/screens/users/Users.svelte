@@ -1,7 +1,9 @@
 <script lang="ts">
   import { call, type User } from "@/api";
-  import { KeyRound, Lock, Pencil, Plus, Trash2, TriangleAlert, UsersRound } from "@/icons";
+  import { Braces, KeyRound, Lock, Pencil, Plus, Trash2, TriangleAlert, UsersRound } from "@/icons";
+  import { ClaimsDialog } from "@/oauth";
   import { confirm, href, live, route, useServer, whole } from "@/state";
+  import { visible } from "@/text/visible";
   import { includes } from "@/text/words";
   import { Badge, Button, Empty, Search, Table, Time, Toolbar, TwoLines } from "@/widgets";
   import UserDialog from "./UserDialog.svelte";
@@ -9,8 +11,9 @@
   const server = useServer();
   let search = $state("");
   let editing = $state.raw<User>();
-  const rows = whole(live("list_users"), ({ id, name, email }) =>
-    includes(`${id} ${name} ${email}`, search),
+  let editingClaims = $state.raw<User>();
+  const rows = whole(live("list_users"), ({ id, name, email, subject }) =>
+    includes(`${id} ${name} ${email} ${subject ?? ""}`, search),
   );
 
   function remove({ id }: User) {
@@ -29,7 +32,15 @@
   <span class="avatar" aria-hidden="true">{[...user.name][0]}</span>
   <TwoLines title={user.name} detail={user.email} />
 {/snippet}
-{#snippet subject(user: User)}<code class="truncate">{user.id}</code>{/snippet}
+{#snippet id(user: User)}<code class="truncate">{user.id}</code>{/snippet}
+{#snippet claims({ subject, claims }: User)}
+  {@const names = visible([...(subject ? ["sub"] : []), ...Object.keys(claims)].join(", "))}
+  {#if names}
+    <code class="truncate" title={names}>{names}</code>
+  {:else}
+    <span class="muted">none</span>
+  {/if}
+{/snippet}
 {#snippet password(user: User)}
   {#if user.has_password}
     <Badge icon={Lock} label="Set" />
@@ -52,6 +63,13 @@
     icon={KeyRound}
     label="Grants of {user.id}"
     href={href("tokens", { user: user.id })}
+  />
+  <Button
+    small
+    variant="ghost"
+    icon={Braces}
+    label="Claims of {user.id}"
+    onclick={() => (editingClaims = user)}
   />
   <Button
     small
@@ -85,10 +103,11 @@
   key={(user) => user.id}
   columns={[
     { label: "User", cell: person },
-    { label: "Id", cell: subject, width: 140 },
+    { label: "Id", cell: id, width: 110 },
+    { label: "Claims", cell: claims },
     { label: "Password", cell: password, width: 100 },
-    { label: "Created", cell: created, width: 72 },
-    { label: "Actions", cell: buttons, width: 88, quiet: true },
+    { label: "Created", cell: created, width: 72, from: 760 },
+    { label: "Actions", cell: buttons, width: 120, quiet: true },
   ]}
 >
   {#snippet empty()}
@@ -102,6 +121,12 @@
 
 {#if editing}
   <UserDialog user={editing} onclose={() => (editing = undefined)} />
+{:else if editingClaims}
+  <ClaimsDialog
+    owner={{ user: editingClaims.id }}
+    saved={editingClaims}
+    onclose={() => (editingClaims = undefined)}
+  />
 {:else if route.params.dialog === "new"}
   <UserDialog onclose={() => route.set({ dialog: null })} />
 {/if}

@@ -1,21 +1,21 @@
 <!-- @component A transparent text area over its own highlighted text, so editing stays native. -->
 <script lang="ts">
+  import type { HTMLTextareaAttributes } from "svelte/elements";
   import Highlighted from "./Highlighted.svelte";
 
-  interface Props {
+  interface Props extends HTMLTextareaAttributes {
     label: string;
     value: string;
-    placeholder?: string;
   }
 
-  let { label, value = $bindable(), placeholder }: Props = $props();
+  let { label, value = $bindable(), ...rest }: Props = $props();
 </script>
 
 <div class="editor">
   <pre aria-hidden="true">{#each value.split("\n") as text, index (index)}<span class="line"
         ><Highlighted {text} /></span
       >{/each}</pre>
-  <textarea class="input mono" aria-label={label} spellcheck="false" {placeholder} bind:value
+  <textarea class="input mono" aria-label={label} spellcheck="false" bind:value {...rest}
   ></textarea>
 </div>
 

@@ -9,6 +9,7 @@
     faults?: Fault[];
     placeholder?: string;
     required?: boolean;
+    disabled?: boolean;
     mono?: boolean;
     password?: boolean;
     suggestions?: Choice<string>[];

@@ -1,6 +1,16 @@
 <script lang="ts">
   import { call, type ClientAction, type ClientDetail } from "@/api";
-  import { Ban, Check, FileJson, Layers, Pencil, Power, RotateCw, ShieldCheck } from "@/icons";
+  import {
+    Ban,
+    Braces,
+    Check,
+    FileJson,
+    Layers,
+    Pencil,
+    Power,
+    RotateCw,
+    ShieldCheck,
+  } from "@/icons";
   import { attempt, confirm, href, route } from "@/state";
   import { Button, Menu, type MenuItem } from "@/widgets";
   import { CHANGES } from "../changes";
@@ -9,11 +19,12 @@
     client: ClientDetail;
     onchange: (action: ClientAction) => void;
     onedit: () => void;
+    onclaims: () => void;
     onrotate: () => void;
     onpromote: () => void;
   }
 
-  const { client, onchange, onedit, onrotate, onpromote }: Props = $props();
+  const { client, onchange, onedit, onclaims, onrotate, onpromote }: Props = $props();
   const { client_id, kind, status } = $derived(client);
 
   function admit(action: "approve" | "enable") {
@@ -44,6 +55,7 @@
 
   const items = $derived(
     [
+      kind === "user-defined" && { label: "Edit the claims…", icon: Braces, run: onclaims },
       client.secret !== "none" && {
         label: "Rotate the secret…",
         icon: RotateCw,

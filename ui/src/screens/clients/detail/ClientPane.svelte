@@ -7,7 +7,7 @@
 
 <script lang="ts">
   import type { Client, ClientAction, ClientDetail } from "@/api";
-  import { KindBadge, KINDS, STATUSES } from "@/oauth";
+  import { ClaimsDialog, KindBadge, KINDS, STATUSES } from "@/oauth";
   import { live, route } from "@/state";
   import { pretty } from "@/text/json";
   import { Badge, Code, Loaded, Pane, Tabs } from "@/widgets";
@@ -24,6 +24,7 @@
   const { id, onchange }: { id: string; onchange: (action: ClientAction) => void } = $props();
   // The dialogs outlive a failure to load the client again, and so does what was typed in them.
   let editing = $state.raw<Client>();
+  let editingClaims = $state.raw<ClientDetail>();
   let promoting = $state.raw<ClientDetail>();
   let rotating = $state(false);
   // The server promotes a client as it was last read, so nothing may read it behind that dialog.
@@ -48,6 +49,7 @@
         client={detail.value}
         {onchange}
         onedit={() => (editing = detail.value)}
+        onclaims={() => (editingClaims = detail.value)}
         onrotate={() => (rotating = true)}
         onpromote={() => (promoting = detail.value)}
       />{/if}
@@ -78,6 +80,12 @@
 
 {#if editing}
   <EditDialog client={editing} onclose={() => (editing = undefined)} />
+{:else if editingClaims}
+  <ClaimsDialog
+    owner={{ client: editingClaims.client_id }}
+    saved={editingClaims}
+    onclose={() => (editingClaims = undefined)}
+  />
 {:else if promoting}
   <PromoteDialog client={promoting} onclose={() => (promoting = undefined)} />
 {:else if rotating}

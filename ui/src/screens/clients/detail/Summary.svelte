@@ -1,7 +1,17 @@
 <script lang="ts">
   import type { ClientDetail } from "@/api";
   import { Explanation } from "@/oauth";
-  import { Disclosure, ExternalLink, Fact, Facts, Identifier, Time } from "@/widgets";
+  import { pretty } from "@/text/json";
+  import {
+    Code,
+    Disclosure,
+    ExternalLink,
+    Fact,
+    Facts,
+    Identifier,
+    Section,
+    Time,
+  } from "@/widgets";
   import DeclaredGranted from "./DeclaredGranted.svelte";
   import Secret from "./Secret.svelte";
 
@@ -43,6 +53,12 @@
 </Facts>
 
 <DeclaredGranted {client} />
+
+{#if Object.keys(client.claims).length}
+  <Section title="Claims in its tokens">
+    <Code highlight text={pretty(client.claims)} what="claims" />
+  </Section>
+{/if}
 
 {#if client.granted.no_refresh}
   <Disclosure title="Why it gets no refresh token">
