@@ -56,6 +56,7 @@ task_fmt() {
   need_npm_packages --include=dev
   cargo fmt --all
   npx prettier --write --log-level warn .
+  ruff format --quiet
 }
 
 task_generate() {

@@ -77,6 +77,12 @@ need_python_packages() {
   cp "$1/requirements.txt" "$1/.venv/"
 }
 
+# Runs the pinned version of Python's linter and formatter.
+ruff() {
+  need_python_packages scripts/ruff
+  scripts/ruff/.venv/bin/ruff "$@"
+}
+
 as_root() {
   if ((EUID == 0)); then "$@"; else has sudo && sudo "$@"; fi
 }

@@ -20,12 +20,14 @@ test_format() {
   need_npm_packages --include=dev
   cargo fmt --all --check
   npx prettier --check --log-level warn .
+  ruff format --check --quiet
 }
 
 test_lint() {
   need_workspace_tools shellcheck
   need_rust clippy
   shellcheck --external-sources --check-sourced x .ci/run examples/ci/test.sh
+  ruff check --quiet
   npm run --silent lint
   npm run --silent typecheck
   need_npm_packages --include=dev examples/typescript
@@ -43,6 +45,8 @@ test_interop() {
   need_npm_packages --include=dev tests/interop/conformance
   need_npm_packages --include=dev examples/typescript
   need_python_packages examples/python
+  need_python_packages tests/interop/fastmcp
+  need_python_packages tests/interop/authlib
   node_tests tests/interop curl
 }
 
