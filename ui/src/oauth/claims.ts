@@ -33,7 +33,7 @@ export function readClaims(text: string): { claims?: Claims; problem?: string } 
   const [huge] = Object.entries(value).find(([, claim]) => hasHugeNumber(claim)) ?? [];
   if (huge !== undefined) {
     return {
-      problem: `The claim ${visible(huge)} has a number that the console would round. Put it in quotes, or use the command line.`,
+      problem: `The claim ${visible(huge)} has a number that the console would round. Put it in quotes.`,
     };
   }
   return { claims: value as Claims };

@@ -7,7 +7,9 @@
 
 <div class="workbench">
   <div class="stack loose">{@render children()}</div>
-  <section class="stack loose" aria-label="Result">{@render result()}</section>
+  <!-- It scrolls, and may hold nothing else that the keyboard could reach. -->
+  <!-- svelte-ignore a11y_no_noninteractive_tabindex -->
+  <section class="stack loose" aria-label="Result" tabindex="0">{@render result()}</section>
 </div>
 
 <style>
@@ -31,5 +33,6 @@
 
   section {
     border-left: var(--border);
+    outline-offset: -2px;
   }
 </style>
