@@ -117,11 +117,11 @@ impl Serve {
 }
 
 /// A shell often has `ANTEROOM_ISSUER` set so that an application finds a server that runs already.
-/// If that is on loopback, it cannot name a throwaway server or one that takes a free port.
+/// If that is a local port, it cannot name a throwaway server or one that takes a free port.
 pub fn forget_inherited_issuer(settings: &mut Layers) {
     let inherited =
         settings.get(Source::Environment, Setting::Issuer).and_then(|url| Url::parse(url).ok());
-    if inherited.is_some_and(|url| is_loopback_url(&url)) {
+    if inherited.is_some_and(|url| is_loopback_url(&url) && url.port().is_some()) {
         settings.unset(Source::Environment, Setting::Issuer);
     }
 }

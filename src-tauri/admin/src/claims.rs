@@ -134,19 +134,8 @@ impl Operator {
 
 /// A resource server tells users apart by `sub` alone.
 pub(crate) async fn check_subject(db: &mut Db, user: &User) -> Result<()> {
-    check_no_user_has_subject(user, &db.users().await?)?;
+    users::check_no_user_has_subject(user, &db.users().await?)?;
     check_no_client_has_subject(db, user).await
-}
-
-pub(crate) fn check_no_user_has_subject(user: &User, users: &[User]) -> Result<()> {
-    match users.iter().find(|other| other.id != user.id && other.sub() == user.sub()) {
-        Some(other) => Err(ErrorCode::Conflict.with(format!(
-            "The user {} has the subject {} already.",
-            other.id,
-            user.sub()
-        ))),
-        None => Ok(()),
-    }
 }
 
 pub(crate) async fn check_no_client_has_subject(db: &mut Db, user: &User) -> Result<()> {

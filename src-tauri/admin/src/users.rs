@@ -11,7 +11,6 @@ use anteroom_store::{ErrorCode, Result};
 use serde::{Deserialize, Serialize};
 use ts_rs::TS;
 
-use crate::claims::check_no_user_has_subject;
 use crate::operator::{Operator, not_found};
 
 const SHORTEST_PASSWORD: usize = 8;
@@ -67,6 +66,17 @@ pub(super) async fn drafted(mut new: UserRecord, draft: UserDraft) -> Result<Use
     };
     user.has_password = new.password.is_some();
     Ok(new)
+}
+
+pub(crate) fn check_no_user_has_subject(user: &User, users: &[User]) -> Result<()> {
+    match users.iter().find(|other| other.id != user.id && other.sub() == user.sub()) {
+        Some(other) => Err(ErrorCode::Conflict.with(format!(
+            "The user {} has the subject {} already.",
+            other.id,
+            user.sub()
+        ))),
+        None => Ok(()),
+    }
 }
 
 impl Operator {

@@ -84,7 +84,13 @@ async fn a_second_server_does_not_take_the_name_of_the_first() {
         "run --issuer https://auth.test -- {} run -- printenv ANTEROOM_ISSUER",
         env!("CARGO_BIN_EXE_anteroom")
     );
-    assert!(exported.text(&nested).await.starts_with("http://localhost:"));
+    assert!(
+        exported
+            .env("ANTEROOM_INSECURE_OPEN_SIGN_IN", "true")
+            .text(&nested)
+            .await
+            .starts_with("http://localhost:")
+    );
 
     let server = exported.serve("--ephemeral").await;
     assert_eq!(server.issuer, format!("http://localhost:{}", server.port));
@@ -96,5 +102,5 @@ async fn a_public_issuer_in_the_environment_is_kept() {
         .await
         .env("ANTEROOM_ISSUER", "https://auth.test")
         .env("ANTEROOM_MCP", "https://auth.test/mcp");
-    assert_eq!(folder.text("run -- printenv ANTEROOM_ISSUER").await.trim(), "https://auth.test");
+    assert_mentions(folder.fails("run -- true").await, &["exposed", "https://auth.test"]);
 }

@@ -27,7 +27,7 @@ use crate::{gateways, users};
 const SHORTEST_SECRET: usize = 16;
 
 pub(super) enum Change {
-    User { old: Option<UserRecord>, new: UserRecord },
+    User { old: Option<Box<UserRecord>>, new: Box<UserRecord> },
     Client { old: Option<Box<ClientRecord>>, new: Box<ClientRecord>, secret: Option<Secret> },
     Document { old: Option<String>, new: Box<StandIn> },
     Gateway { old: Option<Gateway>, new: Gateway },
@@ -91,7 +91,7 @@ impl Operator {
         if old.as_ref().is_none_or(|old| old.user.subject != new.user.subject) {
             check_no_client_has_subject(&mut self.store.read().await?, &new.user).await?;
         }
-        Ok((Change::User { old, new }, Checks::default()))
+        Ok((Change::User { old: old.map(Box::new), new: Box::new(new) }, Checks::default()))
     }
 
     pub(super) async fn client_change(
@@ -184,7 +184,7 @@ impl Operator {
     pub(super) async fn make(&self, change: Change, tx: &mut Tx) -> Result<()> {
         let author = self.author();
         match change {
-            Change::User { old, new } => tx.save_user(author, old.as_ref(), &new).await,
+            Change::User { old, new } => tx.save_user(author, old.as_deref(), &new).await,
             Change::Client { old, new, .. } => {
                 let action =
                     if old.is_some() { AuditAction::ClientEdit } else { AuditAction::ClientAdd };

@@ -14,9 +14,9 @@ pub use file::ConfigFile;
 use serde::{Deserialize, Serialize};
 use ts_rs::TS;
 
-use crate::claims::check_no_user_has_subject;
 use crate::operator::Operator;
 use crate::policy::{Edit, Plan, PlanError, PolicyChange, impact};
+use crate::users::check_no_user_has_subject;
 
 #[derive(Debug, Clone, Default, Serialize, Deserialize, TS)]
 pub struct ConfigReport {
