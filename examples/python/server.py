@@ -24,11 +24,16 @@ class Verifier:
         try:
             key = await anyio.to_thread.run_sync(keys.get_signing_key_from_jwt, token)
             verified = jwt.decode_complete(
-                token, key, algorithms=["RS256", "ES256"], issuer=ISSUER, audience=RESOURCE
+                token,
+                key,
+                algorithms=["RS256", "ES256"],
+                issuer=ISSUER,
+                audience=RESOURCE,
+                options={"require": ["exp"]},
             )
         except jwt.PyJWTError:
             return None
-        if verified["header"].get("typ") != "at+jwt":
+        if verified["header"].get("typ") not in ("at+jwt", "application/at+jwt"):
             return None
         claims = verified["payload"]
         return AccessToken(

@@ -6,7 +6,7 @@ use std::process::ExitCode;
 use anteroom_core::explain::Verdict;
 use anteroom_server::Result;
 use anteroom_server::admin::Admin;
-use anteroom_server::types::KnownClient;
+use anteroom_server::types::{KnownClient, ProbeOptions, ProbeReport};
 use clap::Args;
 
 use crate::output::{self, Output, line};
@@ -17,6 +17,12 @@ pub struct Probe {
     url: String,
     #[arg(long = "as", value_name = "CLIENT", value_parser = known_client, help = clients_help())]
     client: Option<KnownClient>,
+    /// Sign in as this user [default: the first]
+    #[arg(long, value_name = "ID")]
+    user: Option<String>,
+    /// Count a warning as a failure too
+    #[arg(long)]
+    strict: bool,
     /// Write the findings as JUnit XML too; - prints that alone
     #[arg(long, value_name = "FILE")]
     junit: Option<PathBuf>,
@@ -40,19 +46,35 @@ fn known_client(name: &str) -> Result<KnownClient, String> {
 
 impl Probe {
     pub async fn run(self, admin: &Admin, out: Output) -> Result<ExitCode> {
-        let report = admin.probe(self.url, self.client).await?;
+        let options = ProbeOptions { client: self.client, user: self.user, strict: self.strict };
+        let report = admin.probe_with(self.url, options).await?;
         if self.junit.as_ref().is_none_or(|path| path.as_os_str() != "-") {
-            out.show(&report, |report| {
-                output::checks(&report.findings);
-                let [failed, warned] =
-                    [Verdict::Failed, Verdict::Warned].map(|it| report.findings.with(it).count());
-                let verdict = if report.passed { "passes" } else { "fails" };
-                line(format!("{} {verdict}. Failures: {failed}. Warnings: {warned}.", report.url));
-            });
+            out.show(&report, show);
         }
         if let Some(path) = &self.junit {
             output::file(path, &report.junit)?;
         }
         Ok(if report.passed { ExitCode::SUCCESS } else { ExitCode::FAILURE })
     }
+}
+
+fn show(report: &ProbeReport) {
+    output::checks(&report.findings);
+    for note in &report.notes {
+        line(format!("note    {}: {}", note.name, note.summary));
+    }
+    for gap in &report.not_tested {
+        line(format!("not tested {}: {}", gap.name, gap.summary));
+    }
+    let [failed, warned] =
+        [Verdict::Failed, Verdict::Warned].map(|it| report.findings.with(it).count());
+    let verdict = match (report.passed, failed) {
+        (true, _) => "passes",
+        (false, 0) => "fails under --strict",
+        (false, _) => "fails",
+    };
+    let (url, untested) = (&report.url, report.not_tested.len());
+    line(format!(
+        "{url} {verdict}. Failures: {failed}. Warnings: {warned}. Not tested: {untested}."
+    ));
 }

@@ -6,7 +6,6 @@ use std::process::{ExitCode, ExitStatus};
 
 use anteroom_core::explain::Verdict;
 use anteroom_core::settings::{Setting, Source};
-
 use anteroom_server::types::{Door, Event, EventQuery, Outcome};
 use anteroom_server::{Options, RUN_ISSUER, Result, Server};
 use clap::Args;

@@ -17,13 +17,27 @@ describe("Probe", () => {
     const { name, text } = await operator.download(() => operator.press("JUnit report"));
     assert.equal(name, "anteroom-probe.xml");
     const passed = page.getByRole("region", { name: "Passed" }).getByRole("listitem");
-    assert.equal(text.match(/<testcase /g).length, await passed.count());
+    const remarks = (name) => page.getByRole("region", { name }).getByRole("term").count();
+    const [skipped, notes] = [await remarks("Not tested"), await remarks("Notes")];
+    assert.equal(text.match(/<skipped /g).length, skipped);
+    assert.equal(text.match(/<testcase /g).length, (await passed.count()) + skipped + notes);
 
     await operator.go("activity");
     await operator.open("Probed");
     await shows(operator.pane.getByRole("heading"), "Probe");
     await operator.go("probe");
     await shows(page.getByRole("main"), `${server.mcp} passed.`);
+  });
+
+  test("signs in as the chosen user, and can count a warning as a failure", async (t) => {
+    const { server, page, operator } = await openConsole(t, "probe");
+    await operator.field("Sign in").selectOption("As ChatGPT");
+    await operator.field("User").selectOption("bob");
+    await page.getByLabel("A warning is a failure too").check();
+    await probe(operator, server.mcp);
+    await shows(page.getByRole("main"), "failed as ChatGPT.", "0 failures", "1 warning");
+    const events = await server.admin("list_events", { query: {} });
+    assert.equal(events.findLast(({ endpoint }) => endpoint === "probe").user, "bob");
   });
 
   test("says why it cannot run, and what a server got wrong", async (t) => {

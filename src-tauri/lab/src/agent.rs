@@ -69,6 +69,11 @@ impl Reply {
     }
 }
 
+/// A parameter of the URL's query.
+pub(crate) fn parameter(url: &Url, name: &str) -> Option<String> {
+    url.query_pairs().find(|(found, _)| found == name).map(|(_, value)| value.into())
+}
+
 /// A client that is ready to sign a user in.
 pub(crate) struct TestClient {
     pub client_id: String,
@@ -139,7 +144,11 @@ impl<'a> Agent<'a> {
     pub async fn last_event(&self) -> Option<Event> {
         let query = EventQuery { limit: Some(200), ..EventQuery::default() };
         let mut recent = self.lab.list_events(query).await.ok()?.into_iter();
-        recent.rfind(|event| event.request.headers.iter().any(|(_, value)| *value == self.name))
+        recent.rfind(|event| self.sent(event))
+    }
+
+    pub fn sent(&self, event: &Event) -> bool {
+        event.request.headers.iter().any(|(_, value)| *value == self.name)
     }
 
     async fn last_checks(&self) -> Checks {
@@ -164,12 +173,8 @@ impl<'a> Agent<'a> {
         scope: &Scopes,
         resource: &str,
     ) -> Result<Authorized, RequestError> {
-        let cookie = |kind: CookieKind, value: &Secret| {
-            format!("{}={}", kind.name(self.lab.engine.store.id()), value.expose())
-        };
-        let session = cookie(CookieKind::Session, &self.lab.sign_in_as(&user).await?);
         let verifier = Secret::generate("");
-        let request = self.request(Method::GET, paths::AUTHORIZE).header(COOKIE, session).query(&[
+        let request = self.request(Method::GET, paths::AUTHORIZE).query(&[
             ("response_type", "code"),
             ("client_id", &client.client_id),
             ("redirect_uri", &client.redirect_uri),
@@ -178,8 +183,17 @@ impl<'a> Agent<'a> {
             ("code_challenge", CodeChallenge::of(verifier.expose()).as_str()),
             ("code_challenge_method", "S256"),
         ]);
+        let callback = self.consent(request, &user).await?;
+        Ok(Authorized { user, code: parameter(&callback, "code").unwrap_or_default(), verifier })
+    }
 
-        let mut reply = self.ask(request).await?;
+    /// Sends an authorization request as the user's browser would. The callback has a code.
+    pub async fn consent(&self, request: RequestBuilder, user: &User) -> Result<Url, RequestError> {
+        let cookie = |kind: CookieKind, value: &Secret| {
+            format!("{}={}", kind.name(self.lab.engine.store.id()), value.expose())
+        };
+        let session = cookie(CookieKind::Session, &self.lab.sign_in_as(user).await?);
+        let mut reply = self.ask(request.header(COOKIE, session)).await?;
         if let Some(form) = reply.form {
             let request = self
                 .request(Method::POST, paths::CONSENT)
@@ -188,10 +202,9 @@ impl<'a> Agent<'a> {
                 .ask(request.form(&[("request", form.request.expose()), ("decision", "allow")]))
                 .await?;
         }
-        let callback = Url::parse(reply.header(LOCATION)).ok();
-        match callback.iter().flat_map(Url::query_pairs).find(|(name, _)| name == "code") {
-            Some((_, code)) => Ok(Authorized { user, code: code.into(), verifier }),
-            None => Err(self.refusal(&reply).await.into()),
+        match Url::parse(reply.header(LOCATION)) {
+            Ok(callback) if parameter(&callback, "code").is_some() => Ok(callback),
+            _ => Err(self.refusal(&reply).await.into()),
         }
     }
 

@@ -53,7 +53,7 @@ pub mod types {
     pub use anteroom_core::gateway::Gateway;
     pub use anteroom_engine::cimd::KnownClient;
     pub use anteroom_engine::faults::{ActiveFault, FaultDescription};
-    pub use anteroom_lab::probe::ProbeReport;
+    pub use anteroom_lab::probe::{ProbeOptions, ProbeRemark, ProbeReport};
     pub use anteroom_lab::trial::{Trial, TrialStep};
     pub use anteroom_store::db::{Page, Topic};
     pub use anteroom_store::tables::{

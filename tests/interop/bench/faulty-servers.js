@@ -3,23 +3,23 @@
 
 import { decodeJwt, decodeProtectedHeader, jwtVerify } from "jose";
 
-const BAD_TOKENS = "expired other_audience other_issuer bad_signature unsigned id_token"
-  .split(" ")
-  .map((flaw) => `refuses.${flaw}`);
+const refusals = (flaws) => flaws.split(" ").map((flaw) => `refuses.${flaw}`);
+const AUDIENCES = refusals("other_audience no_audience similar_audience audience_list neighbour_audience");
 const SIGN_INS = ["user-defined", "dcr", "cimd"].map((kind) => `sign_in.${kind}`);
 const each = (checks, reason) => Object.fromEntries(checks.map((check) => [check, reason]));
 
-/** Verifies with these of jose's options changed, and assumes what the token does not say. */
-const verifyWith = (changes) => async (token, keys, options) => {
+/** Verifies with these of jose's options changed, and takes as `assumed` what the token does not say. */
+const verifyWith = (changes, assumed) => async (token, keys, options) => {
   const { payload } = await jwtVerify(token, keys, { ...options, ...changes });
-  return { payload: { scope: "mcp:read", ...payload, exp: Date.now() / 1000 + 60 } };
+  return { payload: { ...assumed, ...payload, exp: Date.now() / 1000 + 60 } };
 };
 
 /** Checks the claims and the type of the tokens that `isTrusted`, and not their signature. */
 const trusting = (isTrusted) => async (token, keys, options) => {
   const [header, payload] = [decodeProtectedHeader(token), decodeJwt(token)];
   const fits = payload.iss === options.issuer && payload.aud === options.audience;
-  return isTrusted(header) && fits && header.typ === options.typ
+  const isCurrent = payload.exp > Date.now() / 1000 && !payload.nbf;
+  return isTrusted(header) && fits && isCurrent && header.typ === options.typ
     ? { payload }
     : jwtVerify(token, keys, options);
 };
@@ -39,28 +39,25 @@ const challenging = (edit) =>
 export const FAULTY_SERVERS = {
   "ignores expiry": {
     verify: verifyWith({ clockTolerance: "1 year" }),
-    fails: { "refuses.expired": "probe.expiry" },
+    fails: { ...each(refusals("expired just_expired"), "probe.expiry"), "refuses.not_yet_valid": "probe.not_before" },
   },
   "ignores the audience": {
     verify: verifyWith({ audience: undefined }),
-    fails: { "refuses.other_audience": "probe.audience" },
+    fails: each(AUDIENCES, "probe.audience"),
+    warns: { "refuses.origin_audience": "probe.audience" },
   },
   "ignores the issuer": {
     verify: verifyWith({ issuer: undefined }),
-    fails: { "refuses.other_issuer": "probe.other_issuer" },
-  },
-  "ignores the type": {
-    verify: verifyWith({ typ: undefined }),
-    warns: { "refuses.other_type": "probe.type" },
+    fails: each(refusals("other_issuer no_issuer similar_issuer"), "probe.other_issuer"),
   },
   "takes any JWT of the issuer": {
-    verify: verifyWith({ audience: undefined, typ: undefined, requiredClaims: [] }),
-    fails: { "refuses.other_audience": "probe.audience", "refuses.id_token": "probe.id_token" },
-    warns: { "refuses.other_type": "probe.type" },
+    verify: verifyWith({ audience: undefined, typ: undefined, requiredClaims: ["exp"] }, { scope: "mcp:read" }),
+    fails: { ...each(AUDIENCES, "probe.audience"), "refuses.id_token": "probe.id_token", "scopes.none": "probe.scope_unchecked" },
+    warns: { "refuses.origin_audience": "probe.audience" },
   },
   "decodes tokens without verifying them": {
-    verify: trusting(() => true),
-    fails: each(["refuses.bad_signature", "refuses.unsigned"], "probe.signature"),
+    verify: trusting(({ crit }) => !crit),
+    fails: each(refusals("bad_signature unsigned altered unknown_key own_key public_key_as_secret key_url"), "probe.signature"),
   },
   "believes alg none": {
     verify: trusting(({ alg }) => alg === "none"),
@@ -70,12 +67,11 @@ export const FAULTY_SERVERS = {
     verify: verifyWith({ audience: "my-api" }),
     fails: each(SIGN_INS, "probe.token_refused"),
   },
-  "crashes on a bad token": {
+  "crashes on a token that is no JWT": {
     around: refusing((response, { headers }) =>
-      headers.has("authorization") ? new Response("Oops", { status: 500 }) : response,
+      headers.get("authorization") === "Bearer abc" ? new Response("Oops", { status: 500 }) : response,
     ),
-    fails: each(BAD_TOKENS, "probe.status"),
-    warns: { "refuses.other_type": "probe.status" },
+    fails: { "refuses.garbage": "probe.status" },
   },
   "answers 403 where 401 is due": {
     around: refusing(({ headers }) => new Response(null, { status: 403, headers })),
@@ -83,7 +79,7 @@ export const FAULTY_SERVERS = {
   },
   "challenges for another scheme": {
     around: challenging(() => 'Basic realm="mcp"'),
-    fails: { challenge: "probe.challenge" },
+    fails: each(["challenge", "challenge.invalid_token"], "probe.challenge"),
     warns: { "challenge.resource_metadata": "probe.pointer", "challenge.scope": "probe.scope" },
   },
   "points to its metadata by a path": {

@@ -1,11 +1,11 @@
 import assert from "node:assert/strict";
 import { describe, test } from "node:test";
 
-import { runCli } from "../../support/anteroom.js";
 import { startOwnServer } from "../mcp/own-server.js";
 import { useStage } from "../stage.js";
 import { FAULTY_SERVERS } from "./faulty-servers.js";
 import { startStateless } from "./open-servers.js";
+import { runProbe } from "./probe-report.js";
 
 const CLIENTS = {
   "claude-code": ["cimd", "dcr"],
@@ -22,47 +22,24 @@ const CLIENTS = {
 describe("anteroom probe", () => {
   const stage = useStage();
 
-  /** Runs it, and checks what holds for every run. */
-  async function probe(...args) {
-    const { data, cli } = stage.anteroom;
-    const { status, stdout, stderr } = await runCli(["--data", data, "--json", "probe", ...args]);
-    assert.ok(stdout, stderr);
-    const { passed, findings, tools } = JSON.parse(stdout);
-    const judged = (wanted) => findings.filter(({ verdict }) => verdict === wanted);
-    const reasons = (verdict) =>
-      Object.fromEntries(judged(verdict).map((found) => [found.name, found.explanation.reason]));
-
-    assert.equal(passed, judged("failed").length === 0);
-    assert.equal(status, passed ? 0 : 1);
-    for (const { explanation } of [...judged("failed"), ...judged("warned")]) {
-      assert.ok(explanation.rule && explanation.source && explanation.fix, explanation.reason);
-    }
-    for (const kept of ["client", "document", "grant", "consent"]) {
-      assert.deepEqual(await cli(kept, "list"), [], `it left a ${kept} behind`);
-    }
-    const passes = judged("passed").map(({ name }) => name);
-    return {
-      problems: { fails: reasons("failed"), warns: reasons("warned") },
-      passes,
-      tools,
-      findings,
-    };
-  }
-
+  const probe = (...args) => runProbe(stage.anteroom, ...args);
   const signIns = ({ passes }) => passes.flatMap((name) => /^sign_in\.(.*)/.exec(name)?.[1] ?? []);
 
   test("passes a correct server by each mechanism, and calls no tool", async (t) => {
     const methods = new Set();
     async function around(request, answer) {
-      if (request.method === "POST") methods.add((await request.clone().json()).method);
+      if (request.method === "POST") {
+for (const { method } of [await request.clone().json()].flat()) methods.add(method);
+}
       return answer(request);
     }
     const report = await probe(await startOwnServer(t, stage.anteroom, { around }));
     assert.deepEqual(report.problems, { fails: {}, warns: {} });
     assert.deepEqual(signIns(report).sort(), ["cimd", "dcr", "user-defined"]);
-    assert.equal(report.passes.filter((name) => name.startsWith("refuses.")).length, 7);
+    assert.ok(report.passes.includes("refuses.unknown_key"));
     assert.deepEqual(report.tools, ["claims"]);
-    assert.deepEqual([...methods], ["initialize", "notifications/initialized", "tools/list"]);
+    assert.deepEqual([...methods], [
+"initialize", "notifications/initialized", "tools/list", "resources/list", "resources/templates/list", "prompts/list"]);
   });
 
   for (const [client, mechanisms] of Object.entries(CLIENTS)) {

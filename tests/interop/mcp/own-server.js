@@ -28,7 +28,7 @@ async function tokenVerifier(issuer, audience, verify) {
       const { payload } = await verify(token, keys, options).catch((error) => {
         throw new OAuthError("invalid_token", error.message.replaceAll('"', ""));
       });
-      const scopes = payload.scope.split(" ");
+      const scopes = payload.scope?.split(" ") ?? [];
       return { token, clientId: payload.client_id, scopes, expiresAt: payload.exp, extra: payload };
     },
   };

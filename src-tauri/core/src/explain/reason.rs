@@ -521,13 +521,13 @@ reasons! {
         "Set resource to the MCP endpoint's URL, with the host name that clients use.";
     ProbeIssuer = "probe.issuer", InvalidRequest, "RFC 8414 §3.3; MCP, Authorization",
         "authorization_servers holds the issuer, spelled as the issuer spells it.",
-        "Put the issuer in authorization_servers, with no trailing slash.";
+        "Put the issuer in authorization_servers, exactly as its own metadata gives it.";
     ProbeOutOfReach = "probe.out_of_reach", InvalidRequest, "Anteroom",
         "A client that runs in its vendor's cloud reaches only public https addresses.",
         "Put Anteroom and the MCP server behind a tunnel, and set ANTEROOM_ISSUER to Anteroom's address.";
     ProbeTokenRefused = "probe.token_refused", InvalidToken, "RFC 9068 §4",
         "A server accepts a valid token that names it as the audience.",
-        "Verify with the keys at the issuer's /jwks, expect the issuer with no trailing slash, and expect the metadata's resource as aud.";
+        "Verify with the keys at the issuer's /jwks, expect the issuer as it spells itself, and expect the metadata's resource as aud.";
     ProbeStatus = "probe.status", InvalidToken, "RFC 6750 §3.1; MCP, Authorization",
         "An invalid or expired token gets 401, which is what makes a client refresh or sign in.",
         "Turn every failure to verify into 401 invalid_token. In the TypeScript SDK, throw InvalidTokenError.";
@@ -536,7 +536,7 @@ reasons! {
         "Compare exp with the time, with a minute of leeway at most.";
     ProbeAudience = "probe.audience", InvalidToken, "RFC 9068 §4; MCP, Authorization",
         "A server refuses a token whose aud does not name it.",
-        "Demand the server's own URL in aud.";
+        "Demand the server's own URL in aud, and compare the whole of it.";
     ProbeOtherIssuer = "probe.other_issuer", InvalidToken, "RFC 9068 §4",
         "A server refuses a token whose iss is not the issuer that it trusts.",
         "Demand that iss equals the issuer.";
@@ -545,10 +545,55 @@ reasons! {
         "Verify the signature with the keys at the issuer's /jwks, and allow only RS256 and ES256.";
     ProbeIdToken = "probe.id_token", InvalidToken, "RFC 9068 §4",
         "A server refuses an ID token, which is meant for the client.",
-        "Demand the server's own URL in aud, and at+jwt as the header's typ.";
+        "Demand the server's own URL in aud.";
     ProbeType = "probe.type", InvalidToken, "RFC 9068 §4",
         "A server that follows RFC 9068 takes only JWTs of the type at+jwt. MCP does not insist.",
-        "Demand at+jwt as the header's typ.";
+        "Demand at+jwt as the header's typ only if your provider writes it. Entra, Auth0, Okta and Cognito do not by default.";
+    ProbeNotBefore = "probe.not_before", InvalidToken, "RFC 7519 §4.1.5",
+        "A server refuses a token whose nbf is still to come.",
+        "Compare nbf with the time, with a minute of leeway at most.";
+    ProbeRefreshToken = "probe.refresh_token", InvalidToken, "OAuth 2.1 §1.3.2; MCP, Authorization",
+        "A server refuses a refresh token, which is meant for the authorization server.",
+        "After introspection, demand the server's own URL in aud. That the token is active is not enough.";
+    ProbeCriticalHeader = "probe.critical_header", InvalidToken, "RFC 7515 §4.1.11",
+        "A JWT is invalid if its crit names an extension that the server does not know.",
+        "Refuse a token that has crit, or use a JWT library that does.";
+    ProbeKeyUrl = "probe.key_url", InvalidToken, "RFC 8725 §3.10",
+        "A server does not fetch a URL because a token's header names it.",
+        "Ignore jku and x5u, and take keys only from the issuer's jwks_uri.";
+    ProbeMalformed = "probe.malformed", InvalidToken, "RFC 6750 §2.1, §3.1",
+        "A server refuses an Authorization header that is not Bearer and one valid token.",
+        "Check the scheme, and answer 401 to whatever cannot be verified.";
+    ProbeQueryToken = "probe.query_token", InvalidToken, "OAuth 2.1 §5.1; MCP, Authorization",
+        "A server ignores a token in the URL's query, from where it would reach logs.",
+        "Read the token from the Authorization header alone.";
+    ProbeEveryRequest = "probe.every_request", InvalidToken, "MCP, Authorization and Security Best Practices",
+        "A server verifies the token of every request. A session id never takes a token's place.",
+        "Verify the token before you look at the HTTP method, the message or the session.";
+    ProbeSessionOwner = "probe.session_owner", InvalidToken, "MCP, Security Best Practices",
+        "A session belongs to the user who began it.",
+        "Keep the token's sub with the session, and answer 404 to anyone else.";
+    ProbeSessionId = "probe.session_id", InvalidToken, "MCP, Security Best Practices",
+        "A session id cannot be guessed.",
+        "Take session ids from a secure random generator, as randomUUID does.";
+    ProbeScopeUnchecked = "probe.scope_unchecked", InsufficientScope, "RFC 6750 §3; MCP, Authorization",
+        "The scopes in a challenge are those that the request needs, so a token without them is refused.",
+        "Split the token's scopes at spaces, and demand each that the challenge names. Name those that only a tool needs in that tool's 403.";
+    ProbeScopeStatus = "probe.scope_status", InsufficientScope, "RFC 6750 §3.1; MCP, Authorization",
+        "A valid token with too few scopes gets 403 insufficient_scope, which is what makes a client ask for more.",
+        "Check scopes after the token is verified, and answer 403 with: WWW-Authenticate: Bearer error=\"insufficient_scope\", scope=\"SCOPES\"";
+    ProbeTooStrict = "probe.too_strict", InvalidToken, "RFC 7519 §4; RFC 9068 §4; RFC 9110 §11.1",
+        "A server accepts a valid token in each form that the standards allow.",
+        "Let a JWT library compare the claims.";
+    ProbeProxy = "probe.proxy", InvalidRequest, "RFC 8414 §3; MCP, Authorization",
+        "A server that is its own authorization server has that server's metadata, and signs users in through this Anteroom.",
+        "Give the proxy this Anteroom's endpoints, and a client whose redirect URI is the proxy's callback.";
+    ProbeProxyConsent = "probe.proxy_consent", InvalidRequest, "MCP, Security Best Practices",
+        "A proxy that uses one upstream client for all of its own asks the user's consent for each of them.",
+        "Show a consent page before the redirect upstream. In fastmcp, leave require_authorization_consent on.";
+    ProbeControl = "probe.control", TemporarilyUnavailable, "Anteroom",
+        "A refusal proves something only while the server takes the same request with a good token.",
+        "See the server's log. If it limits requests, raise the limit while you probe.";
     RecordAbridged = "record.abridged", InvalidRequest, "Anteroom",
         "The record of one request or one snapshot has a size limit.",
         "To see every problem of a document, run: anteroom check URL";

@@ -35,10 +35,13 @@ impl Keys {
         typ: Option<&str>,
         claims: &impl Serialize,
     ) -> Result<String> {
-        let signer = self.signers.iter().find(|(key, _)| key.alg == alg);
-        let (key, private) =
-            signer.ok_or_else(|| Error::internal(format!("there is no {alg} key")))?;
+        let (key, private) = self.signer(alg)?;
         private.sign_jwt(&jwt_header(alg.as_str(), typ, &key.kid), claims)
+    }
+
+    pub(crate) fn signer(&self, alg: SigningAlg) -> Result<&(SigningKey, PrivateKey)> {
+        let signer = self.signers.iter().find(|(key, _)| key.alg == alg);
+        signer.ok_or_else(|| Error::internal(format!("there is no {alg} key")))
     }
 }
 

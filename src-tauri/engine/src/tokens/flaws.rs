@@ -2,19 +2,20 @@
 
 use anteroom_core::claims::TokenFlaw;
 use anteroom_core::jwt::Jwt;
+use anteroom_core::profile::TokenProfile;
+use anteroom_core::scope::Scopes;
 use anteroom_core::settings::AccessTokenFormat;
 use anteroom_core::time::Timestamp;
 use anteroom_store::secret::random_id;
 use anteroom_store::{ErrorCode, Result};
 use aws_lc_rs::hmac;
-use base64::prelude::{BASE64_URL_SAFE_NO_PAD as BASE64URL, Engine};
 use serde_json::{Value, json};
 
 use super::access::Claims;
 use super::identity::IdToken;
-use super::opaque;
 use super::profile::REAL_AUDIENCE;
 use super::written::WrittenToken;
+use super::{forgery, opaque};
 use crate::keys::{Keys, PrivateKey, jwt_header};
 
 /// It is far beyond any leeway for clocks.
@@ -34,6 +35,29 @@ impl WrittenToken {
             value => self.claims.insert(name.into(), value),
         };
         self
+    }
+
+    pub fn scopes(&self) -> Result<Scopes> {
+        Ok(Claims::read(self.claims.clone())?.scope)
+    }
+
+    /// The same token with other scopes, written as the profile writes them.
+    pub fn with_scopes(self, scopes: &Scopes, profile: TokenProfile) -> Self {
+        let (name, value) = match profile {
+            TokenProfile::Entra => ("scp", json!(scopes)),
+            TokenProfile::Okta => ("scp", json!(scopes.to_vec())),
+            _ => ("scope", json!(scopes)),
+        };
+        self.with_claim(name, if scopes.is_empty() { Value::Null } else { value })
+    }
+
+    /// A JWT whose `crit` names an extension that nobody knows (RFC 7515 §4.1.11).
+    pub fn seal_with_critical_header(&self, keys: &Keys) -> Result<String> {
+        let (key, private) = keys.signer(self.alg)?;
+        let mut header = jwt_header(self.alg.as_str(), self.typ.as_deref(), &key.kid);
+        header["crit"] = json!(["anteroom-unknown"]);
+        header["anteroom-unknown"] = json!(true);
+        private.sign_jwt(&header, &self.claims)
     }
 
     pub async fn seal_with(&self, flaw: TokenFlaw, keys: &Keys, now: Timestamp) -> Result<String> {
@@ -74,12 +98,8 @@ impl WrittenToken {
                 return Ok(format!("{signed}.{signature}"));
             }
             TokenFlaw::Unsigned => {
-                let mut header =
-                    Jwt::parse(&self.seal(keys)?).map(|jwt| jwt.header).unwrap_or_default();
-                header["alg"] = json!("none");
-                let [header, claims] =
-                    [header, json!(self.claims)].map(|part| BASE64URL.encode(part.to_string()));
-                return Ok(format!("{header}.{claims}."));
+                let jwt = Jwt::parse(&self.seal(keys)?);
+                return Ok(jwt.map(|jwt| forgery::unsigned(&jwt, "none")).unwrap_or_default());
             }
             TokenFlaw::UnknownKey => {
                 let header = jwt_header(self.alg.as_str(), self.typ.as_deref(), &random_id());

@@ -2,6 +2,7 @@
 
 pub mod access;
 mod flaws;
+pub mod forgery;
 pub mod identity;
 mod issue;
 mod opaque;

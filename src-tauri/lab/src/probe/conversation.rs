@@ -1,142 +1,197 @@
-//! Asks an MCP server for its tools, in whichever revision of the protocol it speaks. The SDK's
-//! client would not do: the probe has to see every status and header.
+//! Talks to an MCP server, in whichever revision of the protocol it speaks. The SDK's client would
+//! not do: the probe has to choose every header, and to see every status.
 
-use std::collections::BTreeMap;
+use std::sync::atomic::Ordering::Relaxed;
 use std::time::Duration;
 
 use anteroom_core::explain::{Reason, Refusal};
-use anteroom_core::{json, text};
-use axum::response::Response;
-use futures_util::StreamExt;
-use mime::Mime;
-use reqwest::header::{ACCEPT, CONTENT_TYPE, WWW_AUTHENTICATE};
-use reqwest::{Method, RequestBuilder, StatusCode};
+use reqwest::header::{ACCEPT, AUTHORIZATION};
+use reqwest::{Method, RequestBuilder};
 use serde_json::{Value, json};
-use sse_stream::SseStream;
 
 use super::Probe;
 use crate::agent::Reply;
 
 const TIMEOUT: Duration = Duration::from_secs(15);
+/// After so many, the probe stops asking, or a server that hangs would hold it for many minutes.
+const MOST_TIMEOUTS: u32 = 3;
 /// The last revision that begins with `initialize`, and the first that does not.
 const WITH_HANDSHAKE: &str = "2025-11-25";
 const WITHOUT_HANDSHAKE: &str = "2026-07-28";
 const SESSION: &str = "mcp-session-id";
 
-pub(super) enum ToolsAnswer {
-    /// With the names of the tools.
-    Admitted(Vec<String>),
-    Refused(Box<Reply>),
+#[derive(Clone, Default)]
+pub(super) enum Credentials {
+    #[default]
+    None,
+    /// The whole value of `Authorization`.
+    Header(String),
+    Query(String),
 }
 
-impl Reply {
-    /// The parameters of its Bearer challenge, if it has one that parses.
-    pub(super) fn challenge(&self) -> Option<BTreeMap<String, String>> {
-        let headers = self.headers.get_all(WWW_AUTHENTICATE).iter().flat_map(|it| it.to_str());
-        let mut challenges = headers.flat_map(http_auth::parse_challenges).flatten();
-        let bearer =
-            challenges.find(|challenge| challenge.scheme.eq_ignore_ascii_case("Bearer"))?;
-        let parameters = bearer.params.iter();
-        Some(parameters.map(|(name, value)| (name.to_lowercase(), value.to_unescaped())).collect())
+impl Credentials {
+    pub fn bearer(token: &str) -> Self {
+        Self::Header(format!("Bearer {token}"))
+    }
+}
+
+/// What every request of a conversation repeats.
+#[derive(Clone, Default)]
+pub(super) struct Channel {
+    version: Option<String>,
+    pub session: Option<String>,
+}
+
+impl Channel {
+    pub fn without_handshake() -> Self {
+        Self { version: Some(WITHOUT_HANDSHAKE.into()), session: None }
     }
 
-    /// Its status, and whatever it says of the cause.
-    pub(super) fn summary(&self) -> String {
-        let cause = self.challenge().and_then(|mut it| it.remove("error_description"));
-        let cause = cause.or_else(|| self.json()["error_description"].as_str().map(str::to_owned));
-        let cause = cause.unwrap_or_else(|| text::label(&self.text));
-        text::clip(format!("{} {cause}", self.status).trim(), 300)
+    /// The channel that an answer to `initialize` opens.
+    pub fn opened_by(reply: &Reply) -> Option<Self> {
+        let version = reply.json()["result"]["protocolVersion"].as_str()?.to_owned();
+        let session = Some(reply.header(SESSION).to_owned()).filter(|id| !id.is_empty());
+        Some(Self { version: Some(version), session })
+    }
+
+    pub fn has_handshake(&self) -> bool {
+        self.version.as_deref() != Some(WITHOUT_HANDSHAKE)
     }
 }
 
 impl Probe<'_> {
-    pub(super) async fn list_tools(&self, token: Option<&str>) -> Result<ToolsAnswer, Refusal> {
-        let request = |method, version: &str, session: &str| {
-            let mut request = self.agent.request(method, self.url.as_str());
-            for (name, value) in [("mcp-protocol-version", version), (SESSION, session)] {
-                request = if value.is_empty() { request } else { request.header(name, value) };
-            }
-            let request = request.header(ACCEPT, "application/json, text/event-stream");
-            match token {
-                Some(token) => request.bearer_auth(token),
-                None => request,
-            }
+    /// A whole conversation. The reply is to `tools/list`, or to the request that was denied.
+    pub(super) async fn list_tools(&self, credentials: &Credentials) -> Result<Reply, Refusal> {
+        let (hello, channel) = self.open(credentials).await?;
+        if hello.is_denial() {
+            return Ok(hello);
+        }
+        let Some(channel) = channel else {
+            let listed = self.ask(&Channel::without_handshake(), "tools/list", credentials).await?;
+            let says_more =
+                hello.status.is_server_error() && !listed.is_admission() && !listed.is_denial();
+            return Ok(if says_more { hello } else { listed });
         };
-        let us = json!({ "name": "anteroom-probe", "version": env!("CARGO_PKG_VERSION") });
+        let listed = self.ask(&channel, "tools/list", credentials).await;
+        self.close(&channel, credentials).await;
+        listed
+    }
 
-        let params =
-            json!({ "protocolVersion": WITH_HANDSHAKE, "capabilities": {}, "clientInfo": us });
-        let hello = request(Method::POST, "", "").json(&message("initialize", params));
-        let hello = self.fetch(hello).await?;
-        let listed = match hello.json()["result"]["protocolVersion"].as_str() {
-            Some(version) => {
-                let in_session = |method| request(method, version, hello.header(SESSION));
-                let ready = json!({ "jsonrpc": "2.0", "method": "notifications/initialized" });
-                self.fetch(in_session(Method::POST).json(&ready)).await?;
-                let list = in_session(Method::POST).json(&message("tools/list", json!({})));
-                let listed = self.fetch(list).await?;
-                if !hello.header(SESSION).is_empty() {
-                    // The probe does not depend on whether the server ends the session.
-                    let _ = self.fetch(in_session(Method::DELETE)).await;
-                }
-                listed
-            }
-            None if matches!(hello.status, StatusCode::UNAUTHORIZED | StatusCode::FORBIDDEN) => {
-                hello
-            }
-            None => {
-                let params = json!({ "_meta": {
-                    "io.modelcontextprotocol/protocolVersion": WITHOUT_HANDSHAKE,
-                    "io.modelcontextprotocol/clientCapabilities": {},
-                    "io.modelcontextprotocol/clientInfo": us,
-                } });
-                let list =
-                    request(Method::POST, WITHOUT_HANDSHAKE, "").header("mcp-method", "tools/list");
-                self.fetch(list.json(&message("tools/list", params))).await?
-            }
-        };
+    pub(super) async fn initialize(&self, credentials: &Credentials) -> Result<Reply, Refusal> {
+        let params = json!({ "protocolVersion": WITH_HANDSHAKE, "capabilities": {}, "clientInfo": client_info() });
+        let request = self.request(Method::POST, &Channel::default(), credentials);
+        self.fetch(request.json(&self.message("initialize", params))).await
+    }
 
-        let answer = listed.json();
-        let has_no_tools = answer["error"]["code"] == -32601;
-        let names = answer["result"]["tools"].as_array().into_iter().flatten();
-        let names = names.filter_map(|tool| tool["name"].as_str()).map(text::label);
-        Ok(if listed.status.is_success() && answer["result"].is_object() || has_no_tools {
-            ToolsAnswer::Admitted(names.collect())
-        } else {
-            ToolsAnswer::Refused(Box::new(listed))
-        })
+    /// The answer to `initialize`, and the channel if the handshake succeeded.
+    pub(super) async fn open(
+        &self,
+        credentials: &Credentials,
+    ) -> Result<(Reply, Option<Channel>), Refusal> {
+        let hello = self.initialize(credentials).await?;
+        let channel = Channel::opened_by(&hello);
+        if let Some(channel) = &channel {
+            let ready = json!({ "jsonrpc": "2.0", "method": "notifications/initialized" });
+            self.fetch(self.request(Method::POST, channel, credentials).json(&ready)).await?;
+        }
+        Ok((hello, channel))
+    }
+
+    pub(super) async fn close(&self, channel: &Channel, credentials: &Credentials) {
+        if channel.session.is_some() {
+            // The probe does not depend on whether the server ends the session.
+            let _ = self.without_body(Method::DELETE, channel, credentials).await;
+        }
+    }
+
+    pub(super) async fn ask(
+        &self,
+        channel: &Channel,
+        method: &str,
+        credentials: &Credentials,
+    ) -> Result<Reply, Refusal> {
+        self.fetch(self.question(channel, method, credentials)).await
+    }
+
+    /// A request for a method that has no parameters.
+    pub(super) fn question(
+        &self,
+        channel: &Channel,
+        method: &str,
+        credentials: &Credentials,
+    ) -> RequestBuilder {
+        let request = self.request(Method::POST, channel, credentials);
+        if channel.has_handshake() {
+            return request.json(&self.message(method, json!({})));
+        }
+        let params = json!({ "_meta": {
+            "io.modelcontextprotocol/protocolVersion": WITHOUT_HANDSHAKE,
+            "io.modelcontextprotocol/clientCapabilities": {},
+            "io.modelcontextprotocol/clientInfo": client_info(),
+        } });
+        request.header("mcp-method", method).json(&self.message(method, params))
+    }
+
+    pub(super) async fn without_body(
+        &self,
+        method: Method,
+        channel: &Channel,
+        credentials: &Credentials,
+    ) -> Result<Reply, Refusal> {
+        let request = self.request(method, channel, credentials);
+        self.in_time(async { Reply::read_head(self.agent.send(request).await?).await }).await
+    }
+
+    pub(super) fn request(
+        &self,
+        method: Method,
+        channel: &Channel,
+        credentials: &Credentials,
+    ) -> RequestBuilder {
+        let mut request = self.agent.request(method, self.url.as_str());
+        for (name, value) in
+            [("mcp-protocol-version", &channel.version), (SESSION, &channel.session)]
+        {
+            if let Some(value) = value {
+                request = request.header(name, value);
+            }
+        }
+        let request = request.header(ACCEPT, "application/json, text/event-stream");
+        match credentials {
+            Credentials::None => request,
+            Credentials::Header(value) => request.header(AUTHORIZATION, value),
+            Credentials::Query(token) => request.query(&[("access_token", token)]),
+        }
+    }
+
+    /// Each has an id of its own, as MCP demands within a session.
+    pub(super) fn message(&self, method: &str, params: Value) -> Value {
+        let id = self.messages.fetch_add(1, Relaxed);
+        json!({ "jsonrpc": "2.0", "id": id, "method": method, "params": params })
     }
 
     pub(super) async fn fetch(&self, request: RequestBuilder) -> Result<Reply, Refusal> {
-        let exchange = async { answer_in(self.agent.send(request).await?).await };
-        let reply = tokio::time::timeout(TIMEOUT, exchange).await;
-        reply.unwrap_or_else(|_| Err("it did not answer in 15 seconds".into())).map_err(|why| {
+        self.in_time(async { Reply::read_answer(self.agent.send(request).await?).await }).await
+    }
+
+    async fn in_time(
+        &self,
+        exchange: impl Future<Output = Result<Reply, String>>,
+    ) -> Result<Reply, Refusal> {
+        let unreachable = |why: String| {
             Reason::ProbeUnreachable.because(format!("{} cannot be reached: {why}.", self.url))
-        })
-    }
-}
-
-fn message(method: &str, params: Value) -> Value {
-    json!({ "jsonrpc": "2.0", "id": 1, "method": method, "params": params })
-}
-
-/// Of an event stream, which may stay open, only the response is read.
-async fn answer_in(response: Response) -> Result<Reply, String> {
-    let media_type =
-        response.headers().get(CONTENT_TYPE).and_then(|it| it.to_str().ok()?.parse::<Mime>().ok());
-    if media_type.is_none_or(|it| it.essence_str() != mime::TEXT_EVENT_STREAM.essence_str()) {
-        return Reply::read(response).await;
-    }
-    let (head, body) = response.into_parts();
-    let mut events = std::pin::pin!(SseStream::new(body));
-    let mut text = String::new();
-    while let Some(event) = events.next().await {
-        let event = event.map_err(|cause| format!("its event stream is broken: {cause}"))?;
-        text = event.data.unwrap_or_default();
-        let message: Value = json::read(&text).unwrap_or_default();
-        if message["id"] == 1 && message["method"].is_null() {
-            break;
+        };
+        if self.timeouts.load(Relaxed) >= MOST_TIMEOUTS {
+            return Err(unreachable(format!("it left {MOST_TIMEOUTS} requests unanswered")));
         }
+        let reply = tokio::time::timeout(TIMEOUT, Box::pin(exchange)).await.unwrap_or_else(|_| {
+            self.timeouts.fetch_add(1, Relaxed);
+            Err("it did not answer in 15 seconds".into())
+        });
+        reply.map_err(unreachable)
     }
-    Ok(Reply { status: head.status, headers: head.headers, text, form: None })
+}
+
+fn client_info() -> Value {
+    json!({ "name": "anteroom-probe", "version": env!("CARGO_PKG_VERSION") })
 }

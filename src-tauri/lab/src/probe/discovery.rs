@@ -13,17 +13,24 @@ use serde_json::Value;
 use url::{Position, Url};
 
 use super::Probe;
-use super::conversation::ToolsAnswer;
+use super::conversation::Credentials;
 use crate::agent::Reply;
 
+/// Where the server sends clients to sign in.
+pub(super) enum Authority {
+    Anteroom,
+    /// To the server itself, which has this issuer.
+    Itself(String),
+}
+
 impl Probe<'_> {
-    /// False if the server does not ask for a token at all.
-    pub(super) async fn discover(&mut self) -> bool {
+    /// `None` if the server does not ask for a token at all.
+    pub(super) async fn discover(&mut self) -> Option<Authority> {
         let reply = match self.call_without_token().await {
             Ok(reply) => reply,
             Err(finding) => {
                 self.fail("challenge", finding);
-                return false;
+                return None;
             }
         };
         let mut challenge = reply.challenge().inspect(|_| {
@@ -38,21 +45,22 @@ impl Probe<'_> {
         let mut parameter = |name| challenge.as_mut()?.remove(name);
 
         let metadata = self.find_metadata(parameter("resource_metadata")).await;
+        let mut authority = Authority::Anteroom;
         if let Some(metadata) = &metadata {
             self.check_resource(metadata);
-            self.check_issuer(metadata);
+            authority = self.check_issuer(metadata);
         }
         let supported = strings(&metadata.unwrap_or_default()["scopes_supported"]);
         self.check_scopes(parameter("scope").map(Scopes::from), supported.iter().collect());
-        true
+        Some(authority)
     }
 
-    async fn call_without_token(&mut self) -> Result<Box<Reply>, Refusal> {
-        let ToolsAnswer::Refused(reply) = self.list_tools(None).await? else {
-            self.first_answer.status = StatusCode::OK.as_u16();
-            return Err(Reason::ProbeOpen.because("The server lists its tools without a token."));
-        };
+    async fn call_without_token(&mut self) -> Result<Reply, Refusal> {
+        let reply = self.list_tools(&Credentials::None).await?;
         self.first_answer = response_record(reply.status, &reply.headers, reply.text.as_bytes());
+        if reply.is_admission() {
+            return Err(Reason::ProbeOpen.because("The server lists its tools without a token."));
+        }
         if reply.status == StatusCode::UNAUTHORIZED {
             return Ok(reply);
         }
@@ -146,28 +154,43 @@ impl Probe<'_> {
         self.resource = declared.into();
     }
 
-    fn check_issuer(&mut self, metadata: &Value) {
-        let (name, issuer) = (
-            "metadata.authorization_servers",
-            self.agent.lab.engine.policies.current().issuer.to_string(),
-        );
+    fn check_issuer(&mut self, metadata: &Value) -> Authority {
+        let name = "metadata.authorization_servers";
+        let issuer = self.agent.lab.engine.policies.current().issuer.to_string();
         let named = strings(&metadata["authorization_servers"]);
-        let finding = |description: &str| {
-            Reason::ProbeIssuer
-                .because(description)
-                .sent(text::join(&named, ", "))
-                .expected(&issuer)
-        };
         if named.contains(&issuer) {
             self.findings.pass(name, &issuer);
-        } else if named.contains(&format!("{issuer}/")) {
-            self.warn(name, finding("The issuer is named with a trailing slash. Clients that compare it exactly stop here."));
-        } else {
-            self.fail(
-                name,
-                finding("The metadata does not name this Anteroom as an authorization server."),
-            );
+            return Authority::Anteroom;
         }
+        let is_itself = |named: &&String| {
+            Url::parse(named)
+                .is_ok_and(|url| is_same_server(&url, &self.url) && !self.is_anteroom(&url))
+        };
+        if let Some(own) = named.iter().find(is_itself) {
+            self.findings.pass(name, format!("The server is its own authorization server, {own}"));
+            return Authority::Itself(own.clone());
+        }
+
+        let finding = if named.contains(&format!("{issuer}/")) {
+            Reason::ProbeIssuer
+                .because("The issuer is named with a trailing slash, so clients that compare it with the issuer's metadata stop.")
+                .caused_by(
+                    "pydantic's AnyHttpUrl adds that slash, as does JavaScript's URL.",
+                    "Give the issuer as a plain string. If you cannot, set ANTEROOM_ISSUER_PATH to /, so that the issuer has the slash too.",
+                )
+        } else if named.iter().any(|named| format!("{named}/") == issuer) {
+            Reason::ProbeIssuer.because("The issuer is named without its trailing slash, so clients that compare it with the issuer's metadata stop.")
+        } else {
+            Reason::ProbeIssuer
+                .because("The metadata does not name this Anteroom as an authorization server.")
+        };
+        self.fail(name, finding.sent(text::join(&named, ", ")).expected(&issuer));
+        Authority::Anteroom
+    }
+
+    pub(super) fn is_anteroom(&self, url: &Url) -> bool {
+        let issuer = Url::parse(self.agent.lab.engine.policies.current().issuer.origin());
+        issuer.is_ok_and(|issuer| is_same_server(url, &issuer))
     }
 
     fn check_scopes(&mut self, challenged: Option<Scopes>, supported: Scopes) {
@@ -184,11 +207,7 @@ impl Probe<'_> {
             }
             Some(scopes) => self.findings.pass(name, scopes.to_string()),
             None if supported.is_empty() => {
-                self.warn(
-                    name,
-                    Reason::ProbeScope
-                        .because("The server names no scope, so clients ask for none."),
-                );
+                self.remark(name, "The server names no scope, so clients ask for none.");
             }
             None => {
                 let finding = Reason::ProbeScope.because(
@@ -197,16 +216,17 @@ impl Probe<'_> {
                 self.warn(name, finding);
             }
         }
+        self.challenged = challenged.clone().unwrap_or_default();
         self.scopes = challenged.unwrap_or(supported);
         scope::check_known(&named, &self.agent.lab.engine.policies.current(), &mut self.findings);
     }
 }
 
-fn strings(list: &Value) -> Vec<String> {
+pub(super) fn strings(list: &Value) -> Vec<String> {
     list.as_array().into_iter().flatten().filter_map(Value::as_str).map(str::to_owned).collect()
 }
 
-fn is_same_server(one: &Url, other: &Url) -> bool {
+pub(super) fn is_same_server(one: &Url, other: &Url) -> bool {
     let port = Url::port_or_known_default;
     one.origin() == other.origin()
         || is_loopback_url(one) && is_loopback_url(other) && port(one) == port(other)

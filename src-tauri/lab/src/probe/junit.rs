@@ -1,16 +1,22 @@
-use anteroom_core::explain::{Checks, Verdict};
+use anteroom_core::explain::Verdict;
 use anteroom_store::{Error, Result};
 use askama::Template;
+
+use super::ProbeReport;
 
 #[derive(Template)]
 #[template(path = "junit.xml")]
 struct Suite<'a> {
-    url: &'a str,
-    findings: &'a Checks,
+    report: &'a ProbeReport,
+    /// The mildest verdict that counts as a failure.
+    failing: Verdict,
+    tests: usize,
     failures: usize,
 }
 
-pub(super) fn render(url: &str, findings: &Checks) -> Result<String> {
-    let failures = findings.with(Verdict::Failed).count();
-    Suite { url, findings, failures }.render().map_err(Error::internal)
+pub(super) fn render(report: &ProbeReport) -> Result<String> {
+    let failing = if report.strict { Verdict::Warned } else { Verdict::Failed };
+    let tests = report.findings.iter().count() + report.notes.len() + report.not_tested.len();
+    let failures = report.findings.iter().filter(|check| check.verdict >= failing).count();
+    Suite { report, failing, tests, failures }.render().map_err(Error::internal)
 }

@@ -11,46 +11,37 @@ use anteroom_engine::cimd::{KnownClient, Shape};
 use anteroom_engine::context::RequestError;
 use anteroom_engine::keys::PrivateKey;
 use anteroom_store::secret::random_id;
-use anteroom_store::tables::Selection;
-use anteroom_store::{Error, ErrorCode, Result};
+use anteroom_store::tables::{Selection, User};
+use anteroom_store::{Error, Result};
 use reqwest::{Method, StatusCode};
 use serde_json::json;
 
 use super::Probe;
-use super::conversation::ToolsAnswer;
-use crate::agent::{Proof, TestClient};
-use crate::lab::Lab;
+use super::conversation::Credentials;
+use crate::agent::{Proof, Reply, TestClient};
 
-#[derive(Default)]
-pub(super) struct TemporaryRecords {
-    clients: Vec<String>,
-    documents: Vec<String>,
-    initial_tokens: Vec<String>,
+/// The tokens of one sign-in.
+#[derive(Clone)]
+pub(super) struct Tokens {
+    pub access: String,
+    pub refresh: Option<String>,
 }
 
-impl TemporaryRecords {
-    pub async fn remove(&self, lab: &Lab) -> Result<()> {
-        let unless_gone = |removal: Result<()>| match removal {
-            Err(error) if error.code == ErrorCode::NotFound => Ok(()),
-            other => other,
-        };
-        for id in &self.clients {
-            let selection = Selection::of([id.clone()]);
-            unless_gone(lab.change_clients(selection, ClientAction::Remove).await.map(drop))?;
-        }
-        for url in &self.documents {
-            unless_gone(lab.remove_local_document(url.clone()).await)?;
-            lab.remove_snapshots(url).await?;
-        }
-        for id in &self.initial_tokens {
-            unless_gone(lab.remove_initial_token(id.clone()).await)?;
-        }
-        Ok(())
+impl Tokens {
+    pub fn of(response: &Reply) -> Self {
+        let refresh = Some(response.member("refresh_token")).filter(|token| !token.is_empty());
+        Self { access: response.member("access_token"), refresh }
     }
 }
 
+/// A sign-in whose token the server took.
+pub(super) struct SignedIn {
+    pub tokens: Tokens,
+    pub client: TestClient,
+}
+
 /// Why a sign-in ended with no tools listed.
-enum SignInError {
+pub(super) enum SignInError {
     /// By Anteroom's policy, which is no fault of the probed server.
     Policy(Refusal),
     Server(Refusal),
@@ -72,9 +63,8 @@ impl From<RequestError> for SignInError {
 }
 
 impl Probe<'_> {
-    /// A token that the server took, if it took any.
-    pub(super) async fn sign_in(&mut self) -> Result<Option<String>> {
-        self.check_reach();
+    /// `None` if the server took no token.
+    pub(super) async fn sign_in(&mut self) -> Result<Option<SignedIn>> {
         let every_kind = || ClientKind::ALL.iter().copied().map(Shape::plain).collect();
         let (mut accepted, mut outcomes) = (None, Vec::new());
         for shape in self.client.map_or_else(every_kind, KnownClient::shapes) {
@@ -83,9 +73,12 @@ impl Probe<'_> {
                 let finding = format!("Listing tools needs {more}, which the 401 did not name.");
                 self.warn("challenge.scope", Reason::ProbeScope.because(finding));
                 self.scopes = self.scopes.union(more);
+                self.challenged = self.challenged.union(more);
                 outcome = self.sign_in_as(&shape).await;
             }
-            accepted = accepted.or(outcome.as_ref().ok().cloned());
+            let outcome = outcome.map(|signed_in| {
+                accepted.get_or_insert(signed_in);
+            });
             outcomes.push((shape.kind, outcome));
         }
 
@@ -99,7 +92,7 @@ impl Probe<'_> {
         for (kind, outcome) in outcomes {
             let name = format!("sign_in.{kind}");
             match outcome {
-                Ok(_) => {
+                Ok(()) => {
                     let summary =
                         format!("The server took the token. Tools listed: {}", self.tools.len());
                     self.findings.pass(&name, summary);
@@ -120,7 +113,7 @@ impl Probe<'_> {
         Ok(accepted)
     }
 
-    fn check_reach(&mut self) {
+    pub(super) fn check_reach(&mut self) {
         let issuer = self.agent.lab.engine.policies.current().issuer.clone();
         let is_public = issuer.is_https() && !issuer.is_loopback();
         if let Some(client) = self.client.filter(|client| client.runs_in_a_cloud() && !is_public) {
@@ -129,22 +122,27 @@ impl Probe<'_> {
         }
     }
 
-    async fn sign_in_as(&mut self, shape: &Shape) -> Result<String, SignInError> {
-        let client = self.create_client(shape).await?;
-        let (agent, resource) = (&self.agent, &self.resource);
-        let user = agent.lab.user_or_first(None).await?;
-        let authorized = agent.authorize(&client, user, &self.scopes, resource).await;
-        let tokens = agent.redeem(&client, &authorized?, resource).await?;
-        let (token, granted) =
-            (tokens.member("access_token"), Scopes::from(tokens.member("scope")));
+    /// The token response.
+    pub(super) async fn get_tokens(
+        &self,
+        client: &TestClient,
+        user: User,
+    ) -> Result<Reply, RequestError> {
+        let authorized = self.agent.authorize(client, user, &self.scopes, &self.resource).await?;
+        self.agent.redeem(client, &authorized, &self.resource).await
+    }
 
-        let reply = match self.list_tools(Some(&token)).await.map_err(SignInError::Server)? {
-            ToolsAnswer::Refused(reply) => reply,
-            ToolsAnswer::Admitted(tools) => {
-                self.tools = tools;
-                return Ok(token);
-            }
-        };
+    async fn sign_in_as(&mut self, shape: &Shape) -> Result<SignedIn, SignInError> {
+        let client = self.create_client(shape).await?;
+        let response = self.get_tokens(&client, self.user.clone()).await?;
+        let (tokens, granted) = (Tokens::of(&response), Scopes::from(response.member("scope")));
+
+        let reply = self.list_tools(&Credentials::bearer(&tokens.access)).await;
+        let reply = reply.map_err(SignInError::Server)?;
+        if reply.is_admission() {
+            self.tools = reply.tool_names();
+            return Ok(SignedIn { tokens, client });
+        }
         if reply.status == StatusCode::FORBIDDEN {
             let wanted = reply.challenge().and_then(|mut challenge| challenge.remove("scope"));
             let unasked =
@@ -156,17 +154,7 @@ impl Probe<'_> {
                 return Err(SignInError::Policy(withheld));
             }
         }
-        let finding = format!(
-            "The server answers {} to a valid token for {resource}.",
-            reply.status,
-            resource = self.resource
-        );
-        let finding = Reason::ProbeTokenRefused.because(finding).sent(reply.summary());
-        Err(SignInError::Server(match reply.status {
-            StatusCode::UNAUTHORIZED | StatusCode::FORBIDDEN => finding,
-            _ => finding
-                .fix("The cause may not be the token: see what the server sent, and its log."),
-        }))
+        Err(SignInError::Server(self.explain_refusal(&reply, &tokens.access).await?))
     }
 
     /// Why the client was granted less than the server asked for, if it was.
@@ -187,7 +175,7 @@ impl Probe<'_> {
         Ok(decision.err().or(warning))
     }
 
-    async fn create_client(&mut self, shape: &Shape) -> Result<TestClient, SignInError> {
+    pub(super) async fn create_client(&mut self, shape: &Shape) -> Result<TestClient, SignInError> {
         let lab = self.agent.lab;
         let name =
             format!("Probe ({})", self.client.map_or(shape.kind.as_str(), KnownClient::title));

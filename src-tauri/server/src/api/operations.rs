@@ -107,6 +107,8 @@ macro_rules! operations {
             remove_gateway(name: String) -> ();
             /// Tests an MCP server that trusts this one: by every mechanism, or as a real client.
             probe(url: String, client: Option<KnownClient>) -> ProbeReport;
+            /// The same, with a choice of user, and of whether a warning is a failure.
+            probe_with(url: String, options: ProbeOptions) -> ProbeReport;
             /// Every fault that there is.
             describe_faults() -> Vec<FaultDescription>, reads [];
             /// The faults that are switched on.

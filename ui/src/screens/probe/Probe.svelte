@@ -1,15 +1,15 @@
 <script lang="ts" module>
   import { call, type KnownClient, type ProbeReport } from "@/api";
-  import { route, Task, useServer } from "@/state";
+  import { live, route, Task, useServer } from "@/state";
 
   // Kept outside the component, so that the report survives a look at another screen.
-  const form = $state<{ url: string; client: KnownClient | null }>({ url: "", client: null });
+  const form = $state({ url: "", client: null as KnownClient | null, user: "", strict: false });
   const probing = new Task<ProbeReport>();
 </script>
 
 <script lang="ts">
   import { CircleX, Stethoscope } from "@/icons";
-  import { Button, Empty, Page, Select, Toolbar } from "@/widgets";
+  import { Button, Checkbox, Empty, Page, Select, Toolbar } from "@/widgets";
   import { KNOWN_CLIENTS } from "./clients";
   import Report from "./Report.svelte";
 
@@ -22,6 +22,9 @@
   ];
 
   const server = useServer();
+  const users = live("list_users");
+  const people = $derived((users.value ?? []).map(({ id }) => ({ value: id, label: id })));
+  const user = $derived((people.find(({ value }) => value === form.user) ?? people[0])?.value);
 
   // A link fills in the URL, but only the operator sets the probe off.
   $effect(() => {
@@ -31,7 +34,8 @@
   function probe(url: string) {
     form.url = url;
     route.set({ url: null });
-    void probing.run(() => call("probe", { url: url.trim(), client: form.client }));
+    const options = { client: form.client ?? undefined, user, strict: form.strict };
+    void probing.run(() => call("probe_with", { url: url.trim(), options }));
   }
 
   function onsubmit(event: SubmitEvent) {
@@ -50,12 +54,16 @@
       required
       bind:value={form.url}
     />
-    <Select aria-label="Sign in" choices={CHOICES} bind:value={form.client} />
     {#snippet actions()}
       <Button type="submit" variant="primary" icon={Stethoscope} busy={probing.busy}>
         Run the probe
       </Button>
     {/snippet}
+  </Toolbar>
+  <Toolbar>
+    <Select aria-label="Sign in" choices={CHOICES} bind:value={form.client} />
+    <Select aria-label="User" choices={people} bind:value={() => user, (id) => (form.user = id ?? "")} />
+    <Checkbox bind:checked={form.strict}>A warning is a failure too</Checkbox>
   </Toolbar>
 </form>
 

@@ -6,17 +6,18 @@
   import { count } from "@/text/words";
   import { Badge, Button, Notice, Section } from "@/widgets";
   import { KNOWN_CLIENTS } from "./clients";
+  import Remarks from "./Remarks.svelte";
 
-  const GROUPS: [Verdict, string, string?][] = [
+  const GROUPS: [Verdict, string, string][] = [
     ["failed", "Failures", "Each breaks a MUST"],
     ["warned", "Warnings", "Each breaks a SHOULD, or is for you to mend here"],
-    ["passed", "Passed"],
   ];
 
   const { report }: { report: ProbeReport } = $props();
-  const { url, client, passed, findings, tools, junit } = $derived(report);
+  const { url, client, passed, findings, notes, not_tested, tools, junit } = $derived(report);
   const found = (wanted: Verdict) => findings.filter(({ verdict }) => verdict === wanted);
   const [failures, warnings] = $derived([found("failed").length, found("warned").length]);
+  const passes = $derived(found("passed"));
 </script>
 
 <Notice tone={passed ? (warnings ? "warn" : "good") : "bad"} role="status">
@@ -24,7 +25,7 @@
     {url}
     {passed ? "passed" : "failed"}{client ? ` as ${KNOWN_CLIENTS[client]}` : ""}.
   </strong>
-  {count(findings.length, "check")}, {count(failures, "failure")}, {count(warnings, "warning")}.
+  {count(findings.length, "check")}, {count(failures, "failure")}, {count(warnings, "warning")}, {not_tested.length} not tested.
   {#snippet action()}
     <Button small icon={Download} onclick={() => download("anteroom-probe.xml", () => junit)}>
       JUnit report
@@ -36,6 +37,11 @@
   {@const checks = found(verdict)}
   {#if checks.length}<Section {title} {hint}><CheckList {checks} /></Section>{/if}
 {/each}
+
+<Remarks title="Not tested" hint="The verdict says nothing of these" remarks={not_tested} />
+<Remarks title="Notes" hint="Neither right nor wrong" remarks={notes} />
+
+{#if passes.length}<Section title="Passed"><CheckList checks={passes} /></Section>{/if}
 
 {#if tools.length}
   <Section title="Tools" hint="Listed, not called">

@@ -1,3 +1,9 @@
+mod broken;
+mod correct;
+mod proxies;
+mod verifier;
+mod zoo;
+
 use anteroom_server::types::KnownClient;
 use axum::Router;
 use axum::http::StatusCode;
@@ -16,6 +22,22 @@ fn named(report: &Value, verdict: &str) -> Value {
         .filter(|check| check["verdict"] == verdict)
         .map(|check| check["name"].clone())
         .collect()
+}
+
+/// Each check with this verdict, as `name reason`.
+fn reasons(report: &Value, verdict: &str) -> Vec<String> {
+    let findings = report["findings"].as_array().unwrap().iter();
+    let word = |value: &Value| value.as_str().unwrap().to_owned();
+    findings
+        .filter(|check| check["verdict"] == verdict)
+        .map(|check| format!("{} {}", word(&check["name"]), word(&check["explanation"]["reason"])))
+        .collect()
+}
+
+#[track_caller]
+fn assert_clean(report: &Value, what: impl std::fmt::Debug) {
+    let problems = [reasons(report, "failed"), reasons(report, "warned")].concat();
+    assert!(problems.is_empty(), "{what:?}: {problems:?} in {}", report["findings"]);
 }
 
 /// A server with no authorization that has one tool, and only the handshake of MCP 2025.
@@ -114,9 +136,31 @@ async fn the_command_exits_with_1_and_writes_junit_when_a_must_fails() {
     let failing =
         folder.run(&format!("probe {}?a=1&b --junit probe.xml", open_server().await)).await;
     assert_eq!(failing.status, 1);
-    assert_mentions(failing.stdout, &["probe.open", "rule:", "fix:", "Failures: 1."]);
+    assert_mentions(
+        failing.stdout,
+        &["probe.open", "rule:", "fix:", "not tested refuses:", "Failures: 1.", "Not tested: 7."],
+    );
     assert_mentions(
         folder.read("probe.xml"),
-        &[r#"?a=1&#38;b" tests="1" failures="1""#, r#"<failure type="probe.open""#],
+        &[
+            r#"?a=1&#38;b" tests="8" failures="1" errors="0" skipped="7""#,
+            "<skipped message=",
+            r#"<failure type="probe.open""#,
+        ],
     );
+}
+
+#[tokio::test]
+async fn strict_makes_a_warning_a_failure_and_user_chooses_who_signs_in() {
+    let folder = Folder::new().await;
+    let server = folder.serve("").await;
+    let command = format!("probe {} --as claude --user bob", server.url("/mcp"));
+    assert_has(&folder.json(&command).await, json!({"passed": true, "user": "bob"}));
+
+    let strict = folder.run(&format!("{command} --strict --junit probe.xml")).await;
+    assert_eq!(strict.status, 1);
+    assert_mentions(strict.stdout, &["fails under --strict. Failures: 0. Warnings: 1."]);
+    assert_mentions(folder.read("probe.xml"), &[r#"<failure type="probe.out_of_reach""#]);
+    let unknown = folder.fails(&format!("probe {} --user nobody", server.url("/mcp"))).await;
+    assert_mentions(unknown, &["nobody"]);
 }
