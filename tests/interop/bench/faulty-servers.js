@@ -4,7 +4,9 @@
 import { decodeJwt, decodeProtectedHeader, jwtVerify } from "jose";
 
 const refusals = (flaws) => flaws.split(" ").map((flaw) => `refuses.${flaw}`);
-const AUDIENCES = refusals("other_audience no_audience similar_audience audience_list neighbour_audience");
+const AUDIENCES = refusals(
+  "other_audience no_audience similar_audience audience_list neighbour_audience",
+);
 const SIGN_INS = ["user-defined", "dcr", "cimd"].map((kind) => `sign_in.${kind}`);
 const each = (checks, reason) => Object.fromEntries(checks.map((check) => [check, reason]));
 
@@ -39,7 +41,10 @@ const challenging = (edit) =>
 export const FAULTY_SERVERS = {
   "ignores expiry": {
     verify: verifyWith({ clockTolerance: "1 year" }),
-    fails: { ...each(refusals("expired just_expired"), "probe.expiry"), "refuses.not_yet_valid": "probe.not_before" },
+    fails: {
+      ...each(refusals("expired just_expired"), "probe.expiry"),
+      "refuses.not_yet_valid": "probe.not_before",
+    },
   },
   "ignores the audience": {
     verify: verifyWith({ audience: undefined }),
@@ -51,13 +56,23 @@ export const FAULTY_SERVERS = {
     fails: each(refusals("other_issuer no_issuer similar_issuer"), "probe.other_issuer"),
   },
   "takes any JWT of the issuer": {
-    verify: verifyWith({ audience: undefined, typ: undefined, requiredClaims: ["exp"] }, { scope: "mcp:read" }),
-    fails: { ...each(AUDIENCES, "probe.audience"), "refuses.id_token": "probe.id_token", "scopes.none": "probe.scope_unchecked" },
+    verify: verifyWith(
+      { audience: undefined, typ: undefined, requiredClaims: ["exp"] },
+      { scope: "mcp:read" },
+    ),
+    fails: {
+      ...each(AUDIENCES, "probe.audience"),
+      "refuses.id_token": "probe.id_token",
+      "scopes.none": "probe.scope_unchecked",
+    },
     warns: { "refuses.origin_audience": "probe.audience" },
   },
   "decodes tokens without verifying them": {
     verify: trusting(({ crit }) => !crit),
-    fails: each(refusals("bad_signature unsigned altered unknown_key own_key public_key_as_secret key_url"), "probe.signature"),
+    fails: each(
+      refusals("bad_signature unsigned altered unknown_key own_key public_key_as_secret key_url"),
+      "probe.signature",
+    ),
   },
   "believes alg none": {
     verify: trusting(({ alg }) => alg === "none"),
@@ -69,7 +84,9 @@ export const FAULTY_SERVERS = {
   },
   "crashes on a token that is no JWT": {
     around: refusing((response, { headers }) =>
-      headers.get("authorization") === "Bearer abc" ? new Response("Oops", { status: 500 }) : response,
+      headers.get("authorization") === "Bearer abc"
+        ? new Response("Oops", { status: 500 })
+        : response,
     ),
     fails: { "refuses.garbage": "probe.status" },
   },

@@ -5,7 +5,11 @@ import { runCli } from "../../support/anteroom.js";
 /** Runs the probe, and checks what holds for every run. */
 export async function runProbe({ data, cli }, ...args) {
   const stored = () =>
-    Promise.all(["client", "document", "grant", "consent"].map(async (kind) => `${kind}: ${(await cli(kind, "list")).length}`));
+    Promise.all(
+      ["client", "document", "grant", "consent"].map(
+        async (kind) => `${kind}: ${(await cli(kind, "list")).length}`,
+      ),
+    );
   const before = await stored();
   const { status, stdout, stderr } = await runCli(["--data", data, "--json", "probe", ...args]);
   assert.ok(stdout, stderr);

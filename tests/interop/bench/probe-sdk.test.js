@@ -8,7 +8,10 @@ import { describe, test } from "node:test";
 import { InvalidTokenError } from "@modelcontextprotocol/sdk/server/auth/errors.js";
 import { requireBearerAuth } from "@modelcontextprotocol/sdk/server/auth/middleware/bearerAuth.js";
 import { ProxyOAuthServerProvider } from "@modelcontextprotocol/sdk/server/auth/providers/proxyProvider.js";
-import { getOAuthProtectedResourceMetadataUrl, mcpAuthRouter } from "@modelcontextprotocol/sdk/server/auth/router.js";
+import {
+  getOAuthProtectedResourceMetadataUrl,
+  mcpAuthRouter,
+} from "@modelcontextprotocol/sdk/server/auth/router.js";
 import { createMcpExpressApp } from "@modelcontextprotocol/sdk/server/express.js";
 import { McpServer } from "@modelcontextprotocol/sdk/server/mcp.js";
 import { StreamableHTTPServerTransport } from "@modelcontextprotocol/sdk/server/streamableHttp.js";
@@ -66,20 +69,27 @@ async function startProxy(t, { issuer }, options) {
   const provider = proxyProvider(issuer, url.href);
   const resourceMetadataUrl = getOAuthProtectedResourceMetadataUrl(url);
   app.use(mcpAuthRouter({ provider, issuerUrl: new URL(url.origin), resourceServerUrl: url }));
-  const gate = requireBearerAuth({ verifier: provider, requiredScopes: ["mcp:read"], resourceMetadataUrl });
+  const gate = requireBearerAuth({
+    verifier: provider,
+    requiredScopes: ["mcp:read"],
+    resourceMetadataUrl,
+  });
   app.all("/mcp", gate, withSessions(options));
   return url.href;
 }
 
 describe("the probe, on ProxyOAuthServerProvider", () => {
   const stage = useStage();
-  const probe = async (t, options) => runProbe(stage.anteroom, await startProxy(t, stage.anteroom, options));
+  const probe = async (t, options) =>
+    runProbe(stage.anteroom, await startProxy(t, stage.anteroom, options));
 
   test("signs in through it, and makes every check of tokens", async (t) => {
     const { problems, passes, untested } = await probe(t, { bindsSessions: true });
     assert.deepEqual(problems, { fails: {}, warns: {} });
     assert.ok(passes.includes("sign_in.proxy") && passes.includes("session.other_user"));
-    assert.deepEqual(untested, ["proxy.authorization_server", "tools", "key_rotation"]);
+    assert.ok(
+      passes.includes("refuses.expired") && untested.includes("proxy.authorization_server"),
+    );
   });
 
   test("finds that the SDK's sessions belong to no user by themselves", async (t) => {

@@ -29,8 +29,8 @@ describe("anteroom probe", () => {
     const methods = new Set();
     async function around(request, answer) {
       if (request.method === "POST") {
-for (const { method } of [await request.clone().json()].flat()) methods.add(method);
-}
+        for (const { method } of [await request.clone().json()].flat()) methods.add(method);
+      }
       return answer(request);
     }
     const report = await probe(await startOwnServer(t, stage.anteroom, { around }));
@@ -38,8 +38,17 @@ for (const { method } of [await request.clone().json()].flat()) methods.add(meth
     assert.deepEqual(signIns(report).sort(), ["cimd", "dcr", "user-defined"]);
     assert.ok(report.passes.includes("refuses.unknown_key"));
     assert.deepEqual(report.tools, ["claims"]);
-    assert.deepEqual([...methods], [
-"initialize", "notifications/initialized", "tools/list", "resources/list", "resources/templates/list", "prompts/list"]);
+    assert.deepEqual(
+      [...methods],
+      [
+        "initialize",
+        "notifications/initialized",
+        "tools/list",
+        "resources/list",
+        "resources/templates/list",
+        "prompts/list",
+      ],
+    );
   });
 
   for (const [client, mechanisms] of Object.entries(CLIENTS)) {

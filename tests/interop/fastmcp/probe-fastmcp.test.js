@@ -2,8 +2,9 @@ import assert from "node:assert/strict";
 import { spawn } from "node:child_process";
 import { describe, test } from "node:test";
 
+import { eventually } from "../../support/eventually.js";
 import { freePort } from "../../support/loopback.js";
-import { environment, eventually } from "../../support/programs.js";
+import { environment } from "../../support/programs.js";
 import { runProbe } from "../bench/probe-report.js";
 import { useStage } from "../stage.js";
 
@@ -34,9 +35,7 @@ describe("the probe, on fastmcp", () => {
     server.stderr.on("data", (text) => (log += text));
     const url = `http://127.0.0.1:${PORT}/mcp`;
     await eventually(() => fetch(url).catch(() => assert.fail(`no answer:\n${log}`)));
-    const report = await runProbe(stage.anteroom, url);
-    if (process.env.SHOW) console.log(way, JSON.stringify([report.findings.filter((f) => f.explanation).map((f) => [f.verdict, f.name, f.summary, f.explanation.sent]), report.untested]));
-    return report;
+    return runProbe(stage.anteroom, url);
   }
 
   test("passes JWTVerifier, and warns that it takes a token with no exp", async (t) => {
@@ -47,6 +46,11 @@ describe("the probe, on fastmcp", () => {
   test("finds that JWTVerifier answers too few scopes with 401", async (t) => {
     const { problems } = await probe(t, "jwt-with-scope");
     assert.deepEqual(problems.fails, { "scopes.other": "probe.scope_status" });
+  });
+
+  test("passes it once the provider demands the scope", async (t) => {
+    const { problems, passes } = await probe(t, "scope-on-provider");
+    assert.deepEqual([problems.fails, passes.includes("scopes.other")], [{}, true]);
   });
 
   test("fails the slash that AnyHttpUrl adds", async (t) => {

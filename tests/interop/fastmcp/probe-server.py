@@ -24,6 +24,12 @@ def remote(token_verifier, issuer=ISSUER):
     return RemoteAuthProvider(token_verifier, authorization_servers=[issuer], base_url=BASE)
 
 
+def scope_on_provider():
+    auth = remote(verifier())
+    auth.required_scopes = ["mcp:read"]
+    return auth
+
+
 def oauth_proxy(**options):
     return OAuthProxy(
         upstream_authorization_endpoint=f"{ISSUER}/authorize",
@@ -40,6 +46,7 @@ def oauth_proxy(**options):
 WAYS = {
     "jwt": lambda: remote(verifier()),
     "jwt-with-scope": lambda: remote(verifier(required_scopes=["mcp:read"])),
+    "scope-on-provider": scope_on_provider,
     "any-http-url": lambda: remote(verifier(), AnyHttpUrl(ISSUER)),
     "introspection": lambda: remote(
         IntrospectionTokenVerifier(

@@ -91,6 +91,8 @@ export interface Operations {
   remove_gateway: { args: { name: string }, result: null };
   /** Tests an MCP server that trusts this one: by every mechanism, or as a real client. */
   probe: { args: { url: string, client: KnownClient | null }, result: ProbeReport };
+  /** The same, with a choice of user, and of whether a warning is a failure. */
+  probe_with: { args: { url: string, options: ProbeOptions }, result: ProbeReport };
   /** Every fault that there is. */
   describe_faults: { args: Record<string, never>, result: Array<FaultDescription> };
   /** The faults that are switched on. */
@@ -677,13 +679,36 @@ risks: Array<string>,
  */
 notes: Array<string>, };
 
+export type ProbeOptions = { 
+/**
+ * The client to imitate. Without one, the probe signs in by every mechanism.
+ */
+client?: KnownClient, 
+/**
+ * The id of the user who signs in. Without one, it is the first.
+ */
+user?: string, 
+/**
+ * A warning is a failure too.
+ */
+strict?: boolean, };
+
+/**
+ * A check that has no verdict.
+ */
+export type ProbeRemark = { name: string, summary: string, };
+
 export type ProbeReport = { url: string, 
 /**
  * The client that was imitated, if one was.
  */
 client: KnownClient | null, 
 /**
- * No MUST failed.
+ * The id of the user who signed in.
+ */
+user: string, strict: boolean, 
+/**
+ * No MUST failed and, if `strict`, nothing warned. It says nothing of what is `not_tested`.
  */
 passed: boolean, 
 /**
@@ -691,15 +716,23 @@ passed: boolean,
  */
 findings: Checks, 
 /**
+ * What is worth knowing, and is neither right nor wrong.
+ */
+notes: Array<ProbeRemark>, 
+/**
+ * The checks that could not be made, each with why.
+ */
+not_tested: Array<ProbeRemark>, 
+/**
  * The names that `tools/list` gave.
  */
 tools: Array<string>, 
 /**
- * The findings as JUnit XML.
+ * All of this as JUnit XML.
  */
 junit: string, };
 
-export type Reason = "request.foreign_host" | "request.foreign_origin" | "request.no_route" | "request.misspelled_path" | "request.method" | "request.content_type" | "request.too_large" | "request.incomplete" | "request.missing_parameter" | "request.repeated_parameter" | "request.bad_parameter" | "request.object" | "client.unknown" | "client.disabled" | "client.pending" | "client.changed" | "client.is_user" | "client_id.malformed" | "client_id.not_https" | "client_id.has_query" | "client_id.is_server" | "client_id.cimd_off" | "client_id.host_blocked" | "client_id.host_not_allowed" | "fetch.special_address" | "fetch.scheme" | "fetch.no_such_host" | "fetch.dns" | "fetch.connection" | "fetch.proxy" | "fetch.offline" | "fetch.tls" | "fetch.timeout" | "fetch.redirect" | "fetch.status" | "fetch.content_type" | "fetch.compressed" | "fetch.too_large" | "fetch.withheld" | "json.malformed" | "json.byte_order_mark" | "metadata.wrong_type" | "metadata.too_large" | "metadata.ignored" | "metadata.untidy" | "metadata.no_name" | "metadata.no_application_type" | "metadata.no_grant" | "metadata.keys" | "metadata.secret" | "metadata.auth_method" | "metadata.client_id_mismatch" | "redirect_uri.unusable" | "redirect_uri.none" | "redirect_uri.missing" | "redirect_uri.not_registered" | "redirect_uri.changed" | "response_type.unsupported" | "grant_type.unsupported" | "grant_type.not_allowed" | "pkce.missing" | "pkce.method" | "pkce.malformed" | "pkce.mismatch" | "scope.malformed" | "scope.not_allowed" | "scope.withheld" | "scope.uncatalogued" | "scope.empty" | "scope.widened" | "scope.withdrawn" | "resource.malformed" | "resource.defaulted" | "resource.audience_ignored" | "resource.not_granted" | "sign_in.expired" | "sign_in.other_browser" | "sign_in.required" | "sign_in.other_user" | "sign_in.unknown_user" | "sign_in.wrong_password" | "sign_in.throttled" | "sign_in.not_automatic" | "consent.required" | "consent.denied" | "authentication.missing" | "authentication.malformed" | "authentication.wrong_secret" | "authentication.wrong_method" | "authentication.other_place" | "assertion.malformed" | "assertion.signature" | "assertion.claims" | "assertion.replayed" | "assertion.rate_limited" | "assertion.required" | "code.unknown" | "code.expired" | "code.other_client" | "code.replayed" | "refresh_token.unknown" | "refresh_token.expired" | "refresh_token.replayed" | "refresh_token.not_issued" | "refresh_token.cannot_step_up" | "token.missing" | "token.malformed" | "token.signature" | "token.issuer" | "token.expired" | "token.not_yet_valid" | "token.revoked" | "token.audience" | "token.insufficient_scope" | "token.other_client" | "registration.off" | "registration.initial_token" | "registration.access_token" | "registration.read_only" | "registration.under_review" | "registration.rate_limited" | "registration.full" | "logo.omitted" | "mcp.rejected" | "mcp.ambiguous" | "mcp.session" | "gateway.unknown" | "gateway.unreachable" | "gateway.unfit" | "fault.injected" | "fault.absent" | "probe.unreachable" | "probe.open" | "probe.challenge" | "probe.pointer" | "probe.scope" | "probe.metadata" | "probe.resource" | "probe.issuer" | "probe.out_of_reach" | "probe.token_refused" | "probe.status" | "probe.expiry" | "probe.audience" | "probe.other_issuer" | "probe.signature" | "probe.id_token" | "probe.type" | "record.abridged" | "record.unreadable" | "server.failure";
+export type Reason = "request.foreign_host" | "request.foreign_origin" | "request.no_route" | "request.misspelled_path" | "request.method" | "request.content_type" | "request.too_large" | "request.incomplete" | "request.missing_parameter" | "request.repeated_parameter" | "request.bad_parameter" | "request.object" | "client.unknown" | "client.disabled" | "client.pending" | "client.changed" | "client.is_user" | "client_id.malformed" | "client_id.not_https" | "client_id.has_query" | "client_id.is_server" | "client_id.cimd_off" | "client_id.host_blocked" | "client_id.host_not_allowed" | "fetch.special_address" | "fetch.scheme" | "fetch.no_such_host" | "fetch.dns" | "fetch.connection" | "fetch.proxy" | "fetch.offline" | "fetch.tls" | "fetch.timeout" | "fetch.redirect" | "fetch.status" | "fetch.content_type" | "fetch.compressed" | "fetch.too_large" | "fetch.withheld" | "json.malformed" | "json.byte_order_mark" | "metadata.wrong_type" | "metadata.too_large" | "metadata.ignored" | "metadata.untidy" | "metadata.no_name" | "metadata.no_application_type" | "metadata.no_grant" | "metadata.keys" | "metadata.secret" | "metadata.auth_method" | "metadata.client_id_mismatch" | "redirect_uri.unusable" | "redirect_uri.none" | "redirect_uri.missing" | "redirect_uri.not_registered" | "redirect_uri.changed" | "response_type.unsupported" | "grant_type.unsupported" | "grant_type.not_allowed" | "pkce.missing" | "pkce.method" | "pkce.malformed" | "pkce.mismatch" | "scope.malformed" | "scope.not_allowed" | "scope.withheld" | "scope.uncatalogued" | "scope.empty" | "scope.widened" | "scope.withdrawn" | "resource.malformed" | "resource.defaulted" | "resource.audience_ignored" | "resource.not_granted" | "sign_in.expired" | "sign_in.other_browser" | "sign_in.required" | "sign_in.other_user" | "sign_in.unknown_user" | "sign_in.wrong_password" | "sign_in.throttled" | "sign_in.not_automatic" | "consent.required" | "consent.denied" | "authentication.missing" | "authentication.malformed" | "authentication.wrong_secret" | "authentication.wrong_method" | "authentication.other_place" | "assertion.malformed" | "assertion.signature" | "assertion.claims" | "assertion.replayed" | "assertion.rate_limited" | "assertion.required" | "code.unknown" | "code.expired" | "code.other_client" | "code.replayed" | "refresh_token.unknown" | "refresh_token.expired" | "refresh_token.replayed" | "refresh_token.not_issued" | "refresh_token.cannot_step_up" | "token.missing" | "token.malformed" | "token.signature" | "token.issuer" | "token.expired" | "token.not_yet_valid" | "token.revoked" | "token.audience" | "token.insufficient_scope" | "token.other_client" | "registration.off" | "registration.initial_token" | "registration.access_token" | "registration.read_only" | "registration.under_review" | "registration.rate_limited" | "registration.full" | "logo.omitted" | "mcp.rejected" | "mcp.ambiguous" | "mcp.session" | "gateway.unknown" | "gateway.unreachable" | "gateway.unfit" | "fault.injected" | "fault.absent" | "probe.unreachable" | "probe.open" | "probe.challenge" | "probe.pointer" | "probe.scope" | "probe.metadata" | "probe.resource" | "probe.issuer" | "probe.out_of_reach" | "probe.token_refused" | "probe.status" | "probe.expiry" | "probe.audience" | "probe.other_issuer" | "probe.signature" | "probe.id_token" | "probe.type" | "probe.not_before" | "probe.refresh_token" | "probe.critical_header" | "probe.key_url" | "probe.malformed" | "probe.query_token" | "probe.every_request" | "probe.session_owner" | "probe.session_id" | "probe.scope_unchecked" | "probe.scope_status" | "probe.too_strict" | "probe.proxy" | "probe.proxy_consent" | "probe.control" | "record.abridged" | "record.unreadable" | "server.failure";
 
 /**
  * What an operator can do about a refusal: a button in the console, a command in a message.

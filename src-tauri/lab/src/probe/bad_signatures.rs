@@ -104,9 +104,8 @@ impl Probe<'_> {
         let was_fetched =
             self.requests_of_others().await?.iter().any(|event| event.request.path == path);
         if was_fetched && !matches!(answer, Answer::Taken(_)) {
-            let finding = Reason::ProbeKeyUrl.because(
-                "The server fetches keys from the URL that a token names, so anyone can sign one.",
-            );
+            let finding = Reason::ProbeKeyUrl
+                .because("The server fetches keys from a URL that an unverified token names.");
             self.fail(name, finding.sent(format!("GET {url}")));
         } else {
             self.record(&request, answer);

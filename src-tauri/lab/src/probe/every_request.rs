@@ -2,10 +2,11 @@
 
 use anteroom_core::explain::Reason;
 use reqwest::header::ORIGIN;
-use reqwest::{Method, StatusCode};
+use reqwest::{Method, RequestBuilder, StatusCode};
 use serde_json::json;
 
 use super::Probe;
+use super::bad_signatures::damaged;
 use super::conversation::{Channel, Credentials};
 use super::gates::Gate;
 use super::good_token::GoodToken;
@@ -17,7 +18,7 @@ impl Probe<'_> {
             self.check_gate(gate).await;
         }
         self.check_other_messages().await;
-        let forged = Credentials::bearer(&super::bad_signatures::damaged(&good.tokens.access));
+        let forged = Credentials::bearer(&damaged(&good.tokens.access));
         self.check_method("every_request.get", Method::GET, &forged).await;
         self.check_method("every_request.delete", Method::DELETE, &forged).await;
         self.check_origin().await;
@@ -58,7 +59,22 @@ impl Probe<'_> {
         let batch = json!([self.message("tools/list", json!({}))]);
         requests.push(("a batch", self.request(Method::POST, &channel, &none).json(&batch)));
 
+        if let (client, Ok(mut request)) =
+            self.question(&channel, "tools/list", &none).build_split()
+        {
+            // Many routers take this for the same route, though the guard before them may not.
+            request.url_mut().set_path(&format!("{}/", self.url.path()));
+            requests
+                .push(("a path with a slash added", RequestBuilder::from_parts(client, request)));
+        }
+
         let mut open = Vec::new();
+        // Where the handshake is public, so is the notification that ends it.
+        if self.gates.guarded.contains(&Gate::Initialize) {
+            let ready = json!({ "jsonrpc": "2.0", "method": "notifications/initialized" });
+            let reply = self.fetch(self.request(Method::POST, &channel, &none).json(&ready)).await;
+            open.extend(reply.is_ok_and(|it| it.status.is_success()).then_some("a notification"));
+        }
         for (what, request) in requests {
             if self.fetch(request).await.is_ok_and(|reply| reply.has_result()) {
                 open.push(what);
@@ -68,7 +84,7 @@ impl Probe<'_> {
             let finding = format!("Without a token, the server answers {}.", open.join(", "));
             self.fail(name, Reason::ProbeEveryRequest.because(finding));
         } else if self.control().await {
-            self.findings.pass(name, "No resources, prompts or batch without a token");
+            self.findings.pass(name, "No other message is answered without a token");
         } else {
             self.skip(name, NO_CONTROL);
         }

@@ -1,7 +1,8 @@
 //! The requests on which a server has to check a token. Each is known to succeed with the good
 //! token, so that one with other credentials differs in those alone.
 
-use anteroom_core::explain::{Reason, Refusal};
+use anteroom_core::explain::{Reason, Refusal, Verdict};
+use reqwest::StatusCode;
 
 use super::Probe;
 use super::conversation::{Channel, Credentials};
@@ -105,14 +106,18 @@ impl Probe<'_> {
         if has_handshake {
             self.reopen().await;
         }
-        let answer = match self.knock(gate, &self.gates.good).await {
+        let (verdict, answer) = match self.knock(gate, &self.gates.good).await {
             Ok(reply) if reply.is_admission() => return true,
-            Ok(reply) => reply.summary(),
-            Err(unreachable) => unreachable.description.clone(),
+            // To limit requests is a server's right.
+            Ok(reply) if reply.status == StatusCode::TOO_MANY_REQUESTS => {
+                (Verdict::Warned, reply.summary())
+            }
+            Ok(reply) => (Verdict::Failed, reply.summary()),
+            Err(unreachable) => (Verdict::Failed, unreachable.description.clone()),
         };
         self.gates.is_lost = true;
         let finding = "The server stopped taking the good token, so the probe could not finish.";
-        self.fail("control", Reason::ProbeControl.because(finding).sent(answer));
+        self.findings.note("control", verdict, Reason::ProbeControl.because(finding).sent(answer));
         false
     }
 

@@ -17,7 +17,7 @@ pub(super) struct GoodToken {
 }
 
 impl GoodToken {
-    /// Whether the token names the resource's audience in a list or alone, this is that audience.
+    /// What `aud` calls the server, which under some profiles is not its URL.
     pub fn audience(written: &WrittenToken, resource: &str) -> String {
         let aud = written.claims.get("aud");
         let first = aud.and_then(|aud| aud.get(0).unwrap_or(aud).as_str());

@@ -15,6 +15,7 @@ mod form;
 mod gates;
 mod good_token;
 mod junit;
+mod lapse;
 mod proxy;
 mod proxy_metadata;
 mod refusals;
@@ -148,7 +149,7 @@ impl Probe<'_> {
             self.close_gates().await;
             outcome?;
         }
-        self.skip_the_rest("The server stopped taking the good token.");
+        self.skip_the_rest(refusals::NO_CONTROL);
         self.skip_what_is_out_of_sight();
         Ok(())
     }
@@ -156,12 +157,14 @@ impl Probe<'_> {
     /// What is valid comes first, because bad tokens can set off a server's defences.
     async fn check_with(&mut self, mut good: good_token::GoodToken) -> Result<()> {
         self.check_acceptance(&mut good).await?;
+        let lapsing = self.use_lapsing_token(&good).await?;
         self.check_every_request(&good).await;
         self.check_sessions(&good).await;
         self.check_scope_enforcement(&good).await?;
         self.send_bad_claims(&good).await?;
         self.send_bad_signatures(&good).await?;
         self.send_bad_headers(&good).await;
+        self.check_lapse(lapsing).await;
         self.check_refusal_challenge();
         Ok(())
     }

@@ -1,5 +1,7 @@
 //! Servers with one defect each.
 
+use futures_util::future::join_all;
+
 use super::zoo::Quirk::{self, *};
 use super::zoo::Zoo;
 use super::{named, probe, reasons};
@@ -12,10 +14,11 @@ async fn report_on(quirk: Quirk) -> Value {
 
 /// Each server fails these checks, for this reason, and no others.
 async fn assert_failures(zoo: &[(Quirk, &str, &str)]) {
-    for &(quirk, reason, checks) in zoo {
+    let reports = join_all(zoo.iter().map(|&(quirk, ..)| report_on(quirk))).await;
+    for ((quirk, reason, checks), report) in zoo.iter().zip(reports) {
         let expected: Vec<_> =
             checks.split(' ').map(|check| format!("{check} probe.{reason}")).collect();
-        assert_eq!(reasons(&report_on(quirk).await, "failed"), expected, "{quirk:?}");
+        assert_eq!(reasons(&report, "failed"), expected, "{quirk:?}");
     }
 }
 
@@ -26,6 +29,8 @@ async fn a_request_that_is_left_open_fails() {
         (ChecksOnlyInitialize, "every_request", "every_request.session every_request.other_messages every_request.get every_request.delete"),
         (NewEraOpen, "every_request", "every_request.no_handshake"),
         (ResourcesOpen, "every_request", "every_request.other_messages"),
+        (NotificationsOpen, "every_request", "every_request.other_messages"),
+        (SlashOpen, "every_request", "every_request.other_messages"),
         (GetOpen, "every_request", "every_request.get"),
         (DeleteOpen, "every_request", "every_request.delete"),
         (SharesSessions, "session_owner", "session.other_user"),
@@ -108,6 +113,7 @@ async fn what_no_must_forbids_is_a_warning() {
         (PublicInitialize, "every_request.initialize probe.every_request"),
         (ExpiryOptional, "refuses.no_expiry probe.expiry"),
         (IgnoresCrit, "refuses.critical_header probe.critical_header"),
+        (LimitsRequests, "control probe.control"),
         (Bare403, "scopes.challenge probe.scope_status"),
     ] {
         let report = report_on(quirk).await;
@@ -138,4 +144,14 @@ async fn the_cause_is_named() {
         &["probe.token_refused", "GET /oauth/keys.json", "/jwks"],
     );
     assert_mentions(column(&report["not_tested"], "name").to_string(), &["refuses", "scopes"]);
+}
+
+#[tokio::test]
+async fn a_verdict_that_is_cached_past_expiry_fails() {
+    // On a busy machine, the token can expire before its first use, and is then not tested.
+    eventually("the short-lived token is used in time", async || {
+        reasons(&report_on(CachesForEver).await, "failed")
+            == ["refuses.expired_since_use probe.expiry"]
+    })
+    .await;
 }

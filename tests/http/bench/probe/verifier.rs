@@ -12,6 +12,17 @@ use crate::kit::{Value, json};
 
 impl Zoo {
     pub async fn verify(&self, token: &str) -> Option<Value> {
+        if let Some(claims) = self.verified.lock().unwrap().get(token) {
+            return Some(claims.clone());
+        }
+        let claims = self.verify_afresh(token).await?;
+        if self.is(CachesForEver) {
+            self.verified.lock().unwrap().insert(token.into(), claims.clone());
+        }
+        Some(claims)
+    }
+
+    async fn verify_afresh(&self, token: &str) -> Option<Value> {
         let claims = match self.quirk {
             Introspects | ActiveIsEnough => self.introspect(token).await?,
             _ => self.check_signature(Jwt::parse(token)?).await?,

@@ -33,12 +33,15 @@ pub enum Quirk {
     ExpiryOptional,
     IgnoresCrit,
     Bare403,
+    LimitsRequests,
     // These are defects.
     ChecksOnlyInitialize,
     SessionForToken,
     OnlyPresenceInSession,
     NewEraOpen,
     ResourcesOpen,
+    NotificationsOpen,
+    SlashOpen,
     SharesSessions,
     AnyoneEndsSessions,
     CountsSessions,
@@ -61,6 +64,7 @@ pub enum Quirk {
     FollowsJku,
     PublicKeyAsSecret,
     CachesBySignature,
+    CachesForEver,
     IgnoresExpiry,
     HalfHourLeeway,
     IgnoresNbf,
@@ -229,7 +233,7 @@ async fn answer(
     headers: HeaderMap,
     body: String,
 ) -> Response {
-    if uri.path() != "/mcp" {
+    if !uri.path().starts_with("/mcp") {
         return zoo.metadata();
     }
     let header = |name: &str| headers.get(name).map_or("", |value| value.to_str().unwrap());
@@ -237,6 +241,9 @@ async fn answer(
     let message: Value = anteroom_core::json::read(&body).unwrap_or_default();
     let method = message["method"].as_str().unwrap_or_default();
     zoo.methods.lock().unwrap().push(method.into());
+    if zoo.is(LimitsRequests) && zoo.methods.lock().unwrap().len() > 120 {
+        return StatusCode::TOO_MANY_REQUESTS.into_response();
+    }
     let is_new_era = header("mcp-protocol-version") == "2026-07-28";
     let speaks_new_era = matches!(zoo.quirk, NoHandshake | BothEras | NewEraOpen);
     let needs_session = !is_new_era && method != "initialize" && !zoo.is(Stateless);
@@ -256,6 +263,8 @@ async fn answer(
         OnlyPresenceInSession => !session.is_empty() && !authorization.is_empty(),
         NewEraOpen => is_new_era,
         ResourcesOpen => method.starts_with("resources/"),
+        NotificationsOpen => method.starts_with("notifications/"),
+        SlashOpen => uri.path() == "/mcp/",
         GetOpen => verb == Method::GET,
         DeleteOpen => verb == Method::DELETE,
         _ => false,

@@ -62,7 +62,11 @@
   </Toolbar>
   <Toolbar>
     <Select aria-label="Sign in" choices={CHOICES} bind:value={form.client} />
-    <Select aria-label="User" choices={people} bind:value={() => user, (id) => (form.user = id ?? "")} />
+    <Select
+      aria-label="User"
+      choices={people}
+      bind:value={() => user, (id) => (form.user = id ?? "")}
+    />
     <Checkbox bind:checked={form.strict}>A warning is a failure too</Checkbox>
   </Toolbar>
 </form>

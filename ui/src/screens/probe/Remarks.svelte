@@ -3,7 +3,8 @@
   import type { ProbeRemark } from "@/api";
   import { Section } from "@/widgets";
 
-  const { title, hint, remarks }: { title: string; hint: string; remarks: ProbeRemark[] } = $props();
+  const { title, hint, remarks }: { title: string; hint: string; remarks: ProbeRemark[] } =
+    $props();
 </script>
 
 {#if remarks.length}

@@ -25,7 +25,8 @@
     {url}
     {passed ? "passed" : "failed"}{client ? ` as ${KNOWN_CLIENTS[client]}` : ""}.
   </strong>
-  {count(findings.length, "check")}, {count(failures, "failure")}, {count(warnings, "warning")}, {not_tested.length} not tested.
+  {count(findings.length, "check")}, {count(failures, "failure")}, {count(warnings, "warning")}, {not_tested.length}
+  not tested.
   {#snippet action()}
     <Button small icon={Download} onclick={() => download("anteroom-probe.xml", () => junit)}>
       JUnit report
