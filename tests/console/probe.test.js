@@ -42,8 +42,8 @@ describe("Probe", () => {
 
   test("says why it cannot run, and what a server got wrong", async (t) => {
     const { server, page, operator } = await openConsole(t, "probe");
-    await probe(operator, "my server");
-    await shows(page.getByRole("main"), "could not run", "'my server' is not a URL");
+    await probe(operator, "my-server");
+    await shows(page.getByRole("main"), "could not run", "'my-server' is not a URL");
     await probe(operator, `${server.issuer}/healthz`);
     await shows(page.getByRole("main"), "/healthz failed.");
     await shows(page.getByRole("region", { name: "Failures" }), "401", "What to do");

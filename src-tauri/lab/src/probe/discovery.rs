@@ -176,7 +176,7 @@ impl Probe<'_> {
                 .because("The issuer is named with a trailing slash, so clients that compare it with the issuer's metadata stop.")
                 .caused_by(
                     "pydantic's AnyHttpUrl adds that slash, as does JavaScript's URL.",
-                    "Give the issuer as a plain string. If you cannot, set ANTEROOM_ISSUER_PATH to /, so that the issuer has the slash too.",
+                    "Give the issuer as a plain string. If you cannot, end ANTEROOM_ISSUER_PATH with /, so that the issuer has the slash too.",
                 )
         } else if named.iter().any(|named| format!("{named}/") == issuer) {
             Reason::ProbeIssuer.because("The issuer is named without its trailing slash, so clients that compare it with the issuer's metadata stop.")
