@@ -5,6 +5,7 @@ import { decodeJwt } from "jose";
 
 import { Application } from "../mcp/application.js";
 import { cimd } from "../mcp/mechanisms.js";
+import { startOwnServer } from "../mcp/own-server.js";
 import { sdk2 } from "../mcp/sdks.js";
 import { explanationOf, useStage } from "../stage.js";
 
@@ -19,6 +20,7 @@ const firstChallenge = (app) => answersAt(app, "/mcp")[0].headers.get("www-authe
 /**
  * For each fault: what the SDK sees of it, and does about it. `strike(...flags)` switches it on.
  * `app` registers itself, and `withDocument` would rather use its metadata document.
+ * `atOwnServer()` is for a server that fetches Anteroom's keys.
  */
 const FAULTS = {
   async "token-503"({ app, strike }) {
@@ -137,6 +139,32 @@ const FAULTS = {
     assert.equal(status, 403);
     assert.match(headers.get("www-authenticate"), /insufficient_scope/);
   },
+
+  async "jwks-503"({ atOwnServer, strike }) {
+    const app = await atOwnServer();
+    await strike();
+    await assert.rejects(app.connect());
+    assert.equal(statusesAt(app, "/token")[0], 200);
+    assert.match(answersAt(app, "/mcp").at(-1).headers.get("www-authenticate"), /Key Set/);
+  },
+
+  async "jwks-slow"({ atOwnServer, strike }) {
+    const app = await atOwnServer();
+    await strike("--delay", "2s");
+    await app.connect();
+    const taken = answersAt(app, "/mcp").find(({ status }) => status === 200);
+    const sent = Date.parse(taken.headers.get("date")) / 1000;
+    assert.ok(sent - decodeJwt(app.tokens.access_token).iat >= 2, "the keys came at once");
+  },
+
+  async "introspect-503"({ app, issuer, strike }) {
+    await strike();
+    await app.connect();
+    const body = new URLSearchParams({ token: app.tokens.access_token, client_id: app.clientId });
+    const { status, headers } = await fetch(`${issuer}/introspect`, { method: "POST", body });
+    assert.equal(status, 503);
+    assert.match(headers.get("retry-after"), /^[1-9]$/);
+  },
 };
 
 describe(`a fault, as ${sdk2.name} meets it`, () => {
@@ -149,11 +177,13 @@ describe(`a fault, as ${sdk2.name} meets it`, () => {
 
   for (const [name, meet] of Object.entries(FAULTS)) {
     test(`${name} shows on the wire and in activity, and is gone once cleared`, async (t) => {
-      const { mcp, cli, event } = stage.anteroom;
+      const { issuer, mcp, cli, event } = stage.anteroom;
       const application = (identity) => new Application(t, sdk2, mcp, identity);
       await meet({
         app: application(),
         withDocument: application(cimd.prepare(stage)),
+        atOwnServer: async () => new Application(t, sdk2, await startOwnServer(t, stage.anteroom)),
+        issuer,
         strike: (...flags) => cli("fault", "add", name, ...flags),
       }).finally(() => cli("fault", "clear"));
 
