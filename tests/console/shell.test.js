@@ -10,7 +10,7 @@ import { VIEWS } from "./tour.js";
 const OPERATIONS = /\/api\/(?!status|changes)/;
 
 describe("the console", () => {
-  test("uses every admin operation", async () => {
+  test("uses every admin operation that has no successor", async () => {
     const source = path.join(repository, "ui/src");
     const read = (file) => readFile(path.join(source, file), "utf8");
     const files = await readdir(source, { recursive: true });
@@ -19,7 +19,8 @@ describe("the console", () => {
 
     const operations = (await read("api/bindings.ts")).match(/\w+(?=: \{ args:)/g);
     const unused = operations.filter((name) => !calls.some((call) => call.includes(`"${name}"`)));
-    assert.deepEqual(unused, []);
+    // These stay for older programs. The console calls `issue_token` and `probe_with`, which do more.
+    assert.deepEqual(unused, ["mint_token", "probe"]);
   });
 
   test("has no view that the tour leaves out", async (t) => {

@@ -209,7 +209,7 @@ function stopsOf({ server, operator, page, scene }) {
     "server/backups": {
       form: press("Make a backup"),
       made: steps(press("Back up"), see("The backup is made")),
-      list: steps(press("Done"), see("kB")),
+      list: steps(press("Done"), see(/\d [kM]B/)),
       restore: press("Restore"),
     },
     "server/https": {
