@@ -29,6 +29,13 @@ export default defineConfig(
   { name: "examples", files: ["examples/**/*.ts"], extends: [typescript.configs.recommended] },
 
   {
+    name: "npm package",
+    files: ["packages/npm/**/*.ts"],
+    extends: [typescript.configs.recommendedTypeChecked],
+    languageOptions: { parserOptions: { projectService: true } },
+  },
+
+  {
     name: "console",
     files: ["ui/**/*.ts", ...svelteFiles],
     extends: [typescript.configs.recommendedTypeChecked],

@@ -4,8 +4,11 @@ set -euo pipefail
 cd "$(dirname "${BASH_SOURCE[0]}")"
 
 source scripts/prerequisites.sh
+source scripts/toolchains.sh
 source scripts/test.sh
 source scripts/clients.sh
+source scripts/cross.sh
+source scripts/deb.sh
 source scripts/package.sh
 
 usage() {
@@ -16,9 +19,12 @@ Usage: ./x TASK
   serve [FLAG]...       Build and run the server alone, with its console in a browser
   test [PART]...        Run every check and test, or some of: ${TEST_PARTS[*]}
   clients               Sign in with Claude Code, Codex and other real clients, offline
-  fmt                   Format the Rust and the JavaScript
+  cross [PART]...       Build and test for other systems, or some of: ${CROSS_PARTS[*]}
+  fmt                   Format the Rust, the JavaScript and the Python
   generate              Rewrite the files that are generated from the Rust code
   package               Build both programs for release, and a .deb that holds them
+  package npm|wheel     Build the command line for release, and pack it into target/packages
+  package program       Only build it, into target/programs. npm and wheel take that as --from FOLDER
   screenshots [FLAG]    Photograph the window for the README; see --help
   bench [FLAG]...       Measure the server beside oidc-provider: --seconds N, --rounds N
   bench soak [FLAG]     Watch memory and disk under a steady load: --minutes N
@@ -56,7 +62,7 @@ task_fmt() {
   need_npm_packages --include=dev
   cargo fmt --all
   npx prettier --write --log-level warn .
-  ruff format --quiet
+  python_tool ruff format --quiet
 }
 
 task_generate() {
@@ -99,7 +105,7 @@ task_screenshots() {
 }
 
 case ${1:-help} in
-  run | serve | test | clients | fmt | generate | package | screenshots | bench) "task_$1" "${@:2}" ;;
+  run | serve | test | clients | cross | fmt | generate | package | screenshots | bench) "task_$1" "${@:2}" ;;
   help | --help | -h) usage ;;
   *) wrong_usage "there is no task '$1'" ;;
 esac

@@ -2,6 +2,9 @@
 # Finds what a task needs. System and npm packages are installed; for Rust and Node, of which
 # people keep their own versions, it says what to do.
 
+TARGET_FOLDER=${CARGO_TARGET_DIR:-target}
+[[ $TARGET_FOLDER == /* || $TARGET_FOLDER == ?:* ]] || TARGET_FOLDER=$PWD/$TARGET_FOLDER
+
 BUILD_PACKAGES=(build-essential ca-certificates pkg-config)
 WINDOW_PACKAGES=(libwebkit2gtk-4.1-dev librsvg2-dev)
 # A desktop session with a keychain, in which a script can drive the window.
@@ -66,6 +69,10 @@ need_npm_packages() {
   (cd "${2:-.}" && npm ci "$1" --no-audit --no-fund)
 }
 
+venv_programs() {
+  if [[ -d $1/.venv/Scripts ]]; then echo "$1/.venv/Scripts"; else echo "$1/.venv/bin"; fi
+}
+
 # Makes FOLDER/.venv hold FOLDER/requirements.txt.
 # need_python_packages FOLDER
 need_python_packages() {
@@ -73,14 +80,15 @@ need_python_packages() {
   python3 -c 'import ensurepip' 2>/dev/null || need_packages python3 python3-venv
   say "Installing Python packages in $1"
   python3 -m venv --clear "$1/.venv"
-  "$1/.venv/bin/pip" install --quiet --disable-pip-version-check --requirement "$1/requirements.txt"
+  "$(venv_programs "$1")/pip" install --quiet --disable-pip-version-check --requirement "$1/requirements.txt"
   cp "$1/requirements.txt" "$1/.venv/"
 }
 
-# Runs the pinned version of Python's linter and formatter.
-ruff() {
-  need_python_packages scripts/ruff
-  scripts/ruff/.venv/bin/ruff "$@"
+# Runs the pinned version of ruff or mypy.
+# python_tool NAME [ARGUMENT]...
+python_tool() {
+  need_python_packages scripts/python
+  "$(venv_programs scripts/python)/$1" "${@:2}"
 }
 
 as_root() {

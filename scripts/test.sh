@@ -2,7 +2,7 @@
 # `./x test`. Every cargo command here selects the whole workspace with its default features, so
 # that the dependencies are compiled with one feature set.
 
-TEST_PARTS=(format lint rust interop console window)
+TEST_PARTS=(format lint rust interop packages console window)
 
 need_workspace_tools() {
   need_build_tools --include=dev "${WINDOW_PACKAGES[@]}" "$@"
@@ -20,14 +20,19 @@ test_format() {
   need_npm_packages --include=dev
   cargo fmt --all --check
   npx prettier --check --log-level warn .
-  ruff format --check --quiet
+  python_tool ruff format --check --quiet
 }
 
 test_lint() {
   need_workspace_tools shellcheck
   need_rust clippy
   shellcheck --external-sources --check-sourced x .ci/run examples/ci/test.sh
-  ruff check --quiet
+  python_tool ruff check --quiet
+  need_python_packages examples/python
+  python_tool mypy packages/python
+  python_tool mypy --python-executable examples/python/.venv/bin/python examples/python/server.py
+  copy_bindings
+  npx tsc --project packages/npm --noEmit
   npm run --silent lint
   npm run --silent typecheck
   need_npm_packages --include=dev examples/typescript
@@ -47,7 +52,28 @@ test_interop() {
   need_python_packages examples/python
   need_python_packages tests/interop/fastmcp
   need_python_packages tests/interop/authlib
+  need_python_packages tests/interop/schemathesis
   node_tests tests/interop curl
+}
+
+# The packages hold the debug program here, since a release build would double the time of a run.
+test_packages() {
+  local folder=$TARGET_FOLDER/debug/packages
+  build_programs
+  add_program "$folder/programs" "$(this_platform)" "$TARGET_FOLDER/debug"
+  strip "$folder"/programs/*/anteroom
+  pack_npm "$folder/programs" "$folder"
+  pack_wheel "$folder/programs" "$folder"
+  check_packages "$folder"
+}
+
+# Installs and tries the npm packages and the wheel for this platform.
+# check_packages FOLDER
+check_packages() {
+  need_npm_packages --include=dev
+  need_npm_packages --include=dev examples/typescript
+  need_python_packages examples/python
+  PACKAGES=$1 run_node_tests tests/packages/*.test.js
 }
 
 test_console() {
@@ -66,15 +92,25 @@ node_tests() {
   local file files=()
   while read -r file; do files+=("$file"); done < <(find "$1" -name node_modules -prune -o -name '*.test.js' -print | sort)
   ((${#files[@]})) || die "There is no test in $1."
-  node --test --test-concurrency=1 --test-timeout=600000 --test-reporter=spec "${files[@]}"
+  run_node_tests "${files[@]}"
+}
+
+run_node_tests() {
+  node --test --test-concurrency=1 --test-timeout=600000 --test-reporter=spec "$@"
+}
+
+task_test() {
+  (($#)) || set -- "${TEST_PARTS[@]}"
+  run_parts test "$@"
 }
 
 # Goes on after a part fails, so that one run shows every failure.
-task_test() {
-  local part status started results=() failed=0
-  (($#)) || set -- "${TEST_PARTS[@]}"
+# run_parts TASK PART...
+run_parts() {
+  local task=$1 part status started results=() failed=0
+  shift
   for part in "$@"; do
-    declare -F "test_$part" >/dev/null || wrong_usage "the tests have no part '$part'"
+    declare -F "${task}_$part" >/dev/null || wrong_usage "$task has no part '$part'"
   done
   need_rust
   need_node
@@ -86,12 +122,12 @@ task_test() {
     set +e
     (
       set -e
-      "test_$part"
+      "${task}_$part"
     )
     status=$?
     set -e
     if ((status == 0)); then status=passed; else status=FAILED failed=1; fi
-    results+=("$(printf '%-8s %s in %d s' "$part" "$status" $((SECONDS - started)))")
+    results+=("$(printf '%-9s %s in %d s' "$part" "$status" $((SECONDS - started)))")
   done
 
   printf '\n'

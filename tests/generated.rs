@@ -6,7 +6,7 @@ use std::path::Path;
 
 use anteroom_core::explain::Reason;
 use anteroom_core::settings::Setting;
-use anteroom_server::admin::{OPERATIONS, bindings};
+use anteroom_server::admin::{OPERATIONS, bindings, openapi};
 use anteroom_server::types::Fault;
 use serde_json::json;
 
@@ -27,6 +27,11 @@ fn cell(text: &str) -> String {
 #[test]
 fn typescript_bindings() {
     assert_current("ui/src/api/bindings.ts", &bindings::typescript());
+}
+
+#[test]
+fn openapi_document() {
+    assert_current("docs/openapi.json", &format!("{:#}\n", openapi::document()));
 }
 
 #[test]

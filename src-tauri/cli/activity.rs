@@ -20,6 +20,12 @@ pub struct Activity {
     /// Only this client's flows
     #[arg(long, value_name = "ID")]
     client: Option<String>,
+    /// Only the requests that were refused
+    #[arg(long)]
+    refused: bool,
+    /// Only events with a greater id, which --json shows
+    #[arg(long, value_name = "ID")]
+    after: Option<i64>,
     /// How many of the latest events to begin with
     #[arg(long, default_value_t = 1000, value_name = "N")]
     limit: u32,
@@ -32,11 +38,16 @@ impl Activity {
     pub async fn run(self, target: &Target, out: Output) -> Result<()> {
         // With `--limit 0`, one event is still read, to learn where following begins.
         let (limit, mut is_shown) = (Some(self.limit.max(1)), self.limit > 0);
-        let mut query = EventQuery { client_id: self.client, limit, ..Default::default() };
+        let mut query =
+            EventQuery { client_id: self.client, after: self.after, limit, ..Default::default() };
         loop {
             // The folder is opened for each poll, so that following never locks a server out.
             let admin = target.open().await?;
-            let events = admin.list_events(query.clone()).await;
+            let events = if self.refused {
+                admin.list_refusals(query.clone()).await
+            } else {
+                admin.list_events(query.clone()).await
+            };
             let pause = Duration::from_millis(if admin.is_remote() { 200 } else { 1000 });
             admin.close().await;
 

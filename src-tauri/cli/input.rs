@@ -1,4 +1,4 @@
-//! Files and secrets that a user hands to a command.
+//! Files and standard input.
 
 use std::io::{self, IsTerminal};
 use std::path::Path;
@@ -21,4 +21,13 @@ pub fn password() -> Result<String> {
     } else {
         Ok(password)
     }
+}
+
+/// Waits for the end of standard input. A pipe ends when its writer does, even by SIGKILL.
+pub async fn ended() {
+    let (done, ended) = tokio::sync::oneshot::channel();
+    // At exit, the runtime would wait for a read on one of its own threads.
+    std::thread::spawn(move || done.send(io::copy(&mut io::stdin(), &mut io::sink())).is_ok());
+    // A read that fails is an end too.
+    let _ = ended.await;
 }

@@ -11,6 +11,8 @@ mod faults;
 mod gateways;
 mod grants;
 mod input;
+#[cfg(unix)]
+mod launcher;
 mod output;
 mod policy;
 mod probe;
@@ -23,7 +25,7 @@ mod users;
 use std::path::PathBuf;
 use std::process::ExitCode;
 
-use anteroom_server::admin::Admin;
+use anteroom_server::admin::{Admin, mcp};
 use anteroom_server::{Options, Result, default_data_folder, environment, path_in};
 use clap::{CommandFactory, Parser, Subcommand};
 use output::Output;
@@ -53,6 +55,12 @@ enum Command {
     Run(run::Run),
     /// Print the requests that the server has answered, and why it refused some
     Activity(activity::Activity),
+    /// Let a coding agent ask why a client was refused: an MCP server on standard input and output
+    Mcp {
+        /// Also offer tools that apply a remedy, change policy, add a client and run the probe
+        #[arg(long)]
+        allow_changes: bool,
+    },
     /// Take back the settings, scopes, users, clients, documents and gateways of a backup
     Restore { file: PathBuf },
     #[command(flatten)]
@@ -128,6 +136,7 @@ enum AdminCommand {
 }
 
 /// Which server, or which folder, a command is for.
+#[derive(Clone)]
 enum Target {
     Folder(PathBuf),
     Console(String),
@@ -136,6 +145,7 @@ enum Target {
 impl Target {
     fn new(data: Option<PathBuf>) -> Result<Self> {
         let console = std::env::var("ANTEROOM_CONSOLE").ok().filter(|url| !url.is_empty());
+        let data = data.or_else(|| path_in("ANTEROOM_DATA"));
         let named = data.map(Self::Folder).or(console.map(Self::Console));
         named.map_or_else(|| default_data_folder().map(Self::Folder), Ok)
     }
@@ -184,7 +194,7 @@ impl AdminCommand {
 }
 
 async fn run(Cli { data, json, command }: Cli) -> Result<ExitCode> {
-    let (data, out) = (data.or_else(|| path_in("ANTEROOM_DATA")), Output { json });
+    let out = Output { json };
     match command {
         Command::Run(run) => return run.run().await,
         Command::Admin(command) => {
@@ -195,6 +205,14 @@ async fn run(Cli { data, json, command }: Cli) -> Result<ExitCode> {
         }
         Command::Serve(serve) => serve.run(data, out).await?,
         Command::Activity(activity) => activity.run(&Target::new(data)?, out).await?,
+        Command::Mcp { allow_changes } => {
+            let target = Target::new(data)?;
+            let open = move || {
+                let target = target.clone();
+                async move { target.open().await }
+            };
+            mcp::serve(open, allow_changes).await?;
+        }
         Command::Completions { shell } => reference::completions(Cli::command(), shell),
         Command::Manual { folder } => reference::manual(Cli::command(), &folder, out)?,
         Command::Restore { file } => backups::restore(&file, &Target::new(data)?, out).await?,
@@ -205,6 +223,8 @@ async fn run(Cli { data, json, command }: Cli) -> Result<ExitCode> {
 #[tokio::main]
 async fn main() -> ExitCode {
     anteroom_server::log_to_stderr();
+    #[cfg(unix)]
+    launcher::end_with_it();
     run(Cli::parse()).await.unwrap_or_else(|error| {
         output::error(&error);
         ExitCode::FAILURE

@@ -1,18 +1,17 @@
 //! `run`: a command beside a throwaway server.
 
-use std::ffi::OsString;
+use std::ffi::{OsStr, OsString};
 use std::io::{self, ErrorKind};
 use std::process::{ExitCode, ExitStatus};
 
 use anteroom_core::explain::Verdict;
-use anteroom_core::settings::{Setting, Source};
-use anteroom_server::types::{Door, Event, EventQuery, Outcome};
-use anteroom_server::{Options, RUN_ISSUER, Result, Server};
+use anteroom_server::types::{Door, Event, EventQuery};
+use anteroom_server::{RUN_ISSUER, Result, Server, environment};
 use clap::Args;
 use tokio::process::Command;
 
 use crate::output::remark;
-use crate::serve::{Setup, forget_inherited_issuer};
+use crate::serve::Setup;
 
 const REFUSALS_SHOWN: usize = 20;
 
@@ -29,17 +28,13 @@ pub struct Run {
 }
 
 impl Run {
-    pub async fn run(mut self) -> Result<ExitCode> {
-        self.setup.port.get_or_insert(0);
-        let mut options = Options { ephemeral: true, auto_approve: true, ..self.setup.options()? };
-        // Every test registers from the same address. Any other source of the setting beats this one.
-        options.settings.set(Source::Stored, Setting::DcrRateLimit, "0");
-        forget_inherited_issuer(&mut options.settings);
+    pub async fn run(self) -> Result<ExitCode> {
+        let options = self.setup.with_inherited_config().throwaway(environment())?;
         let server = Server::start(options).await?;
         let addresses = server.addresses();
 
         let (program, arguments) = (&self.command[0], &self.command[1..]);
-        let mut command = Command::new(program);
+        let mut command = Command::new(locate(program));
         command
             .args(arguments)
             .env("ANTEROOM_ISSUER", &addresses.issuer)
@@ -71,8 +66,7 @@ impl Run {
 /// The server is about to vanish, and with it the only record of why the command was refused.
 async fn print_refusals(server: &Server) -> Result<()> {
     let query = EventQuery { limit: Some(5000), ..EventQuery::default() };
-    let mut events = server.admin(Door::Cli).list_events(query).await?;
-    events.retain(|event| event.outcome == Outcome::Refused);
+    let events = server.admin(Door::Cli).list_refusals(query).await?;
     if events.is_empty() {
         return Ok(());
     }
@@ -86,6 +80,17 @@ async fn print_refusals(server: &Server) -> Result<()> {
         }
     }
     Ok(())
+}
+
+#[cfg(unix)]
+fn locate(program: &OsStr) -> &OsStr {
+    program
+}
+
+/// Looks for the program as cmd does. Rust alone would find `npm.exe`, but not `npm.cmd`.
+#[cfg(windows)]
+fn locate(program: &OsStr) -> OsString {
+    which::which(program).map_or_else(|_| program.into(), OsString::from)
 }
 
 /// Signals are passed on, and the server stays for as long as the command takes to wind up.
@@ -121,7 +126,9 @@ async fn attend(mut command: Command) -> io::Result<u8> {
 /// The console sends Ctrl-C to the command itself, and the server stays while it winds up.
 #[cfg(windows)]
 async fn attend(mut command: Command) -> io::Result<u8> {
-    let _caught = tokio::signal::windows::ctrl_c()?;
+    use tokio::signal::windows::{ctrl_break, ctrl_c};
+
+    let _caught = (ctrl_c()?, ctrl_break()?);
     command.status().await.map(code)
 }
 

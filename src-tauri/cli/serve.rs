@@ -19,7 +19,7 @@ use crate::{assets, input};
 pub struct Setup {
     /// The port; 0 takes a free one [default: 7591, and for run, 0]
     #[arg(long, value_name = "N")]
-    pub port: Option<u16>,
+    port: Option<u16>,
     /// The address to listen on [default: 127.0.0.1 and ::1]
     #[arg(long, value_name = "ADDR")]
     listen: Option<String>,
@@ -32,6 +32,9 @@ pub struct Setup {
     /// Read settings from a file of NAME=value lines; the real environment beats it
     #[arg(long, value_name = "FILE")]
     env_file: Option<PathBuf>,
+    /// Give a setting a value for this run; `anteroom setting list` names them
+    #[arg(long, value_name = "NAME=VALUE", value_parser = assignment)]
+    set: Vec<(Setting, String)>,
     /// Serve https, with a certificate from a local CA that is good for local names alone
     #[arg(long)]
     tls: bool,
@@ -43,11 +46,37 @@ pub struct Setup {
     tls_key: Option<String>,
 }
 
+fn assignment(text: &str) -> Result<(Setting, String), String> {
+    let (name, value) = text.split_once('=').ok_or("expected NAME=VALUE")?;
+    let unknown = |_| format!("{name} is no setting. `anteroom setting list` names them");
+    Ok((name.parse().map_err(unknown)?, value.into()))
+}
+
 impl Setup {
-    pub fn options(self) -> Result<Options> {
-        let mut settings = environment();
+    /// Falls back on the config file that the environment names.
+    pub fn with_inherited_config(self) -> Self {
+        Self { config: self.config.or_else(|| path_in("ANTEROOM_CONFIG")), ..self }
+    }
+
+    /// For a server in memory that approves every sign-in, on a free port unless one is named.
+    pub fn throwaway(self, inherited: Layers) -> Result<Options> {
+        let names_port = self.port.is_some() || self.set.iter().any(|it| it.0 == Setting::Port);
+        let mut options = self.options(inherited)?;
+        if !names_port {
+            options.settings.set(Source::Flag, Setting::Port, "0");
+        }
+        // Every test registers from the same address. Any other source of the setting beats this one.
+        options.settings.set(Source::Stored, Setting::DcrRateLimit, "0");
+        forget_inherited_issuer(&mut options.settings);
+        Ok(Options { ephemeral: true, auto_approve: true, ..options })
+    }
+
+    fn options(self, mut settings: Layers) -> Result<Options> {
         if let Some(path) = &self.env_file {
             add_env_file(path, &mut settings)?;
+        }
+        for (setting, value) in self.set {
+            settings.set(Source::Flag, setting, value);
         }
         let flags = [
             (Setting::Port, self.port.map(|port| port.to_string())),
@@ -68,8 +97,7 @@ impl Setup {
         if port == Some("0") {
             forget_inherited_issuer(&mut settings);
         }
-        let config = self.config.or_else(|| path_in("ANTEROOM_CONFIG"));
-        let config = config.as_deref().map(ConfigFile::read).transpose()?;
+        let config = self.config.as_deref().map(ConfigFile::read).transpose()?;
         Ok(Options { settings, config, assets: Some(assets::get), ..Options::default() })
     }
 }
@@ -84,18 +112,31 @@ pub struct Serve {
     /// For CI: skip sign-in and consent. login_hint picks the user, and every check still runs
     #[arg(long)]
     auto_approve: bool,
+    /// Be a test suite's own server: as that of `run`, but with no setting from the environment, and only until standard input ends
+    #[arg(long)]
+    for_tests: bool,
 }
 
 impl Serve {
-    pub async fn run(self, data: Option<PathBuf>, out: Output) -> Result<()> {
-        let Self { setup, ephemeral, auto_approve } = self;
+    fn options(self, data: Option<PathBuf>) -> Result<Options> {
+        let Self { setup, ephemeral, auto_approve, for_tests } = self;
+        if for_tests {
+            return Ok(Options { data, ..setup.throwaway(Layers::default())? });
+        }
+        let data = data.or_else(|| path_in("ANTEROOM_DATA"));
         let data = if data.is_some() || ephemeral { data } else { Some(default_data_folder()?) };
-        let is_findable = data.is_some();
+        let options = setup.with_inherited_config().options(environment())?;
+        Ok(Options { data, ephemeral, auto_approve, ..options })
+    }
+
+    pub async fn run(self, data: Option<PathBuf>, out: Output) -> Result<()> {
+        let for_tests = self.for_tests;
+        let options = self.options(data)?;
+        let is_findable = options.data.is_some();
 
         // Signals are caught first, so that one sent right after the first line is not missed.
         let stop = stop_requested()?;
-        let server =
-            Server::start(Options { data, ephemeral, auto_approve, ..setup.options()? }).await?;
+        let server = Server::start(options).await?;
         let status = server.admin(Door::Cli).status().await?;
         crate::status::notes(&status).for_each(remark);
         out.show(&server.addresses(), |addresses| {
@@ -110,7 +151,10 @@ impl Serve {
             }
         });
 
-        stop.await;
+        tokio::select! {
+            () = stop => {}
+            () = input::ended(), if for_tests => {}
+        }
         server.stop().await;
         Ok(())
     }
@@ -118,7 +162,7 @@ impl Serve {
 
 /// A shell often has `ANTEROOM_ISSUER` set so that an application finds a server that runs already.
 /// If that is a local port, it cannot name a throwaway server or one that takes a free port.
-pub fn forget_inherited_issuer(settings: &mut Layers) {
+fn forget_inherited_issuer(settings: &mut Layers) {
     let inherited =
         settings.get(Source::Environment, Setting::Issuer).and_then(|url| Url::parse(url).ok());
     if inherited.is_some_and(|url| is_loopback_url(&url) && url.port().is_some()) {

@@ -15,20 +15,21 @@ use anteroom_store::sqlite::{Backup, DATABASE_FILE, is_damaged};
 use anteroom_store::tables::AuditAction;
 use anteroom_store::vault::{SecretsPlace, Vault};
 use anteroom_store::{ErrorCode, Result};
+use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 use ts_rs::TS;
 
 use crate::operator::Operator;
 use crate::policy::{PolicyChange, impact};
 
-#[derive(Debug, Clone, Serialize, Deserialize, TS)]
+#[derive(Debug, Clone, Serialize, Deserialize, JsonSchema, TS)]
 pub struct BackupFile {
     pub path: String,
     pub bytes: u64,
     pub made_at: Timestamp,
 }
 
-#[derive(Debug, Clone, Serialize, Deserialize, TS)]
+#[derive(Debug, Clone, Serialize, Deserialize, JsonSchema, TS)]
 pub struct NewBackup {
     #[serde(flatten)]
     pub file: BackupFile,
@@ -36,7 +37,7 @@ pub struct NewBackup {
     pub notes: Vec<String>,
 }
 
-#[derive(Debug, Clone, Serialize, Deserialize, TS)]
+#[derive(Debug, Clone, Serialize, Deserialize, JsonSchema, TS)]
 pub struct Restoration {
     /// A backup of what was there before.
     pub undo: BackupFile,

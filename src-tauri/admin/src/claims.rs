@@ -11,6 +11,7 @@ use anteroom_store::db::Db;
 use anteroom_store::secret::GrantId;
 use anteroom_store::tables::{ClientRecord, User};
 use anteroom_store::{Error, ErrorCode, Result};
+use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 use serde_json::Value;
 use ts_rs::TS;
@@ -19,7 +20,7 @@ use crate::clients::find_client;
 use crate::operator::Operator;
 use crate::users;
 
-#[derive(Debug, Clone, Serialize, Deserialize, TS)]
+#[derive(Debug, Clone, Serialize, Deserialize, JsonSchema, TS)]
 #[serde(rename_all = "snake_case")]
 pub enum ClaimsOwner {
     User(String),
@@ -27,7 +28,7 @@ pub enum ClaimsOwner {
 }
 
 /// Whatever is left out keeps its present value.
-#[derive(Debug, Clone, Default, Serialize, Deserialize, TS)]
+#[derive(Debug, Clone, Default, Serialize, Deserialize, JsonSchema, TS)]
 #[serde(default, deny_unknown_fields)]
 #[ts(optional_fields)]
 pub struct ClaimsDraft {

@@ -14,13 +14,14 @@ use anteroom_store::tables::{
     AuditAction, ClientRecord, DocumentRow, LocalDocument, Sighting, Snapshot,
 };
 use anteroom_store::{Error, ErrorCode, Result};
+use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 use serde_json::{Value, json};
 use ts_rs::TS;
 
 use crate::operator::{Operator, collect, not_found};
 
-#[derive(Debug, Clone, Serialize, Deserialize, TS)]
+#[derive(Debug, Clone, Serialize, Deserialize, JsonSchema, TS)]
 pub struct SnapshotDiff {
     pub from: Snapshot,
     pub to: Snapshot,
@@ -28,7 +29,7 @@ pub struct SnapshotDiff {
     pub changes: Vec<MemberChange>,
 }
 
-#[derive(Debug, Clone, Serialize, Deserialize, TS)]
+#[derive(Debug, Clone, Serialize, Deserialize, JsonSchema, TS)]
 #[serde(rename_all = "snake_case")]
 pub enum Subject {
     Url(String),
@@ -38,7 +39,7 @@ pub enum Subject {
     Local(String),
 }
 
-#[derive(Debug, Clone, Serialize, Deserialize, TS)]
+#[derive(Debug, Clone, Serialize, Deserialize, JsonSchema, TS)]
 pub struct Inspection {
     pub accepted: bool,
     pub checks: Checks,

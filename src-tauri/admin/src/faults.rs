@@ -7,6 +7,7 @@ use anteroom_core::fault::Fault;
 use anteroom_core::time::show_span;
 use anteroom_engine::faults::{ActiveFault, FaultDescription};
 use anteroom_store::{ErrorCode, Result};
+use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 use ts_rs::TS;
 
@@ -16,7 +17,7 @@ use crate::operator::{Operator, parse_span};
 const USUAL_DELAY: Duration = Duration::from_secs(5);
 const LONGEST_DELAY: Duration = Duration::from_mins(10);
 
-#[derive(Debug, Clone, Default, Serialize, Deserialize, TS)]
+#[derive(Debug, Clone, Default, Serialize, Deserialize, JsonSchema, TS)]
 #[serde(default, deny_unknown_fields)]
 #[ts(optional_fields)]
 pub struct FaultLimits {

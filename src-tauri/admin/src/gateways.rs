@@ -5,12 +5,13 @@ use anteroom_core::gateway::Gateway;
 use anteroom_core::policy::Policy;
 use anteroom_core::scope;
 use anteroom_store::{ErrorCode, Result};
+use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 use ts_rs::TS;
 
 use crate::operator::{Operator, not_found};
 
-#[derive(Debug, Clone, Serialize, Deserialize, TS)]
+#[derive(Debug, Clone, Serialize, Deserialize, JsonSchema, TS)]
 pub struct GatewayRow {
     #[serde(flatten)]
     pub gateway: Gateway,

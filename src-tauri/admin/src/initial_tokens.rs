@@ -4,12 +4,13 @@ use anteroom_core::{limits, text};
 use anteroom_store::secret::{Secret, random_id};
 use anteroom_store::tables::InitialToken;
 use anteroom_store::{ErrorCode, Result};
+use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 use ts_rs::TS;
 
 use crate::operator::{Operator, not_found, parse_span};
 
-#[derive(Clone, Serialize, Deserialize, TS)]
+#[derive(Clone, Serialize, Deserialize, JsonSchema, TS)]
 pub struct NewInitialToken {
     #[serde(flatten)]
     pub record: InitialToken,

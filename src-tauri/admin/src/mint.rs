@@ -12,6 +12,7 @@ use anteroom_engine::tokens::{NewToken, TokenSubject};
 use anteroom_store::secret::GrantId;
 use anteroom_store::tables::{AuditAction, Grant};
 use anteroom_store::{Error, ErrorCode, Result};
+use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 use serde_json::Value;
 use ts_rs::TS;
@@ -20,7 +21,7 @@ use crate::clients::find_client;
 use crate::operator::{Operator, parse_span};
 use crate::tokens::audited;
 
-#[derive(Debug, Clone, Default, Serialize, Deserialize, TS)]
+#[derive(Debug, Clone, Default, Serialize, Deserialize, JsonSchema, TS)]
 #[serde(default, deny_unknown_fields)]
 #[ts(optional_fields)]
 pub struct TokenRequest {
@@ -41,7 +42,7 @@ pub struct TokenRequest {
     pub flaw: Option<TokenFlaw>,
 }
 
-#[derive(Clone, Serialize, Deserialize, TS)]
+#[derive(Clone, Serialize, Deserialize, JsonSchema, TS)]
 pub struct MintedToken {
     pub access_token: String,
     pub token_type: String,

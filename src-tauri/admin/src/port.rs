@@ -5,10 +5,11 @@ use anteroom_core::settings::Settings;
 use anteroom_core::time::Timestamp;
 use anteroom_store::Result;
 use futures_util::future::BoxFuture;
+use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 use ts_rs::TS;
 
-#[derive(Debug, Clone, Serialize, Deserialize, TS)]
+#[derive(Debug, Clone, Serialize, Deserialize, JsonSchema, TS)]
 pub struct LocalAuthority {
     pub name: String,
     /// The path of its certificate.
@@ -16,7 +17,7 @@ pub struct LocalAuthority {
     pub trust: Vec<TrustStep>,
 }
 
-#[derive(Debug, Clone, Serialize, Deserialize, TS)]
+#[derive(Debug, Clone, Serialize, Deserialize, JsonSchema, TS)]
 pub struct TrustStep {
     pub program: String,
     pub command: String,

@@ -10,6 +10,7 @@ use anteroom_engine::faults::ActiveFault;
 use anteroom_store::Result;
 use anteroom_store::tables::ClientCounts;
 use anteroom_store::vault::SecretsPlace;
+use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 use ts_rs::TS;
 
@@ -18,7 +19,7 @@ use crate::port::{LocalAuthority, PortStatus};
 
 const BUCKETS: u32 = 60;
 
-#[derive(Debug, Clone, Serialize, Deserialize, TS)]
+#[derive(Debug, Clone, Serialize, Deserialize, JsonSchema, TS)]
 pub struct Status {
     pub version: String,
     /// `null` when no server runs and the CLI opened the data folder itself.
@@ -54,14 +55,14 @@ anteroom_core::words! {
     }
 }
 
-#[derive(Debug, Clone, Serialize, Deserialize, TS)]
+#[derive(Debug, Clone, Serialize, Deserialize, JsonSchema, TS)]
 pub struct Attention {
     pub concern: Concern,
     pub message: String,
     pub setting: Option<Setting>,
 }
 
-#[derive(Debug, Clone, Serialize, Deserialize, TS)]
+#[derive(Debug, Clone, Serialize, Deserialize, JsonSchema, TS)]
 pub struct TrafficBucket {
     pub from: Timestamp,
     pub accepted: u64,

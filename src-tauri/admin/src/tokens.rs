@@ -7,6 +7,7 @@ use anteroom_engine::tokens::{RefreshState, RefreshToken, is_access_token, is_op
 use anteroom_store::Result;
 use anteroom_store::db::Page;
 use anteroom_store::tables::{AuditAction, Consent, Grant, GrantQuery, GrantRow, SigningKey};
+use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 use serde_json::{Value, json};
 use ts_rs::TS;
@@ -22,7 +23,7 @@ anteroom_core::words! {
     }
 }
 
-#[derive(Debug, Clone, Serialize, Deserialize, TS)]
+#[derive(Debug, Clone, Serialize, Deserialize, JsonSchema, TS)]
 pub struct TokenReport {
     pub kind: TokenKind,
     /// Whether this server would take it now, as an access or refresh token.

@@ -8,6 +8,7 @@ use anteroom_store::db::Db;
 use anteroom_store::secret::Secret;
 use anteroom_store::tables::{Session, User, UserRecord};
 use anteroom_store::{ErrorCode, Result};
+use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 use ts_rs::TS;
 
@@ -16,7 +17,7 @@ use crate::operator::{Operator, not_found};
 const SHORTEST_PASSWORD: usize = 8;
 
 /// Whatever is left out keeps its present value, or gets one made from the id.
-#[derive(Clone, Default, Serialize, Deserialize, TS)]
+#[derive(Clone, Default, Serialize, Deserialize, JsonSchema, TS)]
 #[serde(default, deny_unknown_fields)]
 #[ts(optional_fields)]
 pub struct UserDraft {

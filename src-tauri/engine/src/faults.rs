@@ -7,12 +7,13 @@ use anteroom_core::fault::Fault;
 use anteroom_store::Store;
 use anteroom_store::db::Topic;
 use parking_lot::Mutex;
+use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 use ts_rs::TS;
 
 use crate::activity::Trace;
 
-#[derive(Debug, Clone, Serialize, Deserialize, TS)]
+#[derive(Debug, Clone, Serialize, Deserialize, JsonSchema, TS)]
 pub struct FaultDescription {
     pub name: Fault,
     pub effect: String,
@@ -33,7 +34,7 @@ impl From<Fault> for FaultDescription {
     }
 }
 
-#[derive(Debug, Clone, Serialize, Deserialize, TS)]
+#[derive(Debug, Clone, Serialize, Deserialize, JsonSchema, TS)]
 pub struct ActiveFault {
     #[serde(flatten)]
     pub description: FaultDescription,

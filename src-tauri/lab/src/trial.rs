@@ -11,6 +11,7 @@ use anteroom_store::tables::ClientQuery;
 use anteroom_store::{Error, Result};
 use reqwest::header::ACCEPT;
 use reqwest::{Method, RequestBuilder, StatusCode};
+use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 use serde_json::json;
 use ts_rs::TS;
@@ -23,7 +24,7 @@ const REDIRECT_URI: &str = "http://127.0.0.1/callback";
 const DOCUMENT_URL: &str = "https://try-it.example/client.json";
 const USER_DEFINED_NAME: &str = "Try it (user-defined)";
 
-#[derive(Debug, Clone, Serialize, Deserialize, TS)]
+#[derive(Debug, Clone, Serialize, Deserialize, JsonSchema, TS)]
 pub struct Trial {
     pub kind: ClientKind,
     pub succeeded: bool,
@@ -33,7 +34,7 @@ pub struct Trial {
     pub steps: Vec<TrialStep>,
 }
 
-#[derive(Debug, Clone, Serialize, Deserialize, TS)]
+#[derive(Debug, Clone, Serialize, Deserialize, JsonSchema, TS)]
 pub struct TrialStep {
     pub title: String,
     pub succeeded: bool,

@@ -19,7 +19,7 @@ pub use serve::{Addresses, Server};
 pub mod admin {
     pub use anteroom_admin::backups::prepare_to_restore;
 
-    pub use crate::api::{Admin, OPERATIONS, bindings};
+    pub use crate::api::{Admin, OPERATIONS, bindings, mcp, openapi};
     pub use crate::open::Assets;
 }
 

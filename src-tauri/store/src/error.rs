@@ -5,6 +5,7 @@ use std::fmt::Display;
 use anteroom_core::explain::{Checks, Reason, Refusal, Verdict};
 use anteroom_core::settings::BadSetting;
 use anteroom_core::text;
+use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 use ts_rs::TS;
 
@@ -29,8 +30,9 @@ anteroom_core::words! {
 }
 
 /// Callers match on `code`; `message` names the cause and the way out.
-#[derive(Debug, Clone, thiserror::Error, Serialize, Deserialize, TS)]
+#[derive(Debug, Clone, thiserror::Error, Serialize, Deserialize, JsonSchema, TS)]
 #[error("{message}")]
+#[schemars(rename = "AdminError")]
 #[ts(rename = "AdminError")]
 pub struct Error {
     pub code: ErrorCode,

@@ -7,19 +7,23 @@ export interface Operations {
   traffic: { args: { minutes: number }, result: Array<TrafficBucket> };
   /** Runs a real flow against this server, from the first 401 to a call of `whoami`. */
   try_mechanism: { args: { kind: ClientKind }, result: Trial };
+  /** Clients of all three kinds that match the query. */
   list_clients: { args: { query: ClientQuery }, result: Page<ClientRow> };
+  /** What a client declared, and what policy grants it. */
   get_client: { args: { client_id: string }, result: ClientDetail };
   /** Judges a draft for a new client, or for an edit of `client_id`, and saves nothing. */
   check_client: { args: { client_id: string | null, draft: Draft }, result: Checks };
+  /** Registers a user-defined client. A confidential one comes back with its secret. */
   add_client: { args: { draft: Draft }, result: SavedClient };
-  /** For user-defined and DCR clients. A CIMD client is edited by its document. */
+  /** Edits a user-defined or DCR client. A CIMD client is edited by its document. */
   edit_client: { args: { client_id: string, draft: Draft }, result: SavedClient };
+  /** A user-defined client's secret. */
   show_secret: { args: { client_id: string }, result: SavedClient };
-  /** `overlap` is how long the old secret goes on working, such as `1h`. */
+  /** Makes a new secret. `overlap` is how long the old secret goes on working, such as `1h`. */
   rotate_secret: { args: { client_id: string, overlap: string | null }, result: SavedClient };
   /** What disabling or removing these clients would end. */
   preview_clients: { args: { selection: Selection }, result: SelectionPreview };
-  /** All or nothing. Returns how many clients changed. */
+  /** Approves, enables, disables or removes clients, all or nothing. Returns how many clients changed. */
   change_clients: { args: { selection: Selection, action: ClientAction }, result: number };
   /** Makes a DCR client user-defined, keeping its id, secret and grants. */
   promote_client: { args: { client_id: string }, result: SavedClient };
@@ -27,15 +31,17 @@ export interface Operations {
   block_client: { args: { client_id: string }, result: null };
   /** The client's logo as a `data:` URL, if it has one that passes the checks. */
   client_logo: { args: { client_id: string }, result: string | null };
+  /** The tokens that let clients register under `OAUTH_DCR_MODE=token`, without their values. */
   list_initial_tokens: { args: Record<string, never>, result: Array<InitialToken> };
-  /** `lifetime` is a span such as `7d`. The token is shown only this once. */
+  /** Makes an initial access token, which is shown only this once. `lifetime` is a span such as `7d`. */
   add_initial_token: { args: { label: string, lifetime: string, max_uses: number | null }, result: NewInitialToken };
+  /** Ends an initial access token. Clients that registered with it stay. */
   remove_initial_token: { args: { id: string }, result: null };
   /** Every CIMD URL with a snapshot, most recently seen first. */
   list_documents: { args: Record<string, never>, result: Array<DocumentRow> };
-  /** Newest first. */
+  /** A document's versions, newest first. */
   list_snapshots: { args: { url: string }, result: Array<Snapshot> };
-  /** Without ids: the latest snapshot against the one before. */
+  /** Compares two snapshots. Without ids, the latest and the one before. */
   diff_snapshots: { args: { url: string, from: number | null, to: number | null }, result: SnapshotDiff };
   /** Fetches the document now, as a client's request would. */
   refresh_document: { args: { url: string }, result: Inspection };
@@ -45,75 +51,95 @@ export interface Operations {
   acknowledge_document: { args: { url: string }, result: null };
   /** Every check of a URL or of JSON text. Nothing is cached or recorded. */
   inspect_document: { args: { subject: Subject }, result: Inspection };
+  /** The documents that stand in for https URLs. */
   list_local_documents: { args: Record<string, never>, result: Array<LocalDocument> };
   /** Adds or replaces the local document for the URL that is its `client_id`. */
   save_local_document: { args: { text: string }, result: Inspection };
+  /** Removes a local document, and ends its client's grants and consents. */
   remove_local_document: { args: { url: string }, result: null };
-  /** Most recently active first. */
+  /** Clients' requests grouped into flows, most recently active first. */
   list_flows: { args: { query: FlowQuery }, result: Page<Flow> };
-  /** Oldest first. */
+  /** The requests that the server answered, oldest first. */
   list_events: { args: { query: EventQuery }, result: Array<Event> };
+  /** As `list_events`, but only the requests that were refused. */
+  list_refusals: { args: { query: EventQuery }, result: Array<Event> };
   /** A flow as redacted Markdown, for a bug tracker. */
   flow_report: { args: { flow_id: number }, result: string };
+  /** What a refusal's remedy would change. */
   preview_remedy: { args: { remedy: Remedy }, result: RemedyPreview };
+  /** Carries out a refusal's remedy, all or nothing. */
   apply_remedy: { args: { remedy: Remedy }, result: null };
+  /** What users have granted to clients. */
   list_grants: { args: { query: GrantQuery }, result: Page<GrantRow> };
+  /** Ends a grant, and so its tokens. */
   revoke_grant: { args: { id: string }, result: null };
+  /** The consents that are remembered. */
   list_consents: { args: { query: GrantQuery }, result: Page<Consent> };
   /** Forgets a consent, so that the user is asked again. Its grants go on. */
   revoke_consent: { args: { id: string }, result: null };
-  /** Defaults: the first user, the read scopes, the default resource. */
+  /** Mints an access token. Defaults: the first user, the read scopes, the default resource. */
   mint_token: { args: { user: string | null, scope: string | null, resource: string | null }, result: MintedToken };
   /** As `mint_token`, with a client, claims, audiences, a lifetime or a flaw. */
   issue_token: { args: { request: TokenRequest }, result: MintedToken };
+  /** Decodes a token, and says whether this server would take it. */
   inspect_token: { args: { token: string }, result: TokenReport };
+  /** The public halves of the signing keys. */
   list_keys: { args: Record<string, never>, result: Array<SigningKey> };
   /** Replaces the signing keys. The old ones stay published until their tokens expire. */
   rotate_keys: { args: Record<string, never>, result: Array<SigningKey> };
+  /** Every setting, with its value and where that came from. */
   list_settings: { args: Record<string, never>, result: Array<SettingRow> };
+  /** The scope catalogue. */
   list_scopes: { args: Record<string, never>, result: Array<ScopeRow> };
   /** Who would gain or lose what. Fails just as `change_policy` would on a bad value. */
   preview_policy: { args: { changes: Array<PolicyChange> }, result: PolicyPreview };
-  /** All or nothing. */
+  /** Changes settings and scopes, all or nothing. */
   change_policy: { args: { changes: Array<PolicyChange> }, result: null };
+  /** The test users. */
   list_users: { args: Record<string, never>, result: Array<User> };
+  /** Adds a test user. */
   add_user: { args: { id: string, draft: UserDraft }, result: User };
+  /** Changes a user's name, email address or password. */
   edit_user: { args: { id: string, draft: UserDraft }, result: User };
-  /** Ends the user's sessions, grants and consents too. */
+  /** Removes a user, with their sessions, grants and consents. */
   remove_user: { args: { id: string }, result: null };
   /** The claims of the access token that would result. Fails just as `set_claims` would. */
   preview_claims: { args: { owner: ClaimsOwner, draft: ClaimsDraft }, result: JsonValue };
+  /** Sets the claims of a user or a user-defined client, or the subject of a user. */
   set_claims: { args: { owner: ClaimsOwner, draft: ClaimsDraft }, result: null };
+  /** The gateways, each with the URL to give to MCP clients. */
   list_gateways: { args: Record<string, never>, result: Array<GatewayRow> };
+  /** Puts authorization in front of an MCP server that has none. */
   add_gateway: { args: { gateway: Gateway }, result: GatewayRow };
   /** Replaces the gateway of that name. */
   edit_gateway: { args: { gateway: Gateway }, result: GatewayRow };
+  /** Removes a gateway, and ends its open streams. */
   remove_gateway: { args: { name: string }, result: null };
   /** Tests an MCP server that trusts this one: by every mechanism, or as a real client. */
   probe: { args: { url: string, client: KnownClient | null }, result: ProbeReport };
-  /** The same, with a choice of user, and of whether a warning is a failure. */
+  /** As `probe`, with a choice of user, and of whether a warning is a failure. */
   probe_with: { args: { url: string, options: ProbeOptions }, result: ProbeReport };
   /** Every fault that there is. */
   describe_faults: { args: Record<string, never>, result: Array<FaultDescription> };
   /** The faults that are switched on. */
   list_faults: { args: Record<string, never>, result: Array<ActiveFault> };
-  /** Takes the place of the same fault for the same client. */
+  /** Switches a fault on, in place of the same fault for the same client. */
   add_fault: { args: { name: Fault, limits: FaultLimits }, result: ActiveFault };
-  /** One fault, or all. Returns how many ended. */
+  /** Switches off one fault, or all. Returns how many ended. */
   clear_faults: { args: { name: Fault | null }, result: number };
   /** What `apply_config` would change. Fails just as it would, with a line for each mistake. */
   check_config: { args: { file: ConfigFile }, result: ConfigReport };
-  /** All or nothing. What the file does not declare is left alone. */
+  /** Applies a config file, all or nothing. What the file does not declare is left alone. */
   apply_config: { args: { file: ConfigFile }, result: ConfigReport };
   /** The text of a config file that declares what is here now, without secrets. */
   export_config: { args: Record<string, never>, result: string };
-  /** Those in the data folder, newest first. */
+  /** The backups in the data folder, newest first. */
   list_backups: { args: Record<string, never>, result: Array<BackupFile> };
-  /** To a new file, or under a dated name into a folder: by default the data folder's own. */
+  /** Copies the database to a new file, or under a dated name into a folder: by default the data folder's own. */
   back_up: { args: { path: string | null }, result: NewBackup };
   /** Takes back settings, scopes, users, clients, documents and gateways, all or nothing. */
   restore: { args: { path: string }, result: Restoration };
-  /** Newest first. */
+  /** Changes to clients, keys and settings, newest first. */
   list_audit: { args: { query: AuditQuery }, result: Page<AuditEntry> };
   /** The text of a file with every entry that matches, whatever `offset` and `limit` are. */
   export_audit: { args: { query: AuditQuery, format: ExportFormat }, result: string };
@@ -137,6 +163,7 @@ export const TOPICS = {
   list_local_documents: ["documents"],
   list_flows: ["activity"],
   list_events: ["activity"],
+  list_refusals: ["activity"],
   flow_report: [],
   preview_remedy: ["clients","policy"],
   list_grants: ["grants","clients","users"],

@@ -32,6 +32,10 @@ impl Operator {
         self.read_flushed().await?.events(&query).await
     }
 
+    pub async fn list_refusals(&self, query: EventQuery) -> Result<Vec<Event>> {
+        self.read_flushed().await?.refusals(&query).await
+    }
+
     pub async fn flow_report(&self, flow_id: i64) -> Result<String> {
         let mut db = self.read_flushed().await?;
         let flow =

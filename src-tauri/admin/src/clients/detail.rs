@@ -13,7 +13,9 @@ use anteroom_engine::cimd::stand_in;
 use anteroom_engine::clients::check_host_policy;
 use anteroom_store::Result;
 use anteroom_store::tables::ClientRow;
+use anteroom_store::tables::Frontend;
 use base64::prelude::{BASE64_STANDARD, Engine};
+use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 use serde_json::Value;
 use ts_rs::TS;
@@ -21,7 +23,7 @@ use ts_rs::TS;
 use super::fingerprint;
 use crate::operator::Operator;
 
-#[derive(Debug, Clone, Serialize, Deserialize, TS)]
+#[derive(Debug, Clone, Serialize, Deserialize, JsonSchema, TS)]
 pub struct ClientDetail {
     #[serde(flatten)]
     pub row: ClientRow,
@@ -40,7 +42,7 @@ pub struct ClientDetail {
 }
 
 /// What policy gives a client today.
-#[derive(Debug, Clone, Serialize, Deserialize, TS)]
+#[derive(Debug, Clone, Serialize, Deserialize, JsonSchema, TS)]
 pub struct Granted {
     pub scopes: Vec<String>,
     pub grant_types: Vec<GrantType>,
@@ -66,7 +68,8 @@ impl Operator {
         let policy = self.policies.current();
         let record = self.client(&client_id).await?;
         let client = &record.client;
-        if client.kind == ClientKind::Dcr {
+        // Approval is for the version that the operator saw, whatever an agent has read since.
+        if client.kind == ClientKind::Dcr && self.frontend != Frontend::Mcp {
             self.shown_clients.insert(client_id, fingerprint(client));
         }
         let verdict = client.check_status().and(self.judge_client(client, &policy).await?);

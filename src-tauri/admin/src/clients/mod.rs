@@ -14,6 +14,7 @@ use anteroom_store::tables::{AuditAction, ClientQuery, ClientRecord, ClientRow};
 use anteroom_store::{Error, ErrorCode, Result};
 pub use detail::{ClientDetail, Granted, SecretState};
 pub use lifecycle::ClientAction;
+use schemars::JsonSchema;
 pub(crate) use secrets::{NewSecret, set_secret};
 use serde::{Deserialize, Serialize};
 use serde_json::json;
@@ -21,7 +22,7 @@ use ts_rs::TS;
 
 use crate::operator::{Operator, not_found};
 
-#[derive(Clone, Serialize, Deserialize, TS)]
+#[derive(Clone, Serialize, Deserialize, JsonSchema, TS)]
 pub struct SavedClient {
     #[serde(flatten)]
     pub row: ClientRow,

@@ -7,12 +7,13 @@ use anteroom_core::config::{Config, Document, Entry, Mistake};
 use anteroom_core::settings::{Layers, Source};
 use anteroom_core::text;
 use anteroom_store::{Error, ErrorCode, Result};
+use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 use ts_rs::TS;
 
 use crate::text_file::read_text;
 
-#[derive(Clone, Default, Serialize, Deserialize, TS)]
+#[derive(Clone, Default, Serialize, Deserialize, JsonSchema, TS)]
 #[serde(deny_unknown_fields)]
 pub struct ConfigFile {
     pub text: String,

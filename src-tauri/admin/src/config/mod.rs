@@ -11,6 +11,7 @@ use anteroom_store::tables::Frontend;
 use anteroom_store::{Error, ErrorCode, Result};
 use changes::Change;
 pub use file::ConfigFile;
+use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 use ts_rs::TS;
 
@@ -18,7 +19,7 @@ use crate::operator::Operator;
 use crate::policy::{Edit, Plan, PlanError, PolicyChange, impact};
 use crate::users::check_no_user_has_subject;
 
-#[derive(Debug, Clone, Default, Serialize, Deserialize, TS)]
+#[derive(Debug, Clone, Default, Serialize, Deserialize, JsonSchema, TS)]
 pub struct ConfigReport {
     /// Empty if all is as the file declares. `before` is `null` for what is new.
     pub edits: Vec<Edit>,

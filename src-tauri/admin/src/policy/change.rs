@@ -8,12 +8,13 @@ use anteroom_core::scope::{Catalogue, IDENTITY, ScopeEntry, Scopes, Tier};
 use anteroom_core::settings::{Input, Layers, Setting, Source};
 use anteroom_core::{limits, scope, text};
 use anteroom_store::{Error, ErrorCode, Result};
+use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 use ts_rs::TS;
 
 use crate::operator::not_found;
 
-#[derive(Debug, Clone, Serialize, Deserialize, TS)]
+#[derive(Debug, Clone, Serialize, Deserialize, JsonSchema, TS)]
 #[serde(tag = "change", rename_all = "snake_case")]
 pub enum PolicyChange {
     Set {

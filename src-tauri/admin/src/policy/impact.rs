@@ -7,13 +7,14 @@ use anteroom_core::scope::{self, Scopes, Tier};
 use anteroom_core::settings::{DcrMode, Setting};
 use anteroom_store::Result;
 use anteroom_store::tables::ClientQuery;
+use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 use ts_rs::TS;
 
 use super::plan::Plan;
 use crate::operator::Operator;
 
-#[derive(Debug, Clone, Serialize, Deserialize, TS)]
+#[derive(Debug, Clone, Serialize, Deserialize, JsonSchema, TS)]
 pub struct PolicyPreview {
     pub impacts: Vec<Impact>,
     /// What the operator should confirm before saving.
@@ -22,7 +23,7 @@ pub struct PolicyPreview {
     pub notes: Vec<String>,
 }
 
-#[derive(Debug, Clone, Serialize, Deserialize, TS)]
+#[derive(Debug, Clone, Serialize, Deserialize, JsonSchema, TS)]
 pub struct Impact {
     /// `null` when the row stands for all DCR clients, which share one policy.
     pub client_id: Option<String>,

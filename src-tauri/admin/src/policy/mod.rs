@@ -14,12 +14,13 @@ pub use impact::{Impact, PolicyPreview};
 pub use plan::Edit;
 pub(crate) use plan::{Plan, PlanError};
 pub use remedy::RemedyPreview;
+use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 use ts_rs::TS;
 
 use crate::operator::Operator;
 
-#[derive(Debug, Clone, Serialize, Deserialize, TS)]
+#[derive(Debug, Clone, Serialize, Deserialize, JsonSchema, TS)]
 pub struct SettingRow {
     pub name: Setting,
     /// `""` with the source `default` where the default is not a value.
@@ -36,7 +37,7 @@ pub struct SettingRow {
     pub risk: Option<String>,
 }
 
-#[derive(Debug, Clone, Serialize, Deserialize, TS)]
+#[derive(Debug, Clone, Serialize, Deserialize, JsonSchema, TS)]
 pub struct ScopeRow {
     #[serde(flatten)]
     pub entry: ScopeEntry,

@@ -13,6 +13,7 @@ use anteroom_store::db::{Topic, Tx};
 use anteroom_store::secret::Epoch;
 use anteroom_store::tables::{AuditAction, Author, ClientQuery, Selection};
 use anteroom_store::{Error, ErrorCode, Result};
+use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 use serde_json::{Value, json};
 use ts_rs::TS;
@@ -20,7 +21,7 @@ use ts_rs::TS;
 use super::change::{PolicyChange, effective_text};
 use crate::operator::Operator;
 
-#[derive(Debug, Clone, Serialize, Deserialize, TS)]
+#[derive(Debug, Clone, Serialize, Deserialize, JsonSchema, TS)]
 pub struct Edit {
     /// Such as `OAUTH_CIMD_ALLOWED_SCOPES`, or "redirect_uris of Cursor".
     pub subject: String,

@@ -8,6 +8,7 @@ use anteroom_core::policy::Policy;
 use anteroom_store::Result;
 use anteroom_store::db::Db;
 use anteroom_store::tables::{AuditAction, ClientRecord};
+use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 use serde_json::json;
 use ts_rs::TS;
@@ -18,7 +19,7 @@ use super::plan::Edit;
 use crate::clients::{edited, find_client};
 use crate::operator::Operator;
 
-#[derive(Debug, Clone, Serialize, Deserialize, TS)]
+#[derive(Debug, Clone, Serialize, Deserialize, JsonSchema, TS)]
 pub struct RemedyPreview {
     /// Empty if the remedy has been applied already.
     pub edits: Vec<Edit>,

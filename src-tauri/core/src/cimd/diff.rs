@@ -1,5 +1,6 @@
 //! What changed between two versions of a document, member by member.
 
+use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 use serde_json::Value;
 use ts_rs::TS;
@@ -20,7 +21,7 @@ const SECURITY_RELEVANT: [&str; 9] = [
     "jwks_uri",
 ];
 
-#[derive(Debug, Clone, PartialEq, Serialize, Deserialize, TS)]
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize, JsonSchema, TS)]
 pub struct MemberChange {
     pub member: String,
     /// `null` where the member is absent.

@@ -3,6 +3,7 @@
 
 use std::time::{Duration, UNIX_EPOCH};
 
+use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 use ts_rs::TS;
 
@@ -12,7 +13,7 @@ use crate::values::time::{Timestamp, show_span};
 pub const DEFAULT: Duration = Duration::from_mins(5);
 pub const LONGEST: Duration = Duration::from_hours(1);
 
-#[derive(Debug, Clone, PartialEq, Serialize, Deserialize, TS)]
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize, JsonSchema, TS)]
 pub struct Lifetime {
     pub seconds: u64,
     /// Where it came from, such as "max-age=300, less an Age of 20s".

@@ -2,6 +2,7 @@
 
 use std::time::Duration;
 
+use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 use ts_rs::TS;
 
@@ -11,7 +12,7 @@ use crate::explain::{Reason, Refusal};
 pub const RETRY: Duration = Duration::from_secs(5);
 
 /// Header fields in the order received, with lower-case names.
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize, TS)]
+#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize, JsonSchema, TS)]
 pub struct Headers(pub Vec<(String, String)>);
 
 impl Headers {

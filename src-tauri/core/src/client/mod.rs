@@ -7,6 +7,7 @@ pub(crate) mod scope_policy;
 pub(crate) mod scope_remedy;
 pub mod user_defined;
 
+use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 use serde_json::Value;
 use ts_rs::TS;
@@ -39,7 +40,7 @@ impl AuthMethod {
 
 /// The members of RFC 7591 §2 that the server honours. Unset ones are left out of JSON, because
 /// clients' schemas reject `null` and `""`.
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize, TS)]
+#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize, JsonSchema, TS)]
 #[serde(default)]
 #[ts(optional_fields)]
 pub struct Metadata {
@@ -86,7 +87,7 @@ impl Metadata {
     }
 }
 
-#[derive(Debug, Clone, PartialEq, Serialize, Deserialize, TS)]
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize, JsonSchema, TS)]
 pub struct Client {
     #[serde(rename = "client_id")]
     pub id: String,

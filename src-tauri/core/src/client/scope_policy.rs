@@ -1,5 +1,6 @@
 //! The scope policy: what a client may have, and what it gets when it asks.
 
+use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 use ts_rs::TS;
 
@@ -10,7 +11,7 @@ use crate::settings::{DcrMode, ExcessScopes};
 use crate::text::{self, diagnose};
 use crate::values::{GrantType, OFFLINE_ACCESS, Scopes, Tier};
 
-#[derive(Debug, Clone, PartialEq, Serialize, Deserialize, TS)]
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize, JsonSchema, TS)]
 pub struct Withheld {
     pub scope: String,
     /// Completes "This scope …".

@@ -1,5 +1,6 @@
 //! Clients as an operator enters them.
 
+use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 use serde_json::{Value, json};
 use ts_rs::TS;
@@ -12,7 +13,7 @@ use crate::text::{self, json::Object};
 use crate::values::{GrantType, Scopes, Tier};
 
 /// A new client, or a change to one. Whatever is left out keeps its default or its present value.
-#[derive(Debug, Clone, Default, Serialize, Deserialize, TS)]
+#[derive(Debug, Clone, Default, Serialize, Deserialize, JsonSchema, TS)]
 #[serde(default, deny_unknown_fields)]
 #[ts(optional_fields)]
 pub struct Draft {

@@ -1,3 +1,4 @@
+use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 use ts_rs::TS;
 
@@ -6,7 +7,7 @@ use crate::text::{self, json};
 
 crate::words! { Verdict { Passed = "passed", Warned = "warned", Failed = "failed", } }
 
-#[derive(Debug, Clone, PartialEq, Serialize, Deserialize, TS)]
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize, JsonSchema, TS)]
 pub struct Check {
     /// What was checked, such as `redirect_uri`.
     pub name: String,
@@ -30,7 +31,7 @@ impl Check {
 }
 
 /// The checks of one request or document, in the order they ran.
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize, TS)]
+#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize, JsonSchema, TS)]
 pub struct Checks(Vec<Check>);
 
 impl Checks {

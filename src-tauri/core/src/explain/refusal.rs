@@ -2,6 +2,7 @@ use std::fmt::{self, Display};
 use std::ops::Deref;
 use std::time::Duration;
 
+use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 use ts_rs::TS;
 
@@ -9,7 +10,7 @@ use super::{OAuthError, Reason, Remedy, Step};
 use crate::text::{self, diagnose};
 
 /// Everything there is to say about one refusal or warning.
-#[derive(Debug, Clone, PartialEq, Serialize, Deserialize, TS)]
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize, JsonSchema, TS)]
 pub struct Explanation {
     pub reason: Reason,
     pub error: OAuthError,

@@ -1,3 +1,4 @@
+use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 use ts_rs::TS;
 
@@ -6,7 +7,7 @@ use crate::settings::{Setting, Settings};
 use crate::values::{GrantType, Tier, shell::Shell};
 
 /// What an operator can do about a refusal: a button in the console, a command in a message.
-#[derive(Debug, Clone, PartialEq, Serialize, Deserialize, TS)]
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize, JsonSchema, TS)]
 pub struct Remedy {
     /// The button's text, such as "Allow mcp:write".
     pub label: String,
@@ -14,7 +15,7 @@ pub struct Remedy {
 }
 
 /// Steps add and remove rather than overwrite, so that an old remedy undoes no later change.
-#[derive(Debug, Clone, PartialEq, Serialize, Deserialize, TS)]
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize, JsonSchema, TS)]
 #[serde(tag = "step", rename_all = "snake_case")]
 pub enum Step {
     AddScope { name: String, tier: Tier },

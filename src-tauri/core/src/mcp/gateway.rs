@@ -2,6 +2,7 @@
 
 use std::collections::BTreeMap;
 
+use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 use ts_rs::TS;
 use url::Url;
@@ -9,7 +10,7 @@ use url::Url;
 use crate::text;
 use crate::values::{Scopes, limits, paths};
 
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize, TS)]
+#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize, JsonSchema, TS)]
 pub struct Gateway {
     /// It is served at `/gateway/{name}`.
     pub name: String,

@@ -4,6 +4,10 @@ pub(crate) mod diagnose;
 pub(crate) mod json;
 mod words;
 
+// A crate that uses `words!` need not depend on it.
+#[doc(hidden)]
+pub use schemars;
+
 use std::fmt::Display;
 
 use url::Url;

@@ -2,6 +2,7 @@
 
 use std::fmt;
 
+use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 use ts_rs::TS;
 use url::Url;
@@ -10,7 +11,7 @@ use super::limits;
 use crate::text;
 
 /// A resource in the client's own spelling, which is what its server will look for in `aud`.
-#[derive(Debug, Clone, PartialEq, Serialize, Deserialize, TS)]
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize, JsonSchema, TS)]
 pub struct Resource(String);
 
 impl Resource {

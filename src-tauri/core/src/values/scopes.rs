@@ -1,5 +1,6 @@
 use std::fmt;
 
+use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 use ts_rs::TS;
 
@@ -7,7 +8,7 @@ use super::catalogue::{IDENTITY, OFFLINE_ACCESS};
 use super::limits;
 
 /// Distinct scopes in the order they were named. One string with spaces in JSON, as in OAuth.
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize, TS)]
+#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize, JsonSchema, TS)]
 #[serde(from = "String", into = "String")]
 #[ts(type = "string")]
 pub struct Scopes(Vec<String>);

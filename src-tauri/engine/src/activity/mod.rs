@@ -18,7 +18,7 @@ use anteroom_store::Store;
 use anteroom_store::tables::Event;
 use bytes::Bytes;
 pub use exchange::RawExchange;
-pub use redact::{declared, response_record};
+pub use redact::{declared, redacted, response_record};
 use tokio::sync::{OwnedSemaphorePermit, Semaphore, mpsc, oneshot};
 pub use trace::Trace;
 

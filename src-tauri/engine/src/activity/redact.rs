@@ -29,6 +29,11 @@ pub fn declared(value: Value) -> Value {
     body(value, &KnownSecrets::default())
 }
 
+/// Any value without its secrets, whatever its size.
+pub fn redacted(value: Value) -> Value {
+    without_secrets(value, limits::JSON_DEPTH, &KnownSecrets::default())
+}
+
 fn body(value: Value, known: &KnownSecrets) -> Value {
     bounded(without_secrets(value, limits::JSON_DEPTH, known), BODY_BYTES)
 }

@@ -3,10 +3,11 @@
 use anteroom_core::explain::Checks;
 use anteroom_core::text;
 use anteroom_engine::cimd::KnownClient;
+use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 use ts_rs::TS;
 
-#[derive(Debug, Clone, Default, Serialize, Deserialize, TS)]
+#[derive(Debug, Clone, Default, Serialize, Deserialize, JsonSchema, TS)]
 #[serde(default, deny_unknown_fields)]
 #[ts(optional_fields)]
 pub struct ProbeOptions {
@@ -19,7 +20,7 @@ pub struct ProbeOptions {
     pub strict: bool,
 }
 
-#[derive(Debug, Clone, Serialize, Deserialize, TS)]
+#[derive(Debug, Clone, Serialize, Deserialize, JsonSchema, TS)]
 pub struct ProbeReport {
     pub url: String,
     /// The client that was imitated, if one was.
@@ -46,7 +47,7 @@ pub struct ProbeReport {
 }
 
 /// A check that has no verdict.
-#[derive(Debug, Clone, Serialize, Deserialize, TS)]
+#[derive(Debug, Clone, Serialize, Deserialize, JsonSchema, TS)]
 pub struct ProbeRemark {
     pub name: String,
     pub summary: String,

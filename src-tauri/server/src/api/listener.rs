@@ -13,6 +13,7 @@ use anteroom_store::tables::Frontend;
 use anteroom_store::{Error, ErrorCode, Result};
 use axum::Router;
 use axum::body::Bytes;
+use axum::extract::rejection::BytesRejection;
 use axum::extract::{Path, Request, State};
 use axum::http::header::*;
 use axum::http::{HeaderMap, StatusCode, Uri};
@@ -25,7 +26,7 @@ use tokio::sync::broadcast::error::RecvError;
 use tokio_util::sync::CancellationToken;
 use tracing::Instrument;
 
-use super::Admin;
+use super::{Admin, openapi};
 use crate::open::{Assets, Instance};
 
 pub(super) const FRONTEND_HEADER: &str = "anteroom-door";
@@ -50,6 +51,7 @@ pub(crate) fn admin_router(
     let console = Console { instance, token, assets, closing };
     Router::new()
         .route("/api/changes", get(changes))
+        .route("/api/openapi.json", get(async || axum::Json(openapi::document())))
         .route("/api/{operation}", post(operate))
         .route_layer(middleware::from_fn_with_state(console.clone(), demand_token))
         .fallback(get(asset))
@@ -92,16 +94,23 @@ async fn operate(
     State(console): State<Console>,
     Path(operation): Path<String>,
     headers: HeaderMap,
-    body: Bytes,
+    body: Result<Bytes, BytesRejection>,
 ) -> Result<Response> {
+    let body = match body {
+        Ok(body) => body,
+        Err(rejection) => {
+            let error =
+                ErrorCode::Invalid.with(format!("The arguments cannot be read: {rejection}."));
+            return Ok((rejection.status(), error).into_response());
+        }
+    };
     let arguments =
         json::read(if body.is_empty() { &b"{}"[..] } else { &body }).map_err(|cause| {
             ErrorCode::Invalid.with(format!("The arguments are not JSON: {cause}."))
         })?;
-    let frontend = if header(&headers, FRONTEND_HEADER) == Some(Frontend::Cli.as_str()) {
-        Frontend::Cli
-    } else {
-        Frontend::Browser
+    let frontend = match header(&headers, FRONTEND_HEADER).and_then(Frontend::from_word) {
+        Some(frontend @ (Frontend::Cli | Frontend::Mcp)) => frontend,
+        _ => Frontend::Browser,
     };
     let admin = Admin::in_process(console.instance, frontend);
     // The operation gets its own task, so that a closed tab cannot stop a change half-way.

@@ -3,6 +3,8 @@
 
 pub mod bindings;
 mod listener;
+pub mod mcp;
+pub mod openapi;
 mod operations;
 mod remote;
 
@@ -14,7 +16,6 @@ use anteroom_store::tables::Frontend;
 use anteroom_store::{Error, ErrorCode, Result};
 pub(crate) use listener::admin_router;
 use remote::Remote;
-use serde::Deserialize;
 use serde_json::{Value, json};
 
 use crate::open::{Instance, Options};
@@ -33,6 +34,16 @@ impl Admin {
     pub(crate) fn in_process(mut instance: Instance, frontend: Frontend) -> Self {
         instance.lab.operator.frontend = frontend;
         Self(Transport::InProcess(instance.into()))
+    }
+
+    /// The same server, with changes audited under another name.
+    fn through(self, frontend: Frontend) -> Self {
+        match self.0 {
+            Transport::InProcess(instance) => {
+                Self::in_process(Arc::unwrap_or_clone(instance), frontend)
+            }
+            Transport::Remote(remote) => Self(Transport::Remote(remote.through(frontend))),
+        }
     }
 
     /// The server whose console is at `url`.
@@ -81,6 +92,18 @@ macro_rules! methods {
     ($($(#[doc = $doc:literal])* $name:ident($($arg:ident: $type:ty),*) -> $result:ty $(, reads $topics:tt)?;)+) => {
         pub const OPERATIONS: &[&str] = &[$(stringify!($name)),+];
 
+        /// Each operation's arguments as one JSON object.
+        #[allow(non_camel_case_types)]
+        mod arguments {
+            use crate::types::*;
+
+            $(
+                #[derive(serde::Deserialize, schemars::JsonSchema)]
+                #[serde(deny_unknown_fields, expecting = "an object")]
+                pub struct $name { $(pub $arg: $type),* }
+            )+
+        }
+
         impl Admin {
             $(
                 $(#[doc = $doc])*
@@ -99,11 +122,7 @@ macro_rules! methods {
                 let misfit = |cause| ErrorCode::Invalid.with(format!("The arguments of {operation} do not fit: {cause}."));
                 match operation {
                     $(stringify!($name) => {
-                        #[derive(Deserialize)]
-                        #[serde(deny_unknown_fields)]
-                        struct Arguments { $($arg: $type),* }
-
-                        let Arguments { $($arg),* } = serde_json::from_value(arguments).map_err(misfit)?;
+                        let arguments::$name { $($arg),* } = serde_json::from_value(arguments).map_err(misfit)?;
                         serde_json::to_value(self.$name($($arg),*).await?).map_err(Error::internal)
                     })+
                     _ => Err(ErrorCode::NotFound.with(format!("There is no operation {operation}."))),

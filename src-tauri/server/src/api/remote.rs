@@ -21,6 +21,7 @@ pub(super) struct Remote {
     http: reqwest::Client,
     origin: String,
     token: Secret,
+    frontend: Frontend,
 }
 
 /// A client for this machine's own listeners: plain http, no proxy and no redirects.
@@ -38,7 +39,11 @@ impl Remote {
             ErrorCode::Invalid.with("The console's address has to be the whole one that the server printed: http://127.0.0.1:PORT/#token=TOKEN.")
         })?;
         let origin = url.origin().ascii_serialization();
-        Ok(Self { http: loopback_client()?, origin, token: token.into() })
+        Ok(Self { http: loopback_client()?, origin, token: token.into(), frontend: Frontend::Cli })
+    }
+
+    pub fn through(self, frontend: Frontend) -> Self {
+        Self { frontend, ..self }
     }
 
     pub async fn call<T: DeserializeOwned>(&self, operation: &str, arguments: Value) -> Result<T> {
@@ -54,7 +59,7 @@ impl Remote {
         let request = self.http.post(format!("{}/api/{operation}", self.origin));
         let request = request
             .bearer_auth(self.token.expose())
-            .header(FRONTEND_HEADER, Frontend::Cli.as_str());
+            .header(FRONTEND_HEADER, self.frontend.as_str());
         let answer = async {
             let response = request.json(&arguments).send().await.map_err(unreachable)?;
             if response.status().is_success() {

@@ -56,14 +56,16 @@ pub fn stop_requested() -> Result<impl Future<Output = ()>> {
     })
 }
 
-/// Ends at Ctrl-C or when the console window closes.
+/// Ends at Ctrl-C or Ctrl-Break, or when the console window closes.
 #[cfg(windows)]
 pub fn stop_requested() -> Result<impl Future<Output = ()>> {
     let mut interrupt = tokio::signal::windows::ctrl_c().map_err(Error::internal)?;
+    let mut quit = tokio::signal::windows::ctrl_break().map_err(Error::internal)?;
     let mut close = tokio::signal::windows::ctrl_close().map_err(Error::internal)?;
     Ok(async move {
         tokio::select! {
             _ = interrupt.recv() => {}
+            _ = quit.recv() => {}
             _ = close.recv() => {}
         }
     })

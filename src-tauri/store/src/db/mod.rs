@@ -6,6 +6,7 @@ use std::collections::BTreeSet;
 use std::ops::{Deref, DerefMut};
 use std::sync::Arc;
 
+use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 pub(crate) use sql::{
     Columns, Listing, Sql, UNREADABLE, and, and_search, on_conflict_update, read_all, read_listed,
@@ -17,7 +18,8 @@ use ts_rs::TS;
 
 use crate::error::Result;
 
-#[derive(Debug, Clone, Serialize, Deserialize, TS)]
+#[derive(Debug, Clone, Serialize, Deserialize, JsonSchema, TS)]
+#[schemars(rename = "{T}Page")]
 pub struct Page<T> {
     pub rows: Vec<T>,
     /// How many rows match, on all pages.

@@ -4,6 +4,7 @@ use std::fmt;
 use std::net::IpAddr;
 
 use anteroom_core::time::Timestamp;
+use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 use serde_json::Value;
 use sqlx::query;
@@ -15,7 +16,7 @@ use crate::db::{
 };
 use crate::error::Result;
 
-#[derive(Debug, Clone, Serialize, Deserialize, TS)]
+#[derive(Debug, Clone, Serialize, Deserialize, JsonSchema, TS)]
 pub struct AuditEntry {
     pub id: i64,
     pub at: Timestamp,
@@ -29,7 +30,7 @@ pub struct AuditEntry {
     pub after: Value,
 }
 
-#[derive(Debug, Clone, Default, Serialize, Deserialize, TS)]
+#[derive(Debug, Clone, Default, Serialize, Deserialize, JsonSchema, TS)]
 #[serde(default, deny_unknown_fields)]
 #[ts(optional_fields)]
 pub struct AuditQuery {
@@ -50,6 +51,8 @@ anteroom_core::words! {
         Cli = "cli",
         /// The file that the server was started with.
         Config = "config",
+        /// A coding agent, through `anteroom mcp`.
+        Mcp = "mcp",
     }
 }
 

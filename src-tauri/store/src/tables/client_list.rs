@@ -1,6 +1,7 @@
 //! Searching, paging and selecting clients.
 
 use anteroom_core::client::{ClientKind, ClientStatus};
+use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 use ts_rs::TS;
 
@@ -18,7 +19,7 @@ anteroom_core::words! {
     }
 }
 
-#[derive(Debug, Clone, Default, Serialize, Deserialize, TS)]
+#[derive(Debug, Clone, Default, Serialize, Deserialize, JsonSchema, TS)]
 #[serde(default, deny_unknown_fields)]
 #[ts(optional_fields)]
 pub struct ClientQuery {
@@ -40,7 +41,7 @@ pub struct ClientQuery {
     pub limit: Option<u32>,
 }
 
-#[derive(Debug, Clone, Serialize, Deserialize, TS)]
+#[derive(Debug, Clone, Serialize, Deserialize, JsonSchema, TS)]
 #[serde(rename_all = "snake_case")]
 pub enum Selection {
     /// These clients, and every member of these groups.
@@ -55,7 +56,7 @@ impl Selection {
     }
 }
 
-#[derive(Debug, Clone, Serialize, Deserialize, TS)]
+#[derive(Debug, Clone, Serialize, Deserialize, JsonSchema, TS)]
 pub struct SelectionPreview {
     pub clients: u64,
     /// How many of them ever got a token.

@@ -5,6 +5,7 @@ use std::net::IpAddr;
 use anteroom_core::client::{AuthMethod, Client, ClientKind, Metadata};
 use anteroom_core::json::Object;
 use anteroom_core::time::Timestamp;
+use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 use serde_json::{Value, json};
 use ts_rs::TS;
@@ -12,7 +13,7 @@ use ts_rs::TS;
 use crate::db::{Columns, UNREADABLE};
 use crate::secret::{Epoch, Hash, VaultEntry};
 
-#[derive(Debug, Clone, Serialize, Deserialize, TS)]
+#[derive(Debug, Clone, Serialize, Deserialize, JsonSchema, TS)]
 pub struct ClientRow {
     #[serde(flatten)]
     pub client: Client,

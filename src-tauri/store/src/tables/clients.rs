@@ -5,6 +5,7 @@ use std::collections::{BTreeMap, HashSet};
 use anteroom_core::client::{ClientKind, ClientStatus};
 use anteroom_core::json::Object;
 use anteroom_core::time::Timestamp;
+use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 use sqlx::types::Json;
 use sqlx::{query, query_as};
@@ -16,7 +17,7 @@ use crate::db::{Db, Sql, Topic, Tx, on_conflict_update, read_all, read_one, sear
 use crate::error::Result;
 use crate::secret::Hash;
 
-#[derive(Debug, Clone, Default, Serialize, Deserialize, TS)]
+#[derive(Debug, Clone, Default, Serialize, Deserialize, JsonSchema, TS)]
 pub struct ClientCounts {
     pub user_defined: u64,
     pub dcr: u64,

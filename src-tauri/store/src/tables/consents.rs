@@ -4,6 +4,7 @@ use anteroom_core::client::Client;
 use anteroom_core::resource::Resource;
 use anteroom_core::scope::Scopes;
 use anteroom_core::time::Timestamp;
+use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 use sqlx::{query, query_scalar};
 use ts_rs::TS;
@@ -14,7 +15,7 @@ use crate::db::{Columns, Db, Listing, Page, Sql, Topic, Tx, and, read_one};
 use crate::error::Result;
 use crate::secret::random_id;
 
-#[derive(Debug, Clone, Serialize, Deserialize, TS)]
+#[derive(Debug, Clone, Serialize, Deserialize, JsonSchema, TS)]
 pub struct Consent {
     pub id: String,
     pub client_id: String,

@@ -6,6 +6,7 @@ use anteroom_core::cimd::response::Headers;
 use anteroom_core::client::Client;
 use anteroom_core::explain::{Checks, Explanation};
 use anteroom_core::time::Timestamp;
+use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 use sqlx::types::Json;
 use sqlx::{query, query_as, query_scalar};
@@ -20,7 +21,7 @@ const SNAPSHOTS_PER_URL: u32 = 20;
 const SNAPSHOTS: u32 = 5000;
 const CHECKS_BYTES: usize = 16 * 1024;
 
-#[derive(Debug, Clone, Serialize, Deserialize, TS)]
+#[derive(Debug, Clone, Serialize, Deserialize, JsonSchema, TS)]
 pub struct DocumentRow {
     pub url: String,
     pub client_name: Option<String>,
@@ -40,7 +41,7 @@ pub struct DocumentRow {
 }
 
 /// One distinct version of a document.
-#[derive(Debug, Clone, Serialize, Deserialize, TS)]
+#[derive(Debug, Clone, Serialize, Deserialize, JsonSchema, TS)]
 pub struct Snapshot {
     pub id: i64,
     pub url: String,
@@ -58,7 +59,7 @@ pub struct Snapshot {
     pub security_change: bool,
 }
 
-#[derive(Debug, Clone, Serialize, Deserialize, TS)]
+#[derive(Debug, Clone, Serialize, Deserialize, JsonSchema, TS)]
 pub struct LocalDocument {
     pub client_id: String,
     pub text: String,

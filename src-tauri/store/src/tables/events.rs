@@ -3,6 +3,7 @@
 use anteroom_core::client::ClientKind;
 use anteroom_core::explain::{Checks, Reason};
 use anteroom_core::time::Timestamp;
+use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 use serde_json::Value;
 use sqlx::{query, query_as};
@@ -43,7 +44,7 @@ anteroom_core::words! {
 }
 
 /// One request and what became of it. It holds nothing secret.
-#[derive(Debug, Clone, Serialize, Deserialize, TS)]
+#[derive(Debug, Clone, Serialize, Deserialize, JsonSchema, TS)]
 pub struct Event {
     pub id: i64,
     pub flow_id: i64,
@@ -65,7 +66,7 @@ pub struct Event {
     pub response: ResponseRecord,
 }
 
-#[derive(Debug, Clone, Default, Serialize, Deserialize, TS)]
+#[derive(Debug, Clone, Default, Serialize, Deserialize, JsonSchema, TS)]
 pub struct RequestRecord {
     pub method: String,
     pub path: String,
@@ -74,14 +75,14 @@ pub struct RequestRecord {
     pub body: Value,
 }
 
-#[derive(Debug, Clone, Default, Serialize, Deserialize, TS)]
+#[derive(Debug, Clone, Default, Serialize, Deserialize, JsonSchema, TS)]
 pub struct ResponseRecord {
     pub status: u16,
     pub headers: Vec<(String, String)>,
     pub body: Value,
 }
 
-#[derive(Debug, Clone, Default, Serialize, Deserialize, TS)]
+#[derive(Debug, Clone, Default, Serialize, Deserialize, JsonSchema, TS)]
 #[serde(default, deny_unknown_fields)]
 #[ts(optional_fields)]
 pub struct EventQuery {
@@ -128,7 +129,14 @@ impl Db {
     }
 
     pub async fn events(&mut self, query: &EventQuery) -> Result<Vec<Event>> {
-        let mut sql = Sql::new("SELECT * FROM events WHERE TRUE");
+        self.events_among(Sql::new("SELECT * FROM events WHERE TRUE"), query).await
+    }
+
+    pub async fn refusals(&mut self, query: &EventQuery) -> Result<Vec<Event>> {
+        self.events_among(Sql::new("SELECT * FROM events WHERE refused"), query).await
+    }
+
+    async fn events_among(&mut self, mut sql: Sql, query: &EventQuery) -> Result<Vec<Event>> {
         and(&mut sql, "flow_id = ", query.flow_id);
         and(&mut sql, "id > ", query.after);
         if let Some(client_id) = &query.client_id {

@@ -2,6 +2,7 @@
 
 use anteroom_core::client::ClientKind;
 use anteroom_core::time::Timestamp;
+use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 use sqlx::query;
 use sqlx::types::Json;
@@ -14,7 +15,7 @@ use crate::db::{
 use crate::error::Result;
 
 /// One client's requests from discovery to its MCP calls.
-#[derive(Debug, Clone, Serialize, Deserialize, TS)]
+#[derive(Debug, Clone, Serialize, Deserialize, JsonSchema, TS)]
 pub struct Flow {
     pub id: i64,
     /// `null` until a request names a client.
@@ -33,7 +34,7 @@ pub struct Flow {
     pub summary: String,
 }
 
-#[derive(Debug, Clone, Default, Serialize, Deserialize, TS)]
+#[derive(Debug, Clone, Default, Serialize, Deserialize, JsonSchema, TS)]
 #[serde(default, deny_unknown_fields)]
 #[ts(optional_fields)]
 pub struct FlowQuery {

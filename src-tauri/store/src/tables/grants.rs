@@ -7,6 +7,7 @@ use anteroom_core::request::pkce::CodeChallenge;
 use anteroom_core::resource::Resource;
 use anteroom_core::scope::{Decision, Scopes};
 use anteroom_core::time::Timestamp;
+use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 use sqlx::types::Json;
 use sqlx::{query, query_scalar};
@@ -22,7 +23,7 @@ const KEPT_AFTER_EXPIRY: Duration = Duration::from_hours(24);
 /// A request judges expiry by when it began, and must still find then what was spent.
 const SLOWEST_REQUEST: Duration = Duration::from_mins(10);
 
-#[derive(Debug, Clone, Default, Serialize, Deserialize, TS)]
+#[derive(Debug, Clone, Default, Serialize, Deserialize, JsonSchema, TS)]
 #[serde(default, deny_unknown_fields)]
 #[ts(optional_fields)]
 pub struct GrantQuery {
@@ -36,7 +37,7 @@ pub struct GrantQuery {
 const REMEMBERED_ROTATIONS: usize = 64;
 
 /// What one sign-in gave one client.
-#[derive(Debug, Clone, Serialize, Deserialize, TS)]
+#[derive(Debug, Clone, Serialize, Deserialize, JsonSchema, TS)]
 pub struct GrantRow {
     pub id: String,
     /// `null` for a test token that an operator minted.

@@ -1,6 +1,7 @@
 //! Initial access tokens (RFC 7591 §3), of which only hashes are kept.
 
 use anteroom_core::time::Timestamp;
+use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 use sqlx::query;
 use ts_rs::TS;
@@ -10,7 +11,7 @@ use crate::db::{Columns, Db, Topic, Tx, read_listed, read_one};
 use crate::error::Result;
 use crate::secret::Hash;
 
-#[derive(Debug, Clone, Serialize, Deserialize, TS)]
+#[derive(Debug, Clone, Serialize, Deserialize, JsonSchema, TS)]
 pub struct InitialToken {
     pub id: String,
     pub label: String,

@@ -4,6 +4,7 @@ use std::time::Duration;
 
 use anteroom_core::settings::SigningAlg;
 use anteroom_core::time::Timestamp;
+use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 use serde_json::Value;
 use sqlx::types::Json;
@@ -14,7 +15,7 @@ use crate::db::{Db, Topic, Tx, read_all};
 use crate::error::Result;
 use crate::secret::VaultEntry;
 
-#[derive(Debug, Clone, Serialize, Deserialize, TS)]
+#[derive(Debug, Clone, Serialize, Deserialize, JsonSchema, TS)]
 pub struct SigningKey {
     pub kid: String,
     pub alg: SigningAlg,

@@ -2,6 +2,7 @@ use std::collections::BTreeMap;
 
 use anteroom_core::json::Object;
 use anteroom_core::time::Timestamp;
+use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 use serde_json::Value;
 use sqlx::types::Json;
@@ -13,7 +14,7 @@ use crate::db::{Columns, Db, Stale, Topic, Tx, read_listed, read_one};
 use crate::error::Result;
 use crate::secret::{GrantId, Hash};
 
-#[derive(Debug, Clone, PartialEq, Serialize, Deserialize, TS)]
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize, JsonSchema, TS)]
 pub struct User {
     /// The name to sign in with.
     pub id: String,
