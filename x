@@ -25,6 +25,7 @@ Usage: ./x TASK
   package               Build both programs for release, and a .deb that holds them
   package npm|wheel     Build the command line for release, and pack it into target/packages
   package program       Only build it, into target/programs. npm and wheel take that as --from FOLDER
+  package check         Install and test what is in target/packages
   screenshots [FLAG]    Photograph the window for the README; see --help
   bench [FLAG]...       Measure the server beside oidc-provider: --seconds N, --rounds N
   bench soak [FLAG]     Watch memory and disk under a steady load: --minutes N

@@ -139,6 +139,7 @@ task_package() {
   case $* in
     "") package_deb ;;
     program) build_release_program "$TARGET_FOLDER/programs" ;;
+    check) check_packages "$TARGET_FOLDER/packages" ;;
     npm | npm\ * | wheel | wheel\ *) package_programs "$@" ;;
     *) wrong_usage "there is no package '$*'" ;;
   esac

@@ -70,10 +70,13 @@ test_packages() {
 # Installs and tries the npm packages and the wheel for this platform.
 # check_packages FOLDER
 check_packages() {
+  local files=(tests/packages/*.test.js)
+  # The others need POSIX signals, and OpenSSL 3 for a document host.
+  [[ $OSTYPE == linux* ]] || files=(tests/packages/{start,pytest}.test.js)
   need_npm_packages --include=dev
   need_npm_packages --include=dev examples/typescript
   need_python_packages examples/python
-  PACKAGES=$1 run_node_tests tests/packages/*.test.js
+  PACKAGES=$1 run_node_tests "${files[@]}"
 }
 
 test_console() {

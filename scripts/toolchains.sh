@@ -27,17 +27,17 @@ build_mingw_startup() {
   done
 }
 
-# Runs a cargo command for a target. The subshell keeps a change of toolchain to this command.
+# Runs a cargo command for a target.
 # cargo_for TARGET PROGRAM SUBCOMMAND [ARGUMENT]...
-cargo_for() (
+cargo_for() {
   local target=$1 toolchain=$TARGET_FOLDER/tools/rust version
   if ! compgen -G "$(rustc --print target-libdir --target "$target")/libstd-*" >/dev/null &&
     ! rustup target add "$target" &>/dev/null; then
     say "rustup could not add $target, so Rust's standard library is built from source. That uses an unstable feature of Cargo: do not publish the result"
     version=$(rustc --version | cut -d' ' -f2)
     need_conda_packages "$toolchain" "rust=$version" "rust-src=$version"
-    export PATH=$toolchain/bin:$PATH RUSTC_BOOTSTRAP=1 CARGO_UNSTABLE_BUILD_STD=std
+    local -x PATH=$toolchain/bin:$PATH RUSTC_BOOTSTRAP=1 CARGO_UNSTABLE_BUILD_STD=std
     [[ $target != *-windows-gnu ]] || build_mingw_startup "$target"
   fi
   "$2" "$3" --locked --target "$target" "${@:4}"
-)
+}

@@ -1,4 +1,5 @@
-# Paths are those of the examples folder. Set the variable ANTEROOM_GIT to Anteroom's git URL.
+# This compiles nothing. Paths are those of the examples folder. It expects the two npm packages of
+# `./x package npm`, for linux-x64, in the folder vendor: see docs/install.md.
 name: MCP authorization
 on: [push, pull_request]
 
@@ -10,7 +11,7 @@ jobs:
       - uses: actions/setup-node@v4
         with:
           node-version: 22
-      - run: cargo install --locked --no-default-features --git ${{ vars.ANTEROOM_GIT }} anteroom
+      - run: npm install --global ./vendor/anteroom-oauth-*.tgz
       - run: npm ci --prefix typescript
       - run: anteroom run --config ci/anteroom.toml -- ci/test.sh npm start --prefix typescript
       - uses: actions/upload-artifact@v4

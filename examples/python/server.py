@@ -51,8 +51,9 @@ server = MCPServer(
     "greeter",
     token_verifier=Verifier(),
     auth=AuthSettings(
-        issuer_url=ISSUER,
-        resource_server_url=RESOURCE,
+        # These are plain strings, because AnyHttpUrl would add a slash to the issuer.
+        issuer_url=ISSUER,  # type: ignore[arg-type]
+        resource_server_url=RESOURCE,  # type: ignore[arg-type]
         required_scopes=SCOPES,
         scopes_supported=SCOPES,
         validate_token_resource=True,
@@ -63,7 +64,9 @@ server = MCPServer(
 @server.tool(structured_output=False)
 def greet() -> str:
     """Greets the user who signed in."""
-    return f"Hello, {get_access_token().subject}!"
+    token = get_access_token()
+    assert token, "the SDK lets no request through without one"
+    return f"Hello, {token.subject}!"
 
 
 if __name__ == "__main__":

@@ -14,7 +14,7 @@ import { createRemoteJWKSet, jwtVerify } from "jose";
 
 const issuer = process.env.ANTEROOM_ISSUER ?? "http://localhost:7591";
 const port = Number(process.env.PORT ?? 3000);
-const resource = `http://localhost:${port}/mcp`;
+export const resource = `http://localhost:${port}/mcp`;
 const scopes = ["mcp:read"];
 
 const keys = createRemoteJWKSet(new URL(`${issuer}/jwks`));
@@ -64,4 +64,6 @@ async function answer(request: Request): Promise<Response> {
   return authInfo instanceof Response ? authInfo : mcp.fetch(request, { authInfo });
 }
 
-serve({ fetch: answer, hostname: "127.0.0.1", port }, () => console.log(`Serving ${resource}`));
+export const listener = serve({ fetch: answer, hostname: "127.0.0.1", port }, () =>
+  console.log(`Serving ${resource}`),
+);

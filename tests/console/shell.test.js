@@ -19,8 +19,8 @@ describe("the console", () => {
 
     const operations = (await read("api/bindings.ts")).match(/\w+(?=: \{ args:)/g);
     const unused = operations.filter((name) => !calls.some((call) => call.includes(`"${name}"`)));
-    // These stay for older programs. The console calls `issue_token` and `probe_with`, which do more.
-    assert.deepEqual(unused, ["mint_token", "probe"]);
+    // The console calls `list_flows`, `issue_token` and `probe_with`, which do more.
+    assert.deepEqual(unused, ["list_refusals", "mint_token", "probe"]);
   });
 
   test("has no view that the tour leaves out", async (t) => {
@@ -51,7 +51,7 @@ describe("the console", () => {
 
   test("shows that it is loading, then why it could not, and tries again", async (t) => {
     const { page, operator } = await openConsole(t, "documents/inspector");
-    const idle = ["documents/inspector", "tokens/inspector", "probe", "server"];
+    const idle = ["documents/inspector", "tokens/inspector", "probe", "server", "server/agents"];
     for (const view of VIEWS.filter((view) => !idle.includes(view))) {
       let release;
       const released = new Promise((resolve) => (release = resolve));

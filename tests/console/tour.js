@@ -24,6 +24,7 @@ export const VIEWS = [
   "server",
   "server/https",
   "server/backups",
+  "server/agents",
 ];
 
 /** Resolves once nothing in the console is loading or under way. */

@@ -114,7 +114,10 @@ export class Anteroom {
   async watch(context: TestContext): Promise<void> {
     const [latest] = await this.activity({ limit: 1 });
     context.onTestFailed(() => {
-      const [refusals, error] = [this.explainRefusals(latest?.id), context.task.result?.errors?.[0]];
+      const [refusals, error] = [
+        this.explainRefusals(latest?.id),
+        context.task.result?.errors?.[0],
+      ];
       if (refusals && error) error.message += `\n\n${refusals}`;
     });
   }

@@ -3,8 +3,7 @@
 import { readFileSync } from "node:fs";
 import path from "node:path";
 
-const OWN_BUILD =
-  "To use a program that you built with Cargo, set ANTEROOM_PROGRAM to its path.";
+const OWN_BUILD = "To use a program that you built with Cargo, set ANTEROOM_PROGRAM to its path.";
 
 /** The path of the `anteroom` program. Throws if there is none for this platform. */
 export function findProgram(): string {

@@ -23,6 +23,20 @@ async fn activity_prints_an_object_a_line_and_outlives_the_server() {
 }
 
 #[tokio::test]
+async fn activity_keeps_to_the_refusals_after_an_event() {
+    let folder = Folder::new().await;
+    let server = folder.serve("").await;
+    for client in ["first", "second"] {
+        server.app(client).begin(USUAL).await;
+        server.discovery().await;
+    }
+    let refusals = objects(&folder.text("activity --json --refused --limit 2").await);
+    assert_eq!(column(&refusals, "client_id"), json!(["first", "second"]));
+    let later = format!("activity --json --refused --after {}", refusals[0]["id"]);
+    assert_eq!(column(&objects(&folder.text(&later).await), "client_id"), json!(["second"]));
+}
+
+#[tokio::test]
 async fn following_prints_each_event_once_across_a_restart() {
     let folder = Folder::new().await;
     let mut following = None;

@@ -86,3 +86,22 @@ async fn addresses_that_overlap_are_listened_on_once() {
     let listening = server.operate("status", USUAL).await["listening"].clone();
     assert_eq!(listening, json!([format!("127.0.0.1:{}", server.port)]));
 }
+
+#[tokio::test]
+async fn set_beats_the_environment_and_names_a_mistake() {
+    let folder = Folder::new().await.env("OAUTH_DCR_MODE", "token");
+    let server = folder.serve("--ephemeral --set OAUTH_DCR_MODE=review").await;
+    assert_eq!(server.operate("status", USUAL).await["dcr_mode"], "review");
+    for (assignment, cause) in [("OAUTH_DCR_MODE", "NAME=VALUE"), ("MODE=a", "MODE is no setting")] {
+        let ran = folder.run(&format!("serve --set {assignment}")).await;
+        assert_eq!(ran.status, 2);
+        assert_mentions(ran.stderr, &[cause]);
+    }
+}
+
+#[tokio::test]
+async fn a_server_for_tests_ignores_the_environment_and_ends_with_its_input() {
+    let folder = Folder::new().await.env("OAUTH_DCR_MODE", "ajar").env("ANTEROOM_CONFIG", "absent");
+    assert!(text(&folder.json("serve --for-tests").await["mcp"]).ends_with("/mcp"));
+    assert!(!folder.path("data").exists());
+}

@@ -15,7 +15,7 @@ fn oauth_routes() -> impl Iterator<Item = (&'static str, String)> {
 
 fn admin_routes() -> impl Iterator<Item = (&'static str, String)> {
     let operations = OPERATIONS.iter().map(|name| ("POST", format!("/api/{name}")));
-    operations.chain([("GET", "/api/changes".into())])
+    operations.chain(["/api/changes", "/api/openapi.json"].map(|path| ("GET", path.into())))
 }
 
 /// The admin listener, and its token.
@@ -51,6 +51,16 @@ async fn no_admin_route_is_on_the_oauth_port_and_none_answers_without_the_token(
         }
     }
     call(&console.bearing(&token), "POST", "/api/status").await.ok();
+}
+
+#[tokio::test]
+async fn arguments_that_are_too_large_get_an_error_like_any_other() {
+    let server = Folder::new().await.serve("--ephemeral").await;
+    let (console, token) = console(&server);
+    let console = console.bearing(&token);
+    let body = " ".repeat((2 << 20) + 1);
+    let reply = console.send(console.request("POST", "/api/status").body(body)).await;
+    assert_eq!((reply.status, &reply["code"]), (413, "invalid"));
 }
 
 #[tokio::test]

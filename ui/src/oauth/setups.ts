@@ -65,6 +65,20 @@ auth = OAuthClientProvider(
   ];
 }
 
+/** For `anteroom mcp`. An ephemeral server has no data folder. */
+export function agentSetups(folder: string | null): Setup[] {
+  const args = folder === null ? ["mcp"] : ["mcp", "--data", folder];
+  const name = "anteroom-admin";
+  const run = folder === null ? "anteroom mcp" : command`anteroom mcp --data ${folder}`;
+  const entry = { [name]: { type: "stdio", command: "anteroom", args } };
+  return [
+    { name: "Claude Code", note: "Run this.", text: run && `claude mcp add ${name} -- ${run}` },
+    { name: "Codex", note: "Run this.", text: run && `codex mcp add ${name} -- ${run}` },
+    { name: "VS Code", note: "Put this in .vscode/mcp.json.", text: pretty({ servers: entry }) },
+    { name: "Cursor", note: "Put this in .cursor/mcp.json.", text: pretty({ mcpServers: entry }) },
+  ];
+}
+
 /** For a client with an id of its own. */
 export function clientSetups(status: Status, client: SavedClient): Setup[] {
   const { issuer, mcp } = status;

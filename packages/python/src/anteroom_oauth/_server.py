@@ -21,7 +21,9 @@ def _given(**members: object) -> dict[str, object]:
     return {name: value for name, value in members.items() if value is not None}
 
 
-def start(settings: Settings | None = None, config: str | os.PathLike[str] | None = None) -> "Anteroom":
+def start(
+    settings: Settings | None = None, config: str | os.PathLike[str] | None = None
+) -> "Anteroom":
     """Starts a server on a free port. It keeps all in memory, and approves every sign-in.
 
     `config` is the path of an `anteroom.toml`. Settings in the environment are ignored, so that

@@ -30,7 +30,8 @@ def pytest_runtest_setup(item: pytest.Item) -> None:
     for server in running:
         # A server that has died must not fail a test that does not use it.
         with suppress(OSError):
-            latest.update({server: event["id"] for event in server.activity(limit=1)})
+            for event in server.activity(limit=1):
+                latest[server] = event["id"]
 
 
 @pytest.hookimpl(hookwrapper=True)

@@ -1,5 +1,6 @@
 import { Server } from "@/icons";
 import type { Screen } from "../screen";
+import Agents from "./Agents.svelte";
 import Backups from "./Backups.svelte";
 import Config from "./Config.svelte";
 import Https from "./Https.svelte";
@@ -12,5 +13,6 @@ export const server: Screen = {
     { title: "Config file", path: "server", component: Config },
     { title: "https", path: "server/https", component: Https },
     { title: "Backups", path: "server/backups", component: Backups },
+    { title: "Agents", path: "server/agents", component: Agents },
   ],
 };
