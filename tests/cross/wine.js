@@ -1,10 +1,10 @@
 // A new Windows installation under Wine, which has Node.js and Anteroom's command line.
 
-import { execFile } from "node:child_process";
-import { mkdir, writeFile } from "node:fs/promises";
+import { spawn } from "node:child_process";
+import { once } from "node:events";
+import { mkdir, open, readFile, writeFile } from "node:fs/promises";
 import path from "node:path";
 import { after, before } from "node:test";
-import { promisify } from "node:util";
 
 import {
   builtProgram,
@@ -19,10 +19,21 @@ export const windowsPath = (file) => `Z:${file.replaceAll("/", "\\")}`;
 /** Gives the enclosing suite a Wine. The returned object is filled before its first test. */
 export function useWine() {
   const wine = {
-    /** Runs a Linux command that has to succeed, and returns its output. */
-    async run([program, ...args], { env, cwd = wine.folder } = {}) {
-      const options = { cwd, env: environment({ ...wine.env, ...env }) };
-      return (await promisify(execFile)(program, args, options)).stdout;
+    spawn([program, ...args], { cwd = wine.folder, stdio } = {}) {
+      return spawn(program, args, { cwd, stdio, env: environment(wine.env) });
+    },
+
+    /** Returns a command's output. If it fails, the error has its `code` and `output`. */
+    async run(command, options) {
+      // Node.js for Windows cannot write to a Linux pipe.
+      const log = path.join(wine.folder, "output");
+      const file = await open(log, "w");
+      const stdio = ["ignore", file.fd, file.fd];
+      const [code] = await once(wine.spawn(command, { ...options, stdio }), "exit");
+      await file.close();
+      const output = await readFile(log, "utf8");
+      if (code !== 0) throw Object.assign(new Error(`${command}: ${output}`), { code, output });
+      return output;
     },
   };
 
@@ -36,6 +47,7 @@ export function useWine() {
       WINEDLLOVERRIDES: "mscoree,mshtml=;winemenubuilder.exe=d",
       WINEPATH: windowsPath(path.join(targetFolder, "tools/node-windows")),
       LC_ALL: "C.UTF-8",
+      npm_config_offline: "true",
     };
     await mkdir(WINEPREFIX);
     // Wine's own processes stay from here on, so that none holds a later command's output open.

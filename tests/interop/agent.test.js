@@ -96,7 +96,7 @@ describe("anteroom mcp", () => {
     const added = await call("add_client", { client_name: "B", redirect_uris: [REDIRECT_URL] });
     const secrets = [
       identity.client.client_secret,
-      (await anteroom.cli("client", "secret", added.data.client.id)).client_secret,
+      (await anteroom.cli("client", "secret", added.data.client.client_id)).client_secret,
       app.callbacks[0].searchParams.get("code"),
       app.tokens.access_token.split(".")[2],
       app.tokens.refresh_token,

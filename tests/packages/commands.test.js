@@ -53,14 +53,18 @@ for (const [name, { install, bin }] of Object.entries(PACKAGES)) {
 describe("npx anteroom-oauth", () => {
   const project = useProject((project) => project.installNpm());
 
-  for (const signal of ["SIGINT", "SIGTERM"]) {
-    test(`serves a token, and stops on ${signal}`, async (t) => {
+  const ways = {
+    // A terminal signals the whole process group.
+    "Ctrl-C": ({ pid }) => process.kill(-pid, "SIGINT"),
+    SIGTERM: (npx) => npx.kill("SIGTERM"),
+  };
+  for (const [way, stop] of Object.entries(ways)) {
+    test(`serves a token, and stops on ${way}`, async () => {
       const serving = project.spawn(["npx", "anteroom-oauth", ...SERVE]);
       const { issuer, console } = JSON.parse(await serving.firstLine());
-      t.after(() => serving.stdout.destroy());
       const token = ["npx", "anteroom-oauth", "token"];
       assert.match(await project.succeed(token, { ANTEROOM_CONSOLE: console }), /^eyJ/);
-      serving.kill(signal);
+      stop(serving);
       await stopsAnswering(issuer);
     });
   }

@@ -32,6 +32,8 @@ function pathWithoutRust() {
 }
 
 class Project {
+  #children = new Set();
+
   async create() {
     this.folder = await scratchFolder();
     const own = [this.path(".venv", SCRIPTS), path.dirname(process.execPath)];
@@ -46,6 +48,12 @@ class Project {
       PIP_NO_INDEX: "1",
       PIP_DISABLE_PIP_VERSION_CHECK: "1",
     };
+  }
+
+  /** Ends whatever a failed test left running. */
+  async remove() {
+    for (const { pid } of this.#children) process.kill(ON_WINDOWS ? pid : -pid, "SIGKILL");
+    await removeFolder(this.folder);
   }
 
   path(...names) {
@@ -63,7 +71,8 @@ class Project {
     // On Windows, npm and npx are batch files.
     const shell = ON_WINDOWS && /^np[mx]$/.test(program);
     const options = { cwd: this.folder, env: environment({ ...this.env, ...env }), shell };
-    const child = spawn(program, args, options);
+    const child = spawn(program, args, { ...options, detached: !ON_WINDOWS });
+    this.#children.add(child.on("close", () => this.#children.delete(child)));
     let output = "";
     for (const stream of [child.stdout, child.stderr]) stream.on("data", (it) => (output += it));
     child.ended = once(child, "close").then(([status, signal]) => ({ status, signal, output }));
@@ -111,7 +120,7 @@ export function useProject(prepare) {
     await project.create();
     await prepare(project);
   });
-  after(() => removeFolder(project.folder));
+  after(() => project.remove());
   return project;
 }
 

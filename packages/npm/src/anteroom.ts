@@ -1,3 +1,5 @@
+/// <reference lib="esnext.disposable" preserve="true" />
+
 import { type Arguments, callAdmin } from "./admin.js";
 import type * as api from "./bindings.js";
 import type { ServerProcess } from "./process.js";
@@ -54,7 +56,9 @@ export class Anteroom {
   /** Calls any operation of the admin API. */
   admin<Name extends keyof api.Operations>(
     operation: Name,
-    ...[args]: object extends Arguments<Name> ? [Arguments<Name>?] : [Arguments<Name>]
+    ...[args]: Record<string, never> extends Arguments<Name>
+      ? [Arguments<Name>?]
+      : [Arguments<Name>]
   ): Promise<api.Operations[Name]["result"]> {
     return callAdmin(this.console, operation, args ?? ({} as Arguments<Name>));
   }

@@ -1,7 +1,7 @@
 #!/usr/bin/env node
 // The commands `anteroom` and `anteroom-oauth`: they run the program, and end as it ends.
 
-import { spawn } from "node:child_process";
+import { type ChildProcess, spawn } from "node:child_process";
 import { constants } from "node:os";
 
 import { findProgram } from "./program.js";
@@ -16,6 +16,18 @@ function fail(message: string): never {
   process.exit(1);
 }
 
+/** npx runs this under a shell, which may die of a signal without passing it on. */
+function endWithNpx(child: ChildProcess): void {
+  const { npm_lifecycle_event: event, npm_lifecycle_script: script } = process.env;
+  if (event !== "npx" || !script?.includes("anteroom")) return;
+  const shell = process.ppid;
+  const watch = setInterval(() => {
+    if (process.ppid === shell) return;
+    clearInterval(watch);
+    child.kill();
+  }, 250).unref();
+}
+
 function launch(program: string): void {
   for (const signal of SIGNALS) {
     // On Windows the console tells the program itself, and `kill` would end it abruptly.
@@ -26,6 +38,7 @@ function launch(program: string): void {
     // The program watches this process, in case it is killed outright.
     env: { ...process.env, ANTEROOM_LAUNCHER_PID: String(process.pid) },
   });
+  endWithNpx(child);
   child.on("error", (error) => fail(`Cannot run ${program}: ${error.message}.`));
   child.on("exit", (status, signal) => {
     // This status stands if Node ignores the signal.

@@ -17,6 +17,7 @@ use ts_rs::TS;
 use crate::operator::Operator;
 use crate::port::{LocalAuthority, PortStatus};
 
+const MOST_MINUTES: u32 = 10 * 366 * 24 * 60;
 const BUCKETS: u32 = 60;
 
 #[derive(Debug, Clone, Serialize, Deserialize, JsonSchema, TS)]
@@ -144,7 +145,7 @@ impl Operator {
 
     pub async fn traffic(&self, minutes: u32) -> Result<Vec<TrafficBucket>> {
         self.recorder.flush().await;
-        let width = Duration::from_mins(minutes.max(1).into()) / BUCKETS;
+        let width = Duration::from_mins(minutes.clamp(1, MOST_MINUTES).into()) / BUCKETS;
         // Buckets keep their edges as time passes, so that the chart does not shimmer.
         let now = self.clock.now().millis();
         let last = Timestamp::from_millis(now - now % width.as_millis() as i64);

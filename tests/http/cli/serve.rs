@@ -92,7 +92,8 @@ async fn set_beats_the_environment_and_names_a_mistake() {
     let folder = Folder::new().await.env("OAUTH_DCR_MODE", "token");
     let server = folder.serve("--ephemeral --set OAUTH_DCR_MODE=review").await;
     assert_eq!(server.operate("status", USUAL).await["dcr_mode"], "review");
-    for (assignment, cause) in [("OAUTH_DCR_MODE", "NAME=VALUE"), ("MODE=a", "MODE is no setting")] {
+    for (assignment, cause) in [("OAUTH_DCR_MODE", "NAME=VALUE"), ("MODE=a", "MODE is no setting")]
+    {
         let ran = folder.run(&format!("serve --set {assignment}")).await;
         assert_eq!(ran.status, 2);
         assert_mentions(ran.stderr, &[cause]);

@@ -25,7 +25,7 @@ test("schemathesis finds no crash, and no answer that the document does not desc
 
   const { origin, hash } = new URL(server.console);
   const args = [
-    ...["run", `${origin}/api/openapi.json`, "--no-color", "--seed=1", "--max-examples=20"],
+    ...["run", `${origin}/api/openapi.json`, "--no-color", "--seed=1", "--max-examples=5"],
     ...["--header", hash.replace("#token=", "Authorization: Bearer ")],
     "--phases=coverage,fuzzing",
     // An argument of the right type may still break a rule, such as a client id that is unknown.

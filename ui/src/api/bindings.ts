@@ -3,7 +3,7 @@
 export interface Operations {
   /** Addresses, counts and whatever awaits attention. */
   status: { args: Record<string, never>, result: Status };
-  /** Accepted and refused requests over the last `minutes`, in 60 equal buckets. */
+  /** Accepted and refused requests over the last `minutes`, ten years at most, in 60 equal buckets. */
   traffic: { args: { minutes: number }, result: Array<TrafficBucket> };
   /** Runs a real flow against this server, from the first 401 to a call of `whoami`. */
   try_mechanism: { args: { kind: ClientKind }, result: Trial };

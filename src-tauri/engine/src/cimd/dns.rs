@@ -123,9 +123,10 @@ impl SystemFiles {
         if let Some(files) = last.as_ref().filter(|it| it.read_at.elapsed() < FILES_LIFE) {
             return Ok(files.clone());
         }
+        #[allow(clippy::useless_conversion, reason = "Windows and macOS have another error")]
         let read = || Self {
             hosts: Hosts::from_system().unwrap_or_default(),
-            name_servers: read_system_conf(),
+            name_servers: read_system_conf().map_err(NetError::from),
             read_at: Instant::now(),
         };
         let files = spawn_blocking(read).await.map_err(io::Error::from)?;

@@ -22,7 +22,6 @@ use axum::response::sse::{Event, KeepAlive, Sse};
 use axum::response::{IntoResponse, Response};
 use axum::routing::{get, post};
 use futures_util::{StreamExt, stream};
-use serde_json::Value;
 use tokio::sync::broadcast::error::RecvError;
 use tokio_util::sync::CancellationToken;
 use tracing::Instrument;
@@ -105,13 +104,10 @@ async fn operate(
             return Ok((rejection.status(), error).into_response());
         }
     };
-    let arguments: Value =
+    let arguments =
         json::read(if body.is_empty() { &b"{}"[..] } else { &body }).map_err(|cause| {
             ErrorCode::Invalid.with(format!("The arguments are not JSON: {cause}."))
         })?;
-    if !arguments.is_object() {
-        return Err(ErrorCode::Invalid.with("The arguments are not a JSON object."));
-    }
     let frontend = match header(&headers, FRONTEND_HEADER).and_then(Frontend::from_word) {
         Some(frontend @ (Frontend::Cli | Frontend::Mcp)) => frontend,
         _ => Frontend::Browser,

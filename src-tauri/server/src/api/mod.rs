@@ -8,6 +8,7 @@ pub mod openapi;
 mod operations;
 mod remote;
 
+use std::fmt::Display;
 use std::sync::Arc;
 use std::time::Duration;
 
@@ -16,6 +17,8 @@ use anteroom_store::tables::Frontend;
 use anteroom_store::{Error, ErrorCode, Result};
 pub(crate) use listener::admin_router;
 use remote::Remote;
+use serde::Serialize;
+use serde::de::DeserializeOwned;
 use serde_json::{Value, json};
 
 use crate::open::{Instance, Options};
@@ -88,6 +91,31 @@ impl Admin {
     }
 }
 
+fn read_arguments<T: DeserializeOwned + Serialize>(operation: &str, sent: &Value) -> Result<T> {
+    let misfit = |cause: &dyn Display| {
+        ErrorCode::Invalid.with(format!("The arguments of {operation} do not fit: {cause}."))
+    };
+    let arguments = T::deserialize(sent).map_err(|cause| misfit(&cause))?;
+    if has_array_for_object(sent, &json!(arguments)) {
+        return Err(misfit(&"there is an array in the place of an object"));
+    }
+    Ok(arguments)
+}
+
+/// serde would read an array as a struct's members, in whatever order they have in this version.
+fn has_array_for_object(sent: &Value, read: &Value) -> bool {
+    match (sent, read) {
+        (Value::Array(_), Value::Object(_)) => true,
+        (Value::Array(sent), Value::Array(read)) => {
+            sent.iter().zip(read).any(|(sent, read)| has_array_for_object(sent, read))
+        }
+        (Value::Object(sent), _) => {
+            sent.iter().any(|(name, sent)| has_array_for_object(sent, &read[name]))
+        }
+        _ => false,
+    }
+}
+
 macro_rules! methods {
     ($($(#[doc = $doc:literal])* $name:ident($($arg:ident: $type:ty),*) -> $result:ty $(, reads $topics:tt)?;)+) => {
         pub const OPERATIONS: &[&str] = &[$(stringify!($name)),+];
@@ -98,7 +126,7 @@ macro_rules! methods {
             use crate::types::*;
 
             $(
-                #[derive(serde::Deserialize, schemars::JsonSchema)]
+                #[derive(serde::Deserialize, serde::Serialize, schemars::JsonSchema)]
                 #[serde(deny_unknown_fields, expecting = "an object")]
                 pub struct $name { $(pub $arg: $type),* }
             )+
@@ -119,10 +147,9 @@ macro_rules! methods {
 
             /// Runs an operation by name, for callers that speak JSON.
             pub async fn call(&self, operation: &str, arguments: Value) -> Result<Value> {
-                let misfit = |cause| ErrorCode::Invalid.with(format!("The arguments of {operation} do not fit: {cause}."));
                 match operation {
                     $(stringify!($name) => {
-                        let arguments::$name { $($arg),* } = serde_json::from_value(arguments).map_err(misfit)?;
+                        let arguments::$name { $($arg),* } = read_arguments(operation, &arguments)?;
                         serde_json::to_value(self.$name($($arg),*).await?).map_err(Error::internal)
                     })+
                     _ => Err(ErrorCode::NotFound.with(format!("There is no operation {operation}."))),

@@ -10,7 +10,7 @@ macro_rules! operations {
         $then! {
             /// Addresses, counts and whatever awaits attention.
             status() -> Status, reads [Clients, Documents, Policy, Users, Faults];
-            /// Accepted and refused requests over the last `minutes`, in 60 equal buckets.
+            /// Accepted and refused requests over the last `minutes`, ten years at most, in 60 equal buckets.
             traffic(minutes: u32) -> Vec<TrafficBucket>, reads [Activity];
             /// Runs a real flow against this server, from the first 401 to a call of `whoami`.
             try_mechanism(kind: ClientKind) -> Trial;
