@@ -1,4 +1,5 @@
 use std::fs;
+#[cfg(unix)]
 use std::os::unix::fs::PermissionsExt;
 
 use crate::kit::*;
@@ -17,6 +18,7 @@ async fn a_running_server_is_taken_back_to_its_backup_and_forward_again() {
 
     let made = folder.run("backup copy.db").await;
     assert_mentions(made.stderr, &["no secret", "secrets.json"]);
+    #[cfg(unix)]
     assert_eq!(fs::metadata(folder.path("copy.db")).unwrap().permissions().mode() & 0o777, 0o600);
     let bytes = fs::read(folder.path("copy.db")).unwrap();
     assert!(!String::from_utf8_lossy(&bytes).contains(stays.secret.as_ref().unwrap()));
