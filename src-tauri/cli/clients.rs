@@ -3,8 +3,8 @@
 use std::path::PathBuf;
 
 use anteroom_core::client::{AuthMethod, ClientStatus, GrantType, Metadata};
+use anteroom_core::json;
 use anteroom_core::text::{items, join};
-use anteroom_core::{json, limits};
 use anteroom_server::Result;
 use anteroom_server::admin::Admin;
 use anteroom_server::types::*;
@@ -92,7 +92,7 @@ pub struct Fields {
     /// A scope that the client may ask for; may be repeated. Identity scopes are always allowed
     #[arg(long, value_name = "S")]
     scope: Vec<String>,
-    /// authorization_code, refresh_token or client_credentials; may be repeated
+    /// authorization_code, refresh_token, client_credentials, device_code, token-exchange or jwt-bearer; may be repeated
     #[arg(long, value_name = "G", value_delimiter = ',')]
     grant: Vec<GrantType>,
     /// A public client, which has no secret
@@ -107,6 +107,18 @@ pub struct Fields {
     /// Where the client publishes its keys; implies private_key_jwt
     #[arg(long, value_name = "URL")]
     jwks_uri: Option<String>,
+    /// Where the browser may go after a logout; may be repeated
+    #[arg(long, value_name = "URI")]
+    post_logout_redirect_uri: Vec<String>,
+    /// The MCP server that this client is, whose tokens alone it may exchange
+    #[arg(long, value_name = "URI")]
+    resource: Option<String>,
+    /// Refuse its token requests that have no DPoP proof
+    #[arg(long, value_name = "BOOL", num_args = 0..=1, require_equals = true, default_missing_value = "true")]
+    require_dpop: Option<bool>,
+    /// Refuse its authorization requests that were not pushed
+    #[arg(long, value_name = "BOOL", num_args = 0..=1, require_equals = true, default_missing_value = "true")]
+    require_par: Option<bool>,
 }
 
 #[derive(Args)]
@@ -115,6 +127,10 @@ pub struct ListChanges {
     add_redirect_uri: Vec<String>,
     #[arg(long, value_name = "URI")]
     remove_redirect_uri: Vec<String>,
+    #[arg(long, value_name = "URI")]
+    add_post_logout_redirect_uri: Vec<String>,
+    #[arg(long, value_name = "URI")]
+    remove_post_logout_redirect_uri: Vec<String>,
     #[arg(long, value_name = "S")]
     add_scope: Vec<String>,
     #[arg(long, value_name = "S")]
@@ -135,11 +151,6 @@ fn given<T>(list: Vec<T>) -> Option<Vec<T>> {
 
 impl Fields {
     fn draft(self, client_name: Option<String>) -> Result<Draft> {
-        let read = |path: PathBuf| {
-            let text = input::text(&path)?;
-            json::strict(text.as_bytes(), limits::JSON_DEPTH)
-                .map_err(|cause| input::unreadable(&path, json::explain(text.as_bytes(), &cause)))
-        };
         let has_keys = self.jwks.is_some() || self.jwks_uri.is_some();
         let implied = self
             .public
@@ -151,8 +162,12 @@ impl Fields {
             grant_types: given(self.grant),
             scope: given(self.scope).map(|scopes| words(&scopes).join(" ")),
             token_endpoint_auth_method: self.auth_method.or(implied),
-            jwks: self.jwks.map(read).transpose()?,
+            jwks: self.jwks.as_deref().map(input::json).transpose()?,
             jwks_uri: self.jwks_uri,
+            post_logout_redirect_uris: given(self.post_logout_redirect_uri),
+            resource: self.resource,
+            dpop_bound_access_tokens: self.require_dpop,
+            require_pushed_authorization_requests: self.require_par,
             ..Draft::default()
         })
     }
@@ -180,6 +195,12 @@ impl ListChanges {
                 now.redirect_uris,
                 self.add_redirect_uri,
                 &self.remove_redirect_uri,
+            ),
+            post_logout_redirect_uris: changed(
+                draft.post_logout_redirect_uris,
+                now.post_logout_redirect_uris.unwrap_or_default(),
+                self.add_post_logout_redirect_uri,
+                &self.remove_post_logout_redirect_uri,
             ),
             grant_types: changed(
                 draft.grant_types,
@@ -277,6 +298,7 @@ impl Ids {
 
 fn kind_of(row: &ClientRow) -> String {
     match row.client.kind {
+        kind if row.client.metadata.verified_publisher.is_some() => format!("{kind} (verified)"),
         ClientKind::Dcr => "dcr (unverified)".into(),
         ClientKind::Cimd if row.client.local => "cimd (local)".into(),
         kind => kind.to_string(),
@@ -289,6 +311,10 @@ fn last_use(row: &ClientRow) -> String {
 
 fn summary(row: &ClientRow, secret: Option<&str>) {
     let (client, metadata) = (&row.client, &row.client.metadata);
+    let demands = [
+        ("DPoP", metadata.dpop_bound_access_tokens),
+        ("PAR", metadata.require_pushed_authorization_requests),
+    ];
     facts([
         ("client_id", client.id.clone()),
         ("client_secret", secret.unwrap_or_default().into()),
@@ -300,6 +326,10 @@ fn summary(row: &ClientRow, secret: Option<&str>) {
         ("grant_types", join(&metadata.grant_types, " ")),
         ("scope", metadata.scope.clone().unwrap_or_default().to_string()),
         ("jwks_uri", metadata.jwks_uri.clone().unwrap_or_default()),
+        ("publisher", metadata.verified_publisher.clone().unwrap_or_default()),
+        ("after logout", join(metadata.post_logout_redirect_uris.iter().flatten(), " ")),
+        ("resource", metadata.resource.clone().unwrap_or_default()),
+        ("requires", join(demands.iter().filter_map(|(name, is_on)| is_on.map(|_| name)), " ")),
         ("created", time(row.created_at)),
         ("last used", last_use(row)),
     ]);

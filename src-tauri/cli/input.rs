@@ -3,6 +3,7 @@
 use std::io::{self, IsTerminal};
 use std::path::Path;
 
+use anteroom_core::{json, limits};
 use anteroom_server::{ErrorCode, Result};
 pub use anteroom_server::{read_text as text, unreadable};
 
@@ -30,4 +31,10 @@ pub async fn ended() {
     std::thread::spawn(move || done.send(io::copy(&mut io::stdin(), &mut io::sink())).is_ok());
     // A read that fails is an end too.
     let _ = ended.await;
+}
+
+pub fn json(path: &Path) -> Result<serde_json::Value> {
+    let text = text(path)?;
+    json::strict(text.as_bytes(), limits::JSON_DEPTH)
+        .map_err(|cause| unreadable(path, json::explain(text.as_bytes(), &cause)))
 }

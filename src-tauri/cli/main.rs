@@ -11,6 +11,7 @@ mod faults;
 mod gateways;
 mod grants;
 mod input;
+mod issuers;
 #[cfg(unix)]
 mod launcher;
 mod output;
@@ -61,7 +62,7 @@ enum Command {
         #[arg(long)]
         allow_changes: bool,
     },
-    /// Take back the settings, scopes, users, clients, documents and gateways of a backup
+    /// Take back the settings, scopes, users, clients, documents, gateways and issuers of a backup
     Restore { file: PathBuf },
     #[command(flatten)]
     Admin(Box<AdminCommand>),
@@ -95,6 +96,9 @@ enum AdminCommand {
     /// Manage the tokens that let clients register under OAUTH_DCR_MODE=token
     #[command(subcommand)]
     InitialToken(grants::InitialToken),
+    /// Trust issuers of workload identities, ID-JAGs and software statements
+    #[command(subcommand)]
+    Issuer(issuers::Command),
     /// Manage the scope catalogue
     #[command(subcommand)]
     Scope(policy::Scope),
@@ -181,6 +185,7 @@ impl AdminCommand {
             Self::Document(command) => command.run(admin, out).await?,
             Self::Host(command) => command.run(admin, out).await?,
             Self::InitialToken(command) => command.run(admin, out).await?,
+            Self::Issuer(command) => command.run(admin, out).await?,
             Self::Scope(command) => command.run(admin, out).await?,
             Self::Setting(command) => command.run(admin, out).await?,
             Self::User(command) => command.run(admin, out).await?,

@@ -26,7 +26,7 @@ pub struct Setup {
     /// The address by which clients know the server [default: http://localhost and the port]
     #[arg(long, value_name = "URL")]
     issuer: Option<String>,
-    /// Declare settings, scopes, users, clients, local documents and gateways in a TOML file [default: ANTEROOM_CONFIG]
+    /// Declare settings, scopes, users, clients, local documents, gateways and issuers in a TOML file [default: ANTEROOM_CONFIG]
     #[arg(long, value_name = "FILE")]
     config: Option<PathBuf>,
     /// Read settings from a file of NAME=value lines; the real environment beats it

@@ -19,6 +19,7 @@ export const VIEWS = [
   "faults",
   "policy",
   "policy/scopes",
+  "policy/issuers",
   "users",
   "audit",
   "server",
@@ -75,6 +76,7 @@ function stopsOf({ server, operator, page, scene }) {
   return {
     overview: {
       trials: steps(press("Try all three"), () => page.getByText("It works.").nth(2).waitFor()),
+      "another way": steps(choose("Other ways", "Device grant"), see("Enter the code")),
       palette: click("button", "Go to"),
       shortcuts: steps(escape, press("Keyboard shortcuts")),
     },
@@ -108,6 +110,7 @@ function stopsOf({ server, operator, page, scene }) {
         fill({ Name: "Billing", "Redirect URIs": "http://billing.example/callback" }),
         () => page.locator("[aria-invalid=true]").waitFor(),
       ),
+      extensions: () => page.getByText("More grants").click(),
       configuration: steps(
         fill({ "Redirect URIs": "https://billing.example/callback" }),
         press("Register"),
@@ -191,6 +194,11 @@ function stopsOf({ server, operator, page, scene }) {
       ),
     },
     "policy/scopes": { form: press("Edit mcp:write") },
+    "policy/issuers": {
+      form: press("Trust an issuer"),
+      list: steps(fill({ Issuer: "https://ci.example", Subjects: "repo:acme/*" }), press("Save"), see("Keys by discovery")),
+      removal: press("Remove https://ci.example"),
+    },
     users: {
       form: press("Edit carol"),
       claims: steps(escape, press("Claims of carol"), see('"sub"')),
@@ -240,6 +248,11 @@ export async function* signInPages({ server, page, scene }) {
   yield "consent page";
   await authorize(scene.refused, { redirect_uri: "http://localhost:3000/oauth/callback" });
   yield "error page";
+
+  await page.goto(`${server.issuer}/authorize/device?user_code=wrong`);
+  yield "device page after a wrong code";
+  await page.goto(`${server.issuer}/authorize/logout`);
+  yield "logout page";
 
   await page.context().clearCookies();
   const exposure = { change: "set", name: "ANTEROOM_EXTRA_HOSTS", value: "tunnel.example" };

@@ -11,6 +11,7 @@ mod cimd;
 mod cli;
 mod dcr;
 mod discovery;
+mod extensions;
 mod formats;
 mod kit;
 mod mcp;

@@ -18,7 +18,15 @@ export class Person {
    * Opens an authorization URL, signs in and answers the consent page, as far as the server asks.
    * Returns the URL that the server then redirects to, without visiting it.
    */
-  async authorize(url, answer = "Allow") {
+  async authorize(url, answer) {
+    const page = await this.answer(url, answer);
+    return (
+      page.leavesTo ?? assert.fail(`stopped at a page with status ${page.status}:\n${page.text}`)
+    );
+  }
+
+  /** The same, but returns the page or the redirect at which it ends. */
+  async answer(url, answer = "Allow") {
     let page = await this.open(url);
     if (page.form("/authorize/sign-in")) {
       page = await this.#press(
@@ -35,9 +43,7 @@ export class Person {
         (button) => button.text.trim() === answer,
       );
     }
-    return (
-      page.leavesTo ?? assert.fail(`stopped at a page with status ${page.status}:\n${page.text}`)
-    );
+    return page;
   }
 
   /** Follows redirects within the server. `leavesTo` is set if one points elsewhere. */

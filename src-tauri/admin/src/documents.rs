@@ -197,14 +197,17 @@ impl Operator {
         self.add_sign_in_warnings(judge(&text, is_local, &self.policies.current()), false).await
     }
 
-    /// Warns of a disabled client, unusable keys and a bad logo. `may_fetch` is false for text,
+    /// Checks the publisher, and warns of a disabled client, unusable keys and a bad logo. `may_fetch` is false for text,
     /// which the console sends as it is typed.
     async fn add_sign_in_warnings(
         &self,
         mut inspection: Inspection,
         may_fetch: bool,
     ) -> Result<Inspection> {
-        let Some(client) = &inspection.client else { return Ok(inspection) };
+        let Some(client) = &mut inspection.client else { return Ok(inspection) };
+        let verified =
+            self.resolver.verify_publisher(&self.context(), client, &mut inspection.checks).await;
+        inspection.accepted &= collect(verified, &mut inspection.checks)?.is_some();
         let known = self.store.read().await?.client(&client.id).await?;
         let mut outcomes = Vec::from_iter(known.map(|record| record.client.check_status()));
         if client.takes_assertions()

@@ -11,6 +11,7 @@ pub mod documents;
 pub mod faults;
 pub mod gateways;
 pub mod initial_tokens;
+mod issuers;
 pub mod mint;
 mod operator;
 pub mod policy;

@@ -131,9 +131,9 @@ impl Operator {
             None => token.seal(&keys)?,
         };
 
-        let holder = match subject {
-            TokenSubject::User { user, .. } => user.id.clone(),
-            TokenSubject::Client(record) => record.client.id.clone(),
+        let holder = match machine {
+            Some(record) => record.client.id.clone(),
+            None => user?.id,
         };
         let resource =
             resources.iter().chain(&audiences).next().cloned().unwrap_or(policy.default_resource());

@@ -17,7 +17,7 @@ mod values;
 
 // These are the paths that other crates use. Code in this crate names an item's folder instead.
 pub use values::{
-    claims, fault, hosts, issuer, jwt, limits, origin, paths, profile, proxy, shell, time,
+    claims, fault, hosts, issuer, jwt, limits, origin, paths, profile, proxy, shell, time, trust,
 };
 
 pub mod address {
@@ -36,7 +36,7 @@ pub mod redirect {
     pub use crate::request::redirect_uri::choose;
 }
 pub mod resource {
-    pub use crate::request::resource::{audiences, narrowed, requested};
+    pub use crate::request::resource::{audiences, narrowed, parse_distinct, requested};
     pub use crate::values::Resource;
 }
 pub mod scope {

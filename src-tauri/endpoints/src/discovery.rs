@@ -2,11 +2,16 @@
 
 use anteroom_core::client::{AuthMethod, GrantType};
 use anteroom_core::request::assertion;
-use anteroom_core::settings::{DcrMode, SigningAlg};
+use anteroom_core::request::authorization::ResponseMode;
+use anteroom_core::request::exchange::TokenType;
+use anteroom_core::request::grant_assertion::ID_JAG_PROFILE;
+use anteroom_core::settings::{DcrMode, DpopMode, SigningAlg};
+use anteroom_core::trust::Purpose;
 use anteroom_core::{paths, scope};
 use anteroom_engine::activity::Trace;
 use anteroom_engine::keys::Keyring;
 use anteroom_engine::tokens::identity;
+use anteroom_store::Store;
 use axum::http::StatusCode;
 use serde::Serialize;
 use serde_json::Value;
@@ -24,11 +29,15 @@ struct ServerMetadata {
     introspection_endpoint: String,
     userinfo_endpoint: String,
     jwks_uri: String,
+    device_authorization_endpoint: String,
+    pushed_authorization_request_endpoint: String,
+    require_pushed_authorization_requests: bool,
+    end_session_endpoint: String,
     client_id_metadata_document_supported: bool,
     scopes_supported: Vec<String>,
     response_types_supported: Words,
     response_modes_supported: Words,
-    grant_types_supported: Words,
+    grant_types_supported: Vec<GrantType>,
     code_challenge_methods_supported: Words,
     authorization_response_iss_parameter_supported: bool,
     subject_types_supported: Words,
@@ -42,12 +51,22 @@ struct ServerMetadata {
     revocation_endpoint_auth_signing_alg_values_supported: Words,
     introspection_endpoint_auth_methods_supported: Words,
     introspection_endpoint_auth_signing_alg_values_supported: Words,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    dpop_signing_alg_values_supported: Option<Words>,
+    identity_chaining_requested_token_types_supported: [TokenType; 1],
+    #[serde(skip_serializing_if = "Option::is_none")]
+    authorization_grant_profiles_supported: Option<Words>,
 }
 
 type Words = &'static [&'static str];
 
-pub async fn metadata(call: &Call, trace: &mut Trace) -> Answer {
+pub async fn metadata(store: &Store, call: &Call, trace: &mut Trace) -> Answer {
     let (policy, settings) = (&call.policy, &call.policy.settings);
+    let issuers = store.read().await?.issuers().await?;
+    let trusts = |purpose| issuers.iter().any(|record| record.trusted.purpose == purpose);
+    let works = |grant: &GrantType| {
+        *grant != GrantType::JwtBearer || trusts(Purpose::Workload) || trusts(Purpose::IdJag)
+    };
     let metadata = ServerMetadata {
         issuer: policy.issuer.to_string(),
         authorization_endpoint: policy.endpoint(paths::AUTHORIZE),
@@ -58,11 +77,15 @@ pub async fn metadata(call: &Call, trace: &mut Trace) -> Answer {
         introspection_endpoint: policy.endpoint(paths::INTROSPECT),
         userinfo_endpoint: policy.endpoint(paths::USERINFO),
         jwks_uri: policy.endpoint(paths::JWKS),
+        device_authorization_endpoint: policy.issuer.url(paths::DEVICE_AUTHORIZATION),
+        pushed_authorization_request_endpoint: policy.issuer.url(paths::PAR),
+        require_pushed_authorization_requests: settings.require_par,
+        end_session_endpoint: policy.issuer.url(paths::LOGOUT),
         client_id_metadata_document_supported: settings.cimd_enabled,
         scopes_supported: scope::open_to_strangers(&call.policy).to_vec(),
         response_types_supported: &["code"],
-        response_modes_supported: &["query"],
-        grant_types_supported: GrantType::WORDS,
+        response_modes_supported: ResponseMode::WORDS,
+        grant_types_supported: GrantType::ALL.iter().copied().filter(works).collect(),
         code_challenge_methods_supported: &["S256"],
         authorization_response_iss_parameter_supported: true,
         subject_types_supported: &["public"],
@@ -76,6 +99,10 @@ pub async fn metadata(call: &Call, trace: &mut Trace) -> Answer {
         revocation_endpoint_auth_signing_alg_values_supported: &assertion::ALGORITHMS,
         introspection_endpoint_auth_methods_supported: AuthMethod::WORDS,
         introspection_endpoint_auth_signing_alg_values_supported: &assertion::ALGORITHMS,
+        dpop_signing_alg_values_supported: (settings.dpop != DpopMode::Off)
+            .then_some(&assertion::ALGORITHMS),
+        identity_chaining_requested_token_types_supported: [TokenType::IdJag],
+        authorization_grant_profiles_supported: trusts(Purpose::IdJag).then_some(&[ID_JAG_PROFILE]),
     };
     trace.summary = "Read the server's metadata".into();
     Ok(reply::json(StatusCode::OK, metadata))

@@ -48,7 +48,7 @@ impl Engine {
             first_rsa_key,
         );
         let keyring = Arc::new(keyring);
-        let resolver = Arc::new(Resolver::new(store.clone(), clock.clone()));
+        let resolver = Arc::new(Resolver::new(store.clone(), keyring.clone(), clock.clone()));
         Self {
             clients: Clients::new(store.clone(), resolver.clone(), clock.clone()).into(),
             registrar: Registrar::new(store.clone(), clock.clone()).into(),

@@ -51,10 +51,11 @@ pub mod types {
     pub use anteroom_core::explain::{Checks, Remedy};
     pub use anteroom_core::fault::Fault;
     pub use anteroom_core::gateway::Gateway;
+    pub use anteroom_core::trust::{Purpose, TrustedIssuer};
     pub use anteroom_engine::cimd::KnownClient;
     pub use anteroom_engine::faults::{ActiveFault, FaultDescription};
     pub use anteroom_lab::probe::{ProbeOptions, ProbeRemark, ProbeReport};
-    pub use anteroom_lab::trial::{Trial, TrialStep};
+    pub use anteroom_lab::trial::{Extension, Trial, TrialStep};
     pub use anteroom_store::db::{Page, Topic};
     pub use anteroom_store::tables::{
         AuditEntry, AuditQuery, ClientCounts, ClientQuery, ClientRow, ClientSort, Consent,

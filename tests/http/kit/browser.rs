@@ -21,7 +21,11 @@ impl Browser {
     }
 
     pub async fn authorize(&self, params: &Value) -> Reply {
-        self.keep_cookies(self.with_cookies().query("/authorize", params).await)
+        self.open("/authorize", params).await
+    }
+
+    pub async fn open(&self, path: &str, params: &Value) -> Reply {
+        self.keep_cookies(self.with_cookies().query(path, params).await)
     }
 
     pub async fn submit(&self, page: &Reply, fields: Value) -> Reply {

@@ -123,10 +123,14 @@ impl Driver {
     }
 
     pub async fn call_tool(&self, token: &str, tool: &str) -> Reply {
+        self.bearing(token).call(tool).await
+    }
+
+    /// Calls a tool with whatever credentials this driver's headers hold.
+    pub async fn call(&self, tool: &str) -> Reply {
         let params = json!({"name": tool, "arguments": {"text": "a note"}});
         let message = json!({"jsonrpc": "2.0", "id": 1, "method": "tools/call", "params": params});
-        self.bearing(token)
-            .with_header("accept", "application/json, text/event-stream")
+        self.with_header("accept", "application/json, text/event-stream")
             .with_header("mcp-protocol-version", "2025-11-25")
             .json("POST", "/mcp", &message)
             .await

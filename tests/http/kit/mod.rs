@@ -92,6 +92,19 @@ pub fn assert_has(found: &Value, expected: Value) {
     }
 }
 
+/// Sends a request many times at once. Each one that loses has to be refused for one of `reasons`.
+pub async fn winners(reasons: &[&str], request: impl AsyncFn() -> Reply) -> usize {
+    let replies = futures_util::future::join_all((0..24).map(|_| request())).await;
+    replies.iter().filter(|reply| has_won(reply, reasons)).count()
+}
+
+#[track_caller]
+pub fn has_won(reply: &Reply, reasons_to_lose: &[&str]) -> bool {
+    let verdict = reply.verdict();
+    assert!(verdict == OK || reasons_to_lose.contains(&verdict), "{}", reply.json);
+    verdict == OK
+}
+
 pub async fn eventually(what: &str, mut is_so: impl AsyncFnMut() -> bool) {
     let began = Instant::now();
     while !is_so().await {

@@ -1,4 +1,4 @@
-//! A client's own key, for `private_key_jwt`.
+//! A client's own key for `private_key_jwt` and DPoP, or an issuer's.
 
 use aws_lc_rs::rand::SystemRandom;
 use aws_lc_rs::rsa;
@@ -29,7 +29,7 @@ impl Signer {
         Self::EdDsa(Ed25519KeyPair::generate().unwrap())
     }
 
-    fn jwk(&self) -> Value {
+    pub fn jwk(&self) -> Value {
         let encode = |bytes: &[u8]| BASE64URL.encode(bytes);
         match self {
             Self::Rs256(pair) => {

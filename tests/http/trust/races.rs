@@ -2,23 +2,9 @@
 
 use std::time::Duration;
 
-use futures_util::future::join_all;
 use tokio::io::{AsyncReadExt, AsyncWriteExt};
 
 use crate::kit::*;
-
-/// Sends a request many times at once. Each one that loses has to be refused for one of `reasons`.
-async fn winners(reasons: &[&str], request: impl AsyncFn() -> Reply) -> usize {
-    let replies = join_all((0..24).map(|_| request())).await;
-    replies.iter().filter(|reply| has_won(reply, reasons)).count()
-}
-
-#[track_caller]
-fn has_won(reply: &Reply, reasons_to_lose: &[&str]) -> bool {
-    let verdict = reply.verdict();
-    assert!(verdict == OK || reasons_to_lose.contains(&verdict), "{}", reply.json);
-    verdict == OK
-}
 
 async fn signing_machine(server: &Driver, signer: &Signer) -> App {
     let keys = json!({"token_endpoint_auth_method": "private_key_jwt", "jwks": signer.jwks()});

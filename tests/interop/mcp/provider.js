@@ -5,12 +5,13 @@
  * An `OAuthClientProvider`. `memory` is a Map or acts like one. The SDK signs in with the memory's
  * `client` if there is one, else with `clientMetadataUrl` if the server takes it, else it registers.
  */
-export function authProvider({ memory, open, redirectUrl, metadata, clientMetadataUrl }) {
+export function authProvider({ memory, open, redirectUrl, metadata, clientMetadataUrl, dpop }) {
   const read = (key) => () => memory.get(key);
   const write = (key) => (value) => void memory.set(key, value);
   return {
     redirectUrl,
     clientMetadataUrl,
+    dpop,
     clientMetadata: {
       client_name: "MCP application",
       redirect_uris: [redirectUrl],

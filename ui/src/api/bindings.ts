@@ -7,6 +7,8 @@ export interface Operations {
   traffic: { args: { minutes: number }, result: Array<TrafficBucket> };
   /** Runs a real flow against this server, from the first 401 to a call of `whoami`. */
   try_mechanism: { args: { kind: ClientKind }, result: Trial };
+  /** The same, with a token that is got by one of OAuth's extensions. */
+  try_extension: { args: { extension: Extension }, result: Trial };
   /** Clients of all three kinds that match the query. */
   list_clients: { args: { query: ClientQuery }, result: Page<ClientRow> };
   /** What a client declared, and what policy grants it. */
@@ -107,6 +109,14 @@ export interface Operations {
   preview_claims: { args: { owner: ClaimsOwner, draft: ClaimsDraft }, result: JsonValue };
   /** Sets the claims of a user or a user-defined client, or the subject of a user. */
   set_claims: { args: { owner: ClaimsOwner, draft: ClaimsDraft }, result: null };
+  /** The issuers whose workload identities, ID-JAGs or software statements are believed. */
+  list_issuers: { args: Record<string, never>, result: Array<TrustedIssuer> };
+  /** Trusts an issuer for one purpose. If it is trusted already, its lists are extended. */
+  add_issuer: { args: { entry: TrustedIssuer }, result: TrustedIssuer };
+  /** Replaces an issuer's keys and lists. */
+  edit_issuer: { args: { entry: TrustedIssuer }, result: TrustedIssuer };
+  /** Stops trusting an issuer, for one purpose or all, and ends the tokens that rest on it. */
+  remove_issuer: { args: { issuer: string, purpose: Purpose | null }, result: null };
   /** The gateways, each with the URL to give to MCP clients. */
   list_gateways: { args: Record<string, never>, result: Array<GatewayRow> };
   /** Puts authorization in front of an MCP server that has none. */
@@ -137,7 +147,7 @@ export interface Operations {
   list_backups: { args: Record<string, never>, result: Array<BackupFile> };
   /** Copies the database to a new file, or under a dated name into a folder: by default the data folder's own. */
   back_up: { args: { path: string | null }, result: NewBackup };
-  /** Takes back settings, scopes, users, clients, documents and gateways, all or nothing. */
+  /** Takes back settings, scopes, users, clients, documents, gateways and issuers, all or nothing. */
   restore: { args: { path: string }, result: Restoration };
   /** Changes to clients, keys and settings, newest first. */
   list_audit: { args: { query: AuditQuery }, result: Page<AuditEntry> };
@@ -159,26 +169,27 @@ export const TOPICS = {
   list_documents: ["documents","policy"],
   list_snapshots: ["documents"],
   diff_snapshots: [],
-  inspect_document: ["policy"],
+  inspect_document: ["issuers","policy"],
   list_local_documents: ["documents"],
   list_flows: ["activity"],
   list_events: ["activity"],
   list_refusals: ["activity"],
   flow_report: [],
-  preview_remedy: ["clients","policy"],
+  preview_remedy: ["clients","issuers","policy"],
   list_grants: ["grants","clients","users"],
   list_consents: ["grants","clients","users"],
-  inspect_token: ["grants","clients","keys","users"],
+  inspect_token: ["grants","clients","issuers","keys","users"],
   list_keys: ["keys"],
   list_settings: ["policy"],
   list_scopes: ["policy"],
   preview_policy: ["clients","policy"],
   list_users: ["users"],
   preview_claims: ["clients","policy","users"],
+  list_issuers: ["issuers"],
   list_gateways: ["gateways","policy"],
   describe_faults: [],
   list_faults: ["faults"],
-  check_config: ["clients","documents","gateways","policy","users"],
+  check_config: ["clients","documents","gateways","issuers","policy","users"],
   list_backups: ["backups"],
   list_audit: ["audit"],
 } satisfies Partial<Record<keyof Operations, Topic[]>>;
@@ -280,7 +291,15 @@ local: boolean, client_name?: string, redirect_uris: Array<string>, grant_types:
 /**
  * Only a CIMD document can offer more than one method.
  */
-token_endpoint_auth_methods_supported?: Array<AuthMethod>, scope?: Scopes, jwks?: JsonValue, jwks_uri?: string, application_type?: string, client_uri?: string, logo_uri?: string, tos_uri?: string, policy_uri?: string, contacts?: Array<string>, software_id?: string, software_version?: string, };
+token_endpoint_auth_methods_supported?: Array<AuthMethod>, scope?: Scopes, jwks?: JsonValue, jwks_uri?: string, application_type?: string, client_uri?: string, logo_uri?: string, tos_uri?: string, policy_uri?: string, contacts?: Array<string>, software_id?: string, software_version?: string, software_statement?: string, 
+/**
+ * The trusted issuer whose software statement names this client. The server sets it.
+ */
+verified_publisher?: string, post_logout_redirect_uris?: Array<string>, dpop_bound_access_tokens?: boolean, require_pushed_authorization_requests?: boolean, 
+/**
+ * The MCP server that a user-defined client is. It exchanges only tokens that are for that.
+ */
+resource?: string, };
 
 export type ClientAction = "approve" | "enable" | "disable" | "remove";
 
@@ -326,7 +345,15 @@ local: boolean, client_name?: string, redirect_uris: Array<string>, grant_types:
 /**
  * Only a CIMD document can offer more than one method.
  */
-token_endpoint_auth_methods_supported?: Array<AuthMethod>, scope?: Scopes, jwks?: JsonValue, jwks_uri?: string, application_type?: string, client_uri?: string, logo_uri?: string, tos_uri?: string, policy_uri?: string, contacts?: Array<string>, software_id?: string, software_version?: string, };
+token_endpoint_auth_methods_supported?: Array<AuthMethod>, scope?: Scopes, jwks?: JsonValue, jwks_uri?: string, application_type?: string, client_uri?: string, logo_uri?: string, tos_uri?: string, policy_uri?: string, contacts?: Array<string>, software_id?: string, software_version?: string, software_statement?: string, 
+/**
+ * The trusted issuer whose software statement names this client. The server sets it.
+ */
+verified_publisher?: string, post_logout_redirect_uris?: Array<string>, dpop_bound_access_tokens?: boolean, require_pushed_authorization_requests?: boolean, 
+/**
+ * The MCP server that a user-defined client is. It exchanges only tokens that are for that.
+ */
+resource?: string, };
 
 export type ClientKind = "user-defined" | "dcr" | "cimd";
 
@@ -373,7 +400,15 @@ local: boolean, client_name?: string, redirect_uris: Array<string>, grant_types:
 /**
  * Only a CIMD document can offer more than one method.
  */
-token_endpoint_auth_methods_supported?: Array<AuthMethod>, scope?: Scopes, jwks?: JsonValue, jwks_uri?: string, application_type?: string, client_uri?: string, logo_uri?: string, tos_uri?: string, policy_uri?: string, contacts?: Array<string>, software_id?: string, software_version?: string, };
+token_endpoint_auth_methods_supported?: Array<AuthMethod>, scope?: Scopes, jwks?: JsonValue, jwks_uri?: string, application_type?: string, client_uri?: string, logo_uri?: string, tos_uri?: string, policy_uri?: string, contacts?: Array<string>, software_id?: string, software_version?: string, software_statement?: string, 
+/**
+ * The trusted issuer whose software statement names this client. The server sets it.
+ */
+verified_publisher?: string, post_logout_redirect_uris?: Array<string>, dpop_bound_access_tokens?: boolean, require_pushed_authorization_requests?: boolean, 
+/**
+ * The MCP server that a user-defined client is. It exchanges only tokens that are for that.
+ */
+resource?: string, };
 
 export type ClientSort = "created" | "name" | "last_used";
 
@@ -438,7 +473,11 @@ scope?: string, jwks?: JsonValue,
 /**
  * For this and the links below, `""` removes the value.
  */
-jwks_uri?: string, client_uri?: string, logo_uri?: string, };
+jwks_uri?: string, client_uri?: string, logo_uri?: string, 
+/**
+ * The MCP server that the client is, whose tokens alone it may exchange.
+ */
+resource?: string, post_logout_redirect_uris?: Array<string>, dpop_bound_access_tokens?: boolean, require_pushed_authorization_requests?: boolean, };
 
 export type Edit = { 
 /**
@@ -446,7 +485,7 @@ export type Edit = {
  */
 subject: string, before: JsonValue, after: JsonValue, };
 
-export type Endpoint = "resource_metadata" | "discovery" | "keys" | "register" | "authorize" | "sign_in" | "consent" | "token" | "userinfo" | "revoke" | "introspect" | "mcp" | "probe" | "other";
+export type Endpoint = "resource_metadata" | "discovery" | "keys" | "register" | "authorize" | "sign_in" | "consent" | "par" | "device_authorization" | "logout" | "token" | "userinfo" | "revoke" | "introspect" | "mcp" | "probe" | "other";
 
 export type ErrorCode = "invalid" | "not_found" | "conflict" | "bad_setting" | "port_taken" | "folder_in_use" | "keychain" | "storage" | "unauthorized" | "unavailable" | "internal";
 
@@ -487,6 +526,8 @@ remedy: Remedy | null,
 other_remedies?: Array<Remedy>, };
 
 export type ExportFormat = "csv" | "jsonl";
+
+export type Extension = "device" | "id-jag" | "dpop" | "workload" | "token-exchange" | "software-statement" | "par";
 
 export type Fault = "token-503" | "token-slow" | "token-malformed" | "refresh-rejected" | "short-tokens" | "client-forgotten" | "consent-denied" | "wrong-iss" | "no-iss" | "wrong-state" | "no-cimd" | "no-dcr" | "oidc-discovery-only" | "no-resource-metadata" | "no-metadata-pointer" | "endless-step-up" | "jwks-503" | "jwks-slow" | "introspect-503";
 
@@ -588,7 +629,7 @@ export type GrantRow = { id: string,
  */
 client_id: string | null, client_name: string | null, client_kind: ClientKind | null, user: string, scope: Scopes, resources: Array<Resource>, refreshable: boolean, created_at: Timestamp, last_used_at: Timestamp, expires_at: Timestamp, };
 
-export type GrantType = "authorization_code" | "refresh_token" | "client_credentials";
+export type GrantType = "authorization_code" | "refresh_token" | "client_credentials" | "urn:ietf:params:oauth:grant-type:device_code" | "urn:ietf:params:oauth:grant-type:token-exchange" | "urn:ietf:params:oauth:grant-type:jwt-bearer";
 
 /**
  * What policy gives a client today.
@@ -684,7 +725,7 @@ notes: Array<string>, path: string, bytes: number, made_at: Timestamp, };
 
 export type NewInitialToken = { token: string, id: string, label: string, created_at: Timestamp, expires_at: Timestamp, uses: number, max_uses: number | null, };
 
-export type OAuthError = "invalid_request" | "invalid_client" | "invalid_grant" | "invalid_scope" | "invalid_target" | "invalid_token" | "insufficient_scope" | "invalid_redirect_uri" | "invalid_client_metadata" | "unauthorized_client" | "unsupported_grant_type" | "unsupported_response_type" | "request_not_supported" | "request_uri_not_supported" | "access_denied" | "login_required" | "consent_required" | "server_error" | "temporarily_unavailable";
+export type OAuthError = "invalid_request" | "invalid_client" | "invalid_grant" | "invalid_scope" | "invalid_target" | "invalid_token" | "insufficient_scope" | "invalid_redirect_uri" | "invalid_client_metadata" | "unauthorized_client" | "unsupported_grant_type" | "unsupported_response_type" | "request_not_supported" | "request_uri_not_supported" | "access_denied" | "login_required" | "consent_required" | "authorization_pending" | "slow_down" | "expired_token" | "invalid_request_uri" | "invalid_dpop_proof" | "use_dpop_nonce" | "invalid_software_statement" | "unapproved_software_statement" | "server_error" | "temporarily_unavailable";
 
 export type Outcome = "accepted" | "warned" | "challenged" | "refused";
 
@@ -759,7 +800,12 @@ tools: Array<string>,
  */
 junit: string, };
 
-export type Reason = "request.foreign_host" | "request.foreign_origin" | "request.no_route" | "request.misspelled_path" | "request.method" | "request.content_type" | "request.too_large" | "request.incomplete" | "request.missing_parameter" | "request.repeated_parameter" | "request.bad_parameter" | "request.object" | "client.unknown" | "client.disabled" | "client.pending" | "client.changed" | "client.is_user" | "client_id.malformed" | "client_id.not_https" | "client_id.has_query" | "client_id.is_server" | "client_id.cimd_off" | "client_id.host_blocked" | "client_id.host_not_allowed" | "fetch.special_address" | "fetch.scheme" | "fetch.no_such_host" | "fetch.dns" | "fetch.connection" | "fetch.proxy" | "fetch.offline" | "fetch.tls" | "fetch.timeout" | "fetch.redirect" | "fetch.status" | "fetch.content_type" | "fetch.compressed" | "fetch.too_large" | "fetch.withheld" | "json.malformed" | "json.byte_order_mark" | "metadata.wrong_type" | "metadata.too_large" | "metadata.ignored" | "metadata.untidy" | "metadata.no_name" | "metadata.no_application_type" | "metadata.no_grant" | "metadata.keys" | "metadata.secret" | "metadata.auth_method" | "metadata.client_id_mismatch" | "redirect_uri.unusable" | "redirect_uri.none" | "redirect_uri.missing" | "redirect_uri.not_registered" | "redirect_uri.changed" | "response_type.unsupported" | "grant_type.unsupported" | "grant_type.not_allowed" | "pkce.missing" | "pkce.method" | "pkce.malformed" | "pkce.mismatch" | "scope.malformed" | "scope.not_allowed" | "scope.withheld" | "scope.uncatalogued" | "scope.empty" | "scope.widened" | "scope.withdrawn" | "resource.malformed" | "resource.defaulted" | "resource.audience_ignored" | "resource.not_granted" | "sign_in.expired" | "sign_in.other_browser" | "sign_in.required" | "sign_in.other_user" | "sign_in.unknown_user" | "sign_in.wrong_password" | "sign_in.throttled" | "sign_in.not_automatic" | "consent.required" | "consent.denied" | "authentication.missing" | "authentication.malformed" | "authentication.wrong_secret" | "authentication.wrong_method" | "authentication.other_place" | "assertion.malformed" | "assertion.signature" | "assertion.claims" | "assertion.replayed" | "assertion.rate_limited" | "assertion.required" | "code.unknown" | "code.expired" | "code.other_client" | "code.replayed" | "refresh_token.unknown" | "refresh_token.expired" | "refresh_token.replayed" | "refresh_token.not_issued" | "refresh_token.cannot_step_up" | "token.missing" | "token.malformed" | "token.signature" | "token.issuer" | "token.expired" | "token.not_yet_valid" | "token.revoked" | "token.audience" | "token.insufficient_scope" | "token.other_client" | "registration.off" | "registration.initial_token" | "registration.access_token" | "registration.read_only" | "registration.under_review" | "registration.rate_limited" | "registration.full" | "logo.omitted" | "mcp.rejected" | "mcp.ambiguous" | "mcp.session" | "gateway.unknown" | "gateway.unreachable" | "gateway.unfit" | "fault.injected" | "fault.absent" | "probe.unreachable" | "probe.open" | "probe.challenge" | "probe.pointer" | "probe.scope" | "probe.metadata" | "probe.resource" | "probe.issuer" | "probe.out_of_reach" | "probe.token_refused" | "probe.status" | "probe.expiry" | "probe.audience" | "probe.other_issuer" | "probe.signature" | "probe.id_token" | "probe.type" | "probe.not_before" | "probe.refresh_token" | "probe.critical_header" | "probe.key_url" | "probe.malformed" | "probe.query_token" | "probe.every_request" | "probe.session_owner" | "probe.session_id" | "probe.scope_unchecked" | "probe.scope_status" | "probe.too_strict" | "probe.proxy" | "probe.proxy_consent" | "probe.control" | "record.abridged" | "record.unreadable" | "server.failure";
+/**
+ * What an issuer is trusted for.
+ */
+export type Purpose = "workload" | "id-jag" | "statement";
+
+export type Reason = "request.foreign_host" | "request.foreign_origin" | "request.no_route" | "request.misspelled_path" | "request.method" | "request.content_type" | "request.too_large" | "request.incomplete" | "request.missing_parameter" | "request.repeated_parameter" | "request.bad_parameter" | "request.object" | "request.rate_limited" | "client.unknown" | "client.disabled" | "client.pending" | "client.changed" | "client.is_user" | "client_id.malformed" | "client_id.not_https" | "client_id.has_query" | "client_id.is_server" | "client_id.cimd_off" | "client_id.host_blocked" | "client_id.host_not_allowed" | "fetch.special_address" | "fetch.scheme" | "fetch.no_such_host" | "fetch.dns" | "fetch.connection" | "fetch.proxy" | "fetch.offline" | "fetch.tls" | "fetch.timeout" | "fetch.redirect" | "fetch.status" | "fetch.content_type" | "fetch.compressed" | "fetch.too_large" | "fetch.withheld" | "json.malformed" | "json.byte_order_mark" | "metadata.wrong_type" | "metadata.too_large" | "metadata.ignored" | "metadata.untidy" | "metadata.no_name" | "metadata.no_application_type" | "metadata.no_grant" | "metadata.keys" | "metadata.secret" | "metadata.auth_method" | "metadata.client_id_mismatch" | "redirect_uri.unusable" | "redirect_uri.none" | "redirect_uri.missing" | "redirect_uri.not_registered" | "redirect_uri.changed" | "response_type.unsupported" | "grant_type.unsupported" | "grant_type.not_allowed" | "pkce.missing" | "pkce.method" | "pkce.malformed" | "pkce.mismatch" | "scope.malformed" | "scope.not_allowed" | "scope.withheld" | "scope.uncatalogued" | "scope.empty" | "scope.widened" | "scope.withdrawn" | "resource.malformed" | "resource.defaulted" | "resource.audience_ignored" | "resource.not_granted" | "sign_in.expired" | "sign_in.other_browser" | "sign_in.required" | "sign_in.other_user" | "sign_in.unknown_user" | "sign_in.wrong_password" | "sign_in.throttled" | "sign_in.not_automatic" | "consent.required" | "consent.denied" | "authentication.missing" | "authentication.malformed" | "authentication.wrong_secret" | "authentication.wrong_method" | "authentication.other_place" | "assertion.malformed" | "assertion.signature" | "assertion.claims" | "assertion.replayed" | "assertion.rate_limited" | "assertion.required" | "code.unknown" | "code.expired" | "code.other_client" | "code.replayed" | "refresh_token.unknown" | "refresh_token.expired" | "refresh_token.replayed" | "refresh_token.not_issued" | "refresh_token.cannot_step_up" | "token.missing" | "token.malformed" | "token.signature" | "token.issuer" | "token.expired" | "token.not_yet_valid" | "token.revoked" | "token.audience" | "token.insufficient_scope" | "token.other_client" | "device.pending" | "device.slow_down" | "device.expired" | "device.unknown" | "device.user_code" | "par.required" | "par.nested" | "par.request_uri" | "logout.hint" | "logout.redirect_uri" | "dpop.missing" | "dpop.malformed" | "dpop.signature" | "dpop.claims" | "dpop.replayed" | "dpop.nonce" | "dpop.other_key" | "dpop.scheme" | "dpop.off" | "issuer.untrusted" | "issuer.keys" | "issuer.signature" | "issuer.rules" | "grant.malformed" | "grant.claims" | "grant.replayed" | "grant.subject_taken" | "grant.public_client" | "exchange.request" | "exchange.token" | "exchange.not_meant" | "exchange.audience" | "statement.invalid" | "statement.unbound" | "statement.required" | "registration.off" | "registration.initial_token" | "registration.access_token" | "registration.read_only" | "registration.under_review" | "registration.rate_limited" | "registration.full" | "logo.omitted" | "mcp.rejected" | "mcp.ambiguous" | "mcp.session" | "gateway.unknown" | "gateway.unreachable" | "gateway.unfit" | "fault.injected" | "fault.absent" | "probe.unreachable" | "probe.open" | "probe.challenge" | "probe.pointer" | "probe.scope" | "probe.metadata" | "probe.resource" | "probe.issuer" | "probe.out_of_reach" | "probe.token_refused" | "probe.status" | "probe.expiry" | "probe.audience" | "probe.other_issuer" | "probe.signature" | "probe.id_token" | "probe.type" | "probe.not_before" | "probe.refresh_token" | "probe.critical_header" | "probe.key_url" | "probe.malformed" | "probe.query_token" | "probe.every_request" | "probe.session_owner" | "probe.session_id" | "probe.scope_unchecked" | "probe.scope_status" | "probe.too_strict" | "probe.proxy" | "probe.proxy_consent" | "probe.dpop" | "probe.control" | "record.abridged" | "record.unreadable" | "server.failure";
 
 /**
  * What an operator can do about a refusal: a button in the console, a command in a message.
@@ -792,7 +838,11 @@ export type RequestRecord = { method: string, path: string, headers: Array<[stri
 /**
  * The query, form or JSON body as JSON; `null` if there was none.
  */
-body: JsonValue, };
+body: JsonValue, 
+/**
+ * The header and claims of each proof and assertion, by where it was sent. No signature is kept.
+ */
+decoded?: JsonValue, };
 
 /**
  * A resource in the client's own spelling, which is what its server will look for in `aud`.
@@ -835,7 +885,15 @@ local: boolean, client_name?: string, redirect_uris: Array<string>, grant_types:
 /**
  * Only a CIMD document can offer more than one method.
  */
-token_endpoint_auth_methods_supported?: Array<AuthMethod>, scope?: Scopes, jwks?: JsonValue, jwks_uri?: string, application_type?: string, client_uri?: string, logo_uri?: string, tos_uri?: string, policy_uri?: string, contacts?: Array<string>, software_id?: string, software_version?: string, };
+token_endpoint_auth_methods_supported?: Array<AuthMethod>, scope?: Scopes, jwks?: JsonValue, jwks_uri?: string, application_type?: string, client_uri?: string, logo_uri?: string, tos_uri?: string, policy_uri?: string, contacts?: Array<string>, software_id?: string, software_version?: string, software_statement?: string, 
+/**
+ * The trusted issuer whose software statement names this client. The server sets it.
+ */
+verified_publisher?: string, post_logout_redirect_uris?: Array<string>, dpop_bound_access_tokens?: boolean, require_pushed_authorization_requests?: boolean, 
+/**
+ * The MCP server that a user-defined client is. It exchanges only tokens that are for that.
+ */
+resource?: string, };
 
 export type ScopeRow = { 
 /**
@@ -868,7 +926,7 @@ used: number, grants: number,
  */
 sample: Array<ClientRow>, };
 
-export type Setting = "OAUTH_CIMD_ENABLED" | "OAUTH_CIMD_ALLOWED_SCOPES" | "OAUTH_CIMD_ALLOW_PRIVILEGED_SCOPES" | "OAUTH_CIMD_ALLOW_CONFIDENTIAL" | "OAUTH_CIMD_ALLOWED_HOSTS" | "OAUTH_CIMD_BLOCKED_HOSTS" | "OAUTH_CIMD_PRIVATE_HOSTS" | "OAUTH_CIMD_ALLOW_INSECURE_FETCH" | "OAUTH_CIMD_EXTRA_CA" | "OAUTH_CIMD_DNS_SERVERS" | "OAUTH_CIMD_PROXY" | "OAUTH_CIMD_OFFLINE" | "OAUTH_DCR_MODE" | "OAUTH_DCR_ALLOWED_SCOPES" | "OAUTH_DCR_RATE_LIMIT" | "OAUTH_DCR_MAX_CLIENTS" | "OAUTH_DCR_UNUSED_TTL" | "OAUTH_EXCESS_SCOPES" | "OAUTH_DEFAULT_RESOURCE" | "OAUTH_TOKEN_PROFILE" | "OAUTH_ACCESS_TOKEN_FORMAT" | "OAUTH_REQUIRE_PKCE" | "OAUTH_SIGNING_ALG" | "OAUTH_ACCESS_TOKEN_TTL" | "OAUTH_REFRESH_TOKEN_TTL" | "OAUTH_REFRESH_GRACE" | "OAUTH_STRICT_ASSERTION_AUDIENCE" | "ANTEROOM_PORT" | "ANTEROOM_LISTEN" | "ANTEROOM_ISSUER" | "ANTEROOM_ISSUER_PATH" | "ANTEROOM_EXTRA_HOSTS" | "ANTEROOM_ALLOWED_ORIGINS" | "ANTEROOM_TRUSTED_PROXIES" | "ANTEROOM_INSECURE_OPEN_SIGN_IN" | "ANTEROOM_SECRETS" | "ANTEROOM_TLS" | "ANTEROOM_TLS_CERT" | "ANTEROOM_TLS_KEY";
+export type Setting = "OAUTH_CIMD_ENABLED" | "OAUTH_CIMD_ALLOWED_SCOPES" | "OAUTH_CIMD_ALLOW_PRIVILEGED_SCOPES" | "OAUTH_CIMD_ALLOW_CONFIDENTIAL" | "OAUTH_CIMD_ALLOWED_HOSTS" | "OAUTH_CIMD_BLOCKED_HOSTS" | "OAUTH_CIMD_PRIVATE_HOSTS" | "OAUTH_CIMD_ALLOW_INSECURE_FETCH" | "OAUTH_CIMD_EXTRA_CA" | "OAUTH_CIMD_DNS_SERVERS" | "OAUTH_CIMD_PROXY" | "OAUTH_CIMD_OFFLINE" | "OAUTH_DCR_MODE" | "OAUTH_DCR_ALLOWED_SCOPES" | "OAUTH_DCR_RATE_LIMIT" | "OAUTH_DCR_MAX_CLIENTS" | "OAUTH_DCR_UNUSED_TTL" | "OAUTH_EXCESS_SCOPES" | "OAUTH_DEFAULT_RESOURCE" | "OAUTH_TOKEN_PROFILE" | "OAUTH_ACCESS_TOKEN_FORMAT" | "OAUTH_REQUIRE_PKCE" | "OAUTH_SIGNING_ALG" | "OAUTH_ACCESS_TOKEN_TTL" | "OAUTH_REFRESH_TOKEN_TTL" | "OAUTH_REFRESH_GRACE" | "OAUTH_STRICT_ASSERTION_AUDIENCE" | "OAUTH_DPOP" | "OAUTH_DPOP_NONCE" | "OAUTH_REQUIRE_PAR" | "OAUTH_REQUIRE_SOFTWARE_STATEMENT" | "OAUTH_ID_JAG_AUDIENCES" | "ANTEROOM_PORT" | "ANTEROOM_LISTEN" | "ANTEROOM_ISSUER" | "ANTEROOM_ISSUER_PATH" | "ANTEROOM_EXTRA_HOSTS" | "ANTEROOM_ALLOWED_ORIGINS" | "ANTEROOM_TRUSTED_PROXIES" | "ANTEROOM_INSECURE_OPEN_SIGN_IN" | "ANTEROOM_SECRETS" | "ANTEROOM_TLS" | "ANTEROOM_TLS_CERT" | "ANTEROOM_TLS_KEY";
 
 export type SettingRow = { name: Setting, 
 /**
@@ -941,7 +999,7 @@ data_folder: string | null, secrets: SecretsPlace, cimd_enabled: boolean, dcr_mo
 /**
  * Steps add and remove rather than overwrite, so that an old remedy undoes no later change.
  */
-export type Step = { "step": "add_scope", name: string, tier: Tier, } | { "step": "set_setting", name: Setting, value: string, } | { "step": "add_to_setting", name: Setting, items: Array<string>, } | { "step": "remove_from_setting", name: Setting, items: Array<string>, } | { "step": "add_client_scopes", client_id: string, scopes: Array<string>, } | { "step": "add_redirect_uri", client_id: string, redirect_uri: string, } | { "step": "add_grant_type", client_id: string, grant_type: GrantType, } | { "step": "approve_client", client_id: string, } | { "step": "enable_client", client_id: string, };
+export type Step = { "step": "add_scope", name: string, tier: Tier, } | { "step": "set_setting", name: Setting, value: string, } | { "step": "add_to_setting", name: Setting, items: Array<string>, } | { "step": "remove_from_setting", name: Setting, items: Array<string>, } | { "step": "add_client_scopes", client_id: string, scopes: Array<string>, } | { "step": "add_redirect_uri", client_id: string, redirect_uri: string, } | { "step": "add_grant_type", client_id: string, grant_type: GrantType, } | { "step": "approve_client", client_id: string, } | { "step": "enable_client", client_id: string, } | { "step": "add_post_logout_redirect_uri", client_id: string, redirect_uri: string, } | { "step": "trust_issuer", issuer: string, purpose: Purpose, subject: string | null, resources: Array<string>, scopes: Array<string>, };
 
 export type Subject = { "url": string } | { "json": string } | { "local": string };
 
@@ -998,11 +1056,15 @@ claims?: { [key in string]: JsonValue }, flaw?: TokenFlaw, };
 /**
  * What has just changed, so that a screen can ask for it again.
  */
-export type Topic = "clients" | "initial_tokens" | "documents" | "activity" | "grants" | "keys" | "policy" | "users" | "audit" | "gateways" | "faults" | "backups";
+export type Topic = "clients" | "initial_tokens" | "documents" | "activity" | "grants" | "keys" | "policy" | "users" | "audit" | "gateways" | "faults" | "backups" | "issuers";
 
 export type TrafficBucket = { from: Timestamp, accepted: number, refused: number, };
 
-export type Trial = { kind: ClientKind, succeeded: boolean, client_id: string | null, flow_id: number | null, 
+export type Trial = { 
+/**
+ * The kind of client that it used. A workload, which has none, counts as user-defined.
+ */
+kind: ClientKind, succeeded: boolean, client_id: string | null, flow_id: number | null, 
 /**
  * Up to the first that failed. The last of a successful trial holds `whoami`'s answer.
  */
@@ -1011,6 +1073,31 @@ steps: Array<TrialStep>, };
 export type TrialStep = { title: string, succeeded: boolean, detail: string, };
 
 export type TrustStep = { program: string, command: string, };
+
+/**
+ * One issuer, for one purpose.
+ */
+export type TrustedIssuer = { 
+/**
+ * The `iss` of its JWTs, exactly.
+ */
+issuer: string, purpose: Purpose, 
+/**
+ * Its public keys. If `null`, they are found by discovery.
+ */
+jwks: JsonValue | null, 
+/**
+ * Patterns for `sub`, in which `*` is any text. A workload issuer needs one. Empty allows all.
+ */
+subjects: Array<string>, 
+/**
+ * What its subjects may get tokens for. Empty allows any resource.
+ */
+resources: Array<string>, 
+/**
+ * The most that its subjects get. Empty leaves an ID-JAG's scopes to the client's policy.
+ */
+scope: Scopes, };
 
 export type User = { 
 /**

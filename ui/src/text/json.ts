@@ -1,3 +1,5 @@
+import type { JsonValue } from "@/api";
+
 export const pretty = (value: unknown) => JSON.stringify(value, null, 2);
 
 /** Indents JSON text, and leaves any other text as it is. */
@@ -31,4 +33,13 @@ export function tokens(text: string): Token[] {
     end = index + match.length;
   }
   return [...found, { text: text.slice(end) }];
+}
+
+/** What is not JSON stays a string, for the server to say what is wrong with it. */
+export function jsonOrText(text: string): JsonValue {
+  try {
+    return JSON.parse(text) as JsonValue;
+  } catch {
+    return text;
+  }
 }

@@ -16,3 +16,11 @@ export const words = (text: string | undefined) => text?.split(/\s+/).filter(Boo
 export function includes(text: string | null, search: string): boolean {
   return (text ?? "").toLowerCase().includes(search.trim().toLowerCase());
 }
+
+/** The lines that are not blank, trimmed. */
+export function lines(text: string): string[] {
+  return text
+    .split("\n")
+    .map((line) => line.trim())
+    .filter(Boolean);
+}

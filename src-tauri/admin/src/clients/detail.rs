@@ -115,6 +115,9 @@ impl Operator {
         client: &Client,
         policy: &Policy,
     ) -> Result<Result<Client, Refusal>> {
+        if let Err(unverified) = client.check_publisher(&policy.settings) {
+            return Ok(Err(unverified));
+        }
         if client.kind != ClientKind::Cimd {
             return Ok(Ok(client.clone()));
         }

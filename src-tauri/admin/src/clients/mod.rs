@@ -5,7 +5,7 @@ mod lifecycle;
 mod secrets;
 
 use anteroom_core::client::user_defined::Draft;
-use anteroom_core::client::{Client, ClientKind, GrantType, user_defined};
+use anteroom_core::client::{Client, ClientKind, user_defined};
 use anteroom_core::explain::Checks;
 use anteroom_core::policy::Policy;
 use anteroom_store::db::{Db, Page};
@@ -62,11 +62,11 @@ pub(crate) fn edited(
     base.client_name.get_or_insert_with(|| client.id.clone());
     let judged = draft.apply(&base, policy, checks);
     let metadata = judged.map_err(|_| Error::judged(checks.clone()))?;
-    let exceeds_dcr = metadata.grant_types.contains(&GrantType::ClientCredentials)
+    let exceeds_dcr = metadata.grant_types.iter().any(|grant| grant.is_restricted())
         || metadata.scope != client.metadata.scope;
     if client.kind == ClientKind::Dcr && exceeds_dcr {
         return Err(ErrorCode::Conflict.with(format!(
-            "A DCR client's scopes are those of OAUTH_DCR_ALLOWED_SCOPES, and it cannot have client_credentials. Make it user-defined first: anteroom client promote {}",
+            "A DCR client's scopes are those of OAUTH_DCR_ALLOWED_SCOPES, and it cannot have client_credentials or token exchange. Make it user-defined first: anteroom client promote {}",
             client.id
         )));
     }

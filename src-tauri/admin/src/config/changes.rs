@@ -4,6 +4,7 @@ use anteroom_core::client::{Client, ClientKind, ClientStatus, GrantType, Metadat
 use anteroom_core::explain::Checks;
 use anteroom_core::gateway::Gateway;
 use anteroom_core::policy::Policy;
+use anteroom_core::trust::TrustedIssuer;
 use anteroom_core::{config, json};
 use anteroom_engine::clients::{SECRET_PREFIX, check_own_subject};
 use anteroom_engine::tokens::access;
@@ -21,7 +22,7 @@ use crate::documents::StandIn;
 use crate::operator::Operator;
 use crate::policy::Edit;
 use crate::users::UserDraft;
-use crate::{gateways, users};
+use crate::{gateways, issuers, users};
 
 /// Only its SHA-256 is checked against, which protects a long secret and not a short one.
 const SHORTEST_SECRET: usize = 16;
@@ -31,6 +32,7 @@ pub(super) enum Change {
     Client { old: Option<Box<ClientRecord>>, new: Box<ClientRecord>, secret: Option<Secret> },
     Document { old: Option<String>, new: Box<StandIn> },
     Gateway { old: Option<Gateway>, new: Gateway },
+    Issuer { old: Option<Box<TrustedIssuer>>, new: Box<TrustedIssuer> },
 }
 
 impl Change {
@@ -52,6 +54,9 @@ impl Change {
             }
             Self::Gateway { old, new } => {
                 (format!("The gateway {}", new.name), json!(old), json!(new))
+            }
+            Self::Issuer { old, new } => {
+                (format!("The {} issuer {}", new.purpose, new.issuer), json!(old), json!(new))
             }
         };
         match self {
@@ -167,6 +172,16 @@ impl Operator {
         Ok((Change::Gateway { old, new: new.clone() }, gateways::row(new.clone(), policy).checks))
     }
 
+    pub(super) async fn issuer_change(
+        &self,
+        declared: &TrustedIssuer,
+        policy: &Policy,
+    ) -> Result<(Change, Checks)> {
+        let new = Box::new(issuers::checked(declared.clone(), policy)?);
+        let old = self.store.read().await?.issuer(&new.issuer, new.purpose).await?;
+        Ok((Change::Issuer { old: old.map(Box::new), new }, Checks::default()))
+    }
+
     /// Puts a new secret in the vault, which has to happen outside the transaction.
     pub(super) async fn stage(&self, change: &mut Change) -> Result<()> {
         let Change::Client { new, secret, .. } = change else { return Ok(()) };
@@ -193,6 +208,7 @@ impl Operator {
             }
             Change::Document { new, .. } => self.store_stand_in(&new, tx).await,
             Change::Gateway { new, .. } => tx.save_gateway(author, &new).await,
+            Change::Issuer { new, .. } => tx.save_issuer(author, &new).await,
         }
     }
 }

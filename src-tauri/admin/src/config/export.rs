@@ -31,6 +31,10 @@ fn declared(ClientRecord { client, claims, .. }: ClientRecord) -> config::Client
         jwks_uri: metadata.jwks_uri,
         client_uri: metadata.client_uri,
         logo_uri: metadata.logo_uri,
+        resource: metadata.resource,
+        post_logout_redirect_uris: metadata.post_logout_redirect_uris,
+        dpop_bound_access_tokens: metadata.dpop_bound_access_tokens,
+        require_pushed_authorization_requests: metadata.require_pushed_authorization_requests,
     };
     let disabled = (status == ClientStatus::Disabled).then_some(true);
     config::Client {
@@ -78,6 +82,7 @@ impl Operator {
                 db.local_documents().await?.into_iter().map(|it| config::Document::Json(it.text)),
             ),
             gateways: entries(db.gateways().await?),
+            issuers: entries(db.issuers().await?.into_iter().map(|record| record.trusted)),
         };
         Ok(PREFACE.to_owned() + &config.to_toml().map_err(Error::internal)?)
     }

@@ -100,6 +100,9 @@ impl Operator {
         for Entry { value, place } in &config.gateways {
             keep(place, self.gateway_change(value, &policy.new).await)?;
         }
+        for Entry { value, place } in &config.issuers {
+            keep(place, self.issuer_change(value, &policy.new).await)?;
+        }
         for Entry { value, place } in &records {
             if let Change::User { new, .. } = value
                 && let Err(clash) = check_no_user_has_subject(&new.user, &users)

@@ -108,6 +108,7 @@ pub(super) fn effective_text(setting: Setting, policy: &Policy) -> String {
         _ if policy.settings.source(setting) != Source::Default => policy.settings.text(setting),
         Setting::CimdAllowedScopes => default_of(ClientKind::Cimd),
         Setting::DcrAllowedScopes => default_of(ClientKind::Dcr),
+        Setting::IdJagAudiences => policy.issuer.to_string(),
         _ => policy.settings.text(setting),
     }
 }

@@ -5,6 +5,7 @@ use anteroom_core::client::user_defined::Draft;
 use anteroom_core::client::{Client, ClientStatus};
 use anteroom_core::explain::{Checks, Remedy, Step};
 use anteroom_core::policy::Policy;
+use anteroom_core::trust::TrustedIssuer;
 use anteroom_store::Result;
 use anteroom_store::db::Db;
 use anteroom_store::tables::{AuditAction, ClientRecord};
@@ -17,6 +18,7 @@ use super::change::PolicyChange;
 use super::impact::PolicyPreview;
 use super::plan::Edit;
 use crate::clients::{edited, find_client};
+use crate::issuers;
 use crate::operator::Operator;
 
 #[derive(Debug, Clone, Serialize, Deserialize, JsonSchema, TS)]
@@ -39,6 +41,14 @@ fn policy_change(step: &Step) -> Option<PolicyChange> {
     })
 }
 
+fn added_trust(step: &Step) -> Option<TrustedIssuer> {
+    let Step::TrustIssuer { issuer, purpose, subject, resources, scopes } = step.clone() else {
+        return None;
+    };
+    let (subjects, scope) = (Vec::from_iter(subject), scopes.iter().collect());
+    Some(TrustedIssuer { subjects, resources, scope, ..TrustedIssuer::new(issuer, purpose) })
+}
+
 /// A client as it is, and as one step leaves it.
 struct ClientChange {
     record: ClientRecord,
@@ -49,6 +59,7 @@ struct ClientChange {
 async fn client_change(db: &mut Db, step: &Step, policy: &Policy) -> Result<Option<ClientChange>> {
     let (Step::AddClientScopes { client_id, .. }
     | Step::AddRedirectUri { client_id, .. }
+    | Step::AddPostLogoutRedirectUri { client_id, .. }
     | Step::AddGrantType { client_id, .. }
     | Step::ApproveClient { client_id }
     | Step::EnableClient { client_id }) = step
@@ -71,6 +82,13 @@ async fn client_change(db: &mut Db, step: &Step, policy: &Policy) -> Result<Opti
         Step::AddRedirectUri { redirect_uri, .. } => {
             let redirect_uris = [metadata.redirect_uris, vec![redirect_uri.clone()]].concat();
             edit(Draft { redirect_uris: Some(redirect_uris), ..Draft::default() })?
+        }
+        Step::AddPostLogoutRedirectUri { redirect_uri, .. } => {
+            let uris = [
+                metadata.post_logout_redirect_uris.unwrap_or_default(),
+                vec![redirect_uri.clone()],
+            ];
+            edit(Draft { post_logout_redirect_uris: Some(uris.concat()), ..Draft::default() })?
         }
         Step::AddGrantType { grant_type, .. } => {
             let grant_types = [metadata.grant_types, vec![*grant_type]].concat();
@@ -101,8 +119,23 @@ impl Operator {
                 }
             }
         }
+        let mut policy = self.preview(&plan).await?;
+        for added in remedy.steps.iter().filter_map(added_trust) {
+            let (old, new) =
+                issuers::extended(&mut self.store.read().await?, added, &plan.new).await?;
+            policy.risks.push(format!(
+                "This server will believe {} from {}. Anyone can send a JWT that names an issuer, so go on only if you know this one.",
+                new.purpose.plural(),
+                new.issuer
+            ));
+            edits.push(Edit {
+                subject: format!("The issuer {}", new.issuer),
+                before: json!(old),
+                after: json!(new),
+            });
+        }
         edits.retain(|edit| edit.before != edit.after);
-        Ok(RemedyPreview { edits, command: remedy.command(), policy: self.preview(&plan).await? })
+        Ok(RemedyPreview { edits, command: remedy.command(), policy })
     }
 
     pub async fn apply_remedy(&self, remedy: Remedy) -> Result<()> {
@@ -122,6 +155,10 @@ impl Operator {
                 record.edit(after);
                 tx.save_client(self.author(), action, &record).await?;
             }
+        }
+        for added in remedy.steps.iter().filter_map(added_trust) {
+            let (_, new) = issuers::extended(&mut tx, added, &plan.new).await?;
+            tx.save_issuer(self.author(), &new).await?;
         }
         self.commit_plan(plan, tx).await
     }

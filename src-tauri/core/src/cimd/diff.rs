@@ -9,7 +9,7 @@ use crate::explain::{Checks, parse};
 use crate::text::json::Object;
 
 /// Members that decide where codes go, what they are worth and who can redeem them.
-const SECURITY_RELEVANT: [&str; 9] = [
+const SECURITY_RELEVANT: [&str; 13] = [
     "client_id",
     "redirect_uris",
     "grant_types",
@@ -19,6 +19,10 @@ const SECURITY_RELEVANT: [&str; 9] = [
     "token_endpoint_auth_methods_supported",
     "jwks",
     "jwks_uri",
+    "post_logout_redirect_uris",
+    "dpop_bound_access_tokens",
+    "require_pushed_authorization_requests",
+    "software_statement",
 ];
 
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize, JsonSchema, TS)]

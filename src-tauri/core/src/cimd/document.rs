@@ -4,7 +4,7 @@ use base64::prelude::{BASE64_URL_SAFE_NO_PAD, Engine};
 use serde_json::Value;
 
 use super::ClientIdUrl;
-use crate::client::members::{MemberReader, normalized};
+use crate::client::members::{MemberReader, needs_redirect, normalized};
 use crate::client::{AuthMethod, Client, ClientKind, Metadata, scope_policy};
 use crate::explain::{Checks, OAuthError, Reason, Refusal, Remedy, Step, parse};
 use crate::policy::Policy;
@@ -84,16 +84,18 @@ fn read(
     }
 
     let method = if is_public { AuthMethod::None } else { AuthMethod::PrivateKeyJwt };
+    let (grant_types, response_types) = members.grants();
     let mut metadata = Metadata {
-        redirect_uris: members.redirect_uris(true),
-        grant_types: members.code_grants(),
-        response_types: vec!["code".into()],
+        redirect_uris: members.redirect_uris(needs_redirect(&grant_types)),
+        grant_types,
+        response_types,
+        software_statement: members.statement(),
         token_endpoint_auth_method: method,
         token_endpoint_auth_methods_supported: (offered.len() > 1).then_some(offered),
         scope: members.scope(),
         jwks,
         jwks_uri,
-        ..members.descriptive_members()
+        ..members.optional_members()
     };
     if metadata.client_name.is_none() {
         let warning = format!("The document has no client_name, so {host} stands in.");
@@ -122,7 +124,7 @@ fn check_client_id(id: Option<&str>, members: &mut MemberReader) {
     members.checks.fail(refusal.expected(expected).at("$.client_id"));
 }
 
-/// A software statement is not verified or trusted. It is only searched for secrets.
+/// The bans on secrets reach inside a software statement, whoever signed it (CIMD §4.1).
 fn check_software_statement(statement: &str, checks: &mut Checks) {
     let decode = |payload| json::read(BASE64_URL_SAFE_NO_PAD.decode(payload).ok()?).ok();
     let Some(claims) = statement.split('.').nth(1).and_then(decode) else { return };

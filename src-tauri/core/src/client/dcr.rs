@@ -1,6 +1,6 @@
 //! Dynamic Client Registration (RFC 7591, RFC 7592). Values that cannot be honoured are dropped.
 
-use super::members::{MemberReader, normalized};
+use super::members::{MemberReader, needs_redirect, normalized};
 use super::{AuthMethod, ClientKind, Metadata, redirect, scope_policy};
 use crate::explain::OAuthError::{InvalidClientMetadata, InvalidRedirectUri};
 use crate::explain::{Checks, Reason, Refusal};
@@ -26,23 +26,21 @@ pub fn registration(
     object.retain(|_, value| !value.as_array().is_some_and(Vec::is_empty));
     let mut members = MemberReader { object: &object, checks };
 
-    let grant_types = members.code_grants();
-    let redirect_uris = members.redirect_uris(true);
+    let (grant_types, response_types) = members.grants();
+    let redirect_uris = members.redirect_uris(needs_redirect(&grant_types));
     let method = auth_method(&mut members);
     let (jwks, jwks_uri) = members.keys(method == AuthMethod::PrivateKeyJwt);
     let metadata = Metadata {
         grant_types,
-        response_types: vec!["code".into()],
+        response_types,
         redirect_uris,
         token_endpoint_auth_method: method,
         jwks,
         jwks_uri,
         scope: allowed_part_of_scope(&mut members, policy),
-        ..members.descriptive_members()
+        software_statement: members.statement(),
+        ..members.optional_members()
     };
-    if members.get("software_statement").is_some() {
-        members.ignore("software_statement", "Software statements are not supported.");
-    }
     let mut redirects = metadata.redirect_uris.iter().flat_map(|uri| redirect::usable(uri));
     if metadata.application_type.is_none() && redirects.any(|url| redirect::is_claimable(&url)) {
         let warning = "The client redirects to the user's machine and names no application_type.";

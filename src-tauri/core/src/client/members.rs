@@ -7,10 +7,7 @@ use url::Url;
 use super::{Metadata, redirect};
 use crate::explain::{Checks, Reason, Refusal};
 use crate::text::{self, json::Object, json::one_or_many, json::type_name};
-use crate::values::{GrantType, Scopes, limits};
-
-/// The JWK members that hold private key material (RFC 7518 §6.2.2, §6.3.2 and §6.4).
-const PRIVATE_KEY_MEMBERS: [&str; 8] = ["d", "p", "q", "dp", "dq", "qi", "oth", "k"];
+use crate::values::{GrantType, Scopes, jwt, limits};
 
 /// Members that hold fixed words, all of them in lower case.
 const KEYWORD_MEMBERS: [&str; 4] = [
@@ -58,6 +55,12 @@ fn wrong_type(name: &str, value: &Value, expected: &str) -> Refusal {
         .at(format!("$.{name}"))
 }
 
+/// A list with no usable grant counts as meant for the code grant, so that all its faults are told.
+pub(crate) fn needs_redirect(grants: &[GrantType]) -> bool {
+    grants.contains(&GrantType::AuthorizationCode)
+        || grants.iter().all(|&grant| grant == GrantType::RefreshToken)
+}
+
 fn is_web_url(text: &str) -> bool {
     text.len() <= limits::URL_BYTES
         && !text.contains(|c: char| c.is_whitespace() || text::is_deceptive(c))
@@ -103,7 +106,7 @@ impl<'a> MemberReader<'a> {
     }
 
     /// The members that only describe a client. A fault in one is no reason to refuse it.
-    pub fn descriptive_members(&mut self) -> Metadata {
+    fn descriptive_members(&mut self) -> Metadata {
         Metadata {
             client_name: self.label("client_name"),
             application_type: self.label("application_type"),
@@ -116,6 +119,40 @@ impl<'a> MemberReader<'a> {
             software_version: self.label("software_version"),
             ..Metadata::default()
         }
+    }
+
+    /// The descriptive members, and those of the extensions that every kind of client may use.
+    pub fn optional_members(&mut self) -> Metadata {
+        Metadata {
+            post_logout_redirect_uris: self.post_logout_redirect_uris(),
+            dpop_bound_access_tokens: self.demand("dpop_bound_access_tokens"),
+            require_pushed_authorization_requests: self
+                .demand("require_pushed_authorization_requests"),
+            ..self.descriptive_members()
+        }
+    }
+
+    /// A switch that is kept only while it is on. To ignore a mistyped one would drop a protection.
+    fn demand(&mut self, name: &str) -> Option<bool> {
+        let value = self.get(name)?;
+        let switch = value.as_bool().or_else(|| value.as_str()?.parse().ok());
+        let switch = switch.ok_or_else(|| wrong_type(name, value, "true or false"));
+        self.checks.collect(switch).filter(|&on| on)
+    }
+
+    /// A client can sign in without these, so an unusable one is only dropped.
+    fn post_logout_redirect_uris(&mut self) -> Option<Vec<String>> {
+        let name = "post_logout_redirect_uris";
+        let mut usable = Vec::new();
+        for entry in one_or_many(self.get(name)?).iter().take(limits::LIST_ITEMS) {
+            let uri = entry.as_str().unwrap_or_default().trim();
+            match redirect::usable(uri).map(|_| text::ascii_url(uri)) {
+                Ok(uri) if usable.contains(&uri) => {}
+                Ok(uri) => usable.push(uri),
+                Err(refusal) => self.checks.warn(refusal.at(format!("$.{name}"))),
+            }
+        }
+        Some(usable).filter(|uris| !uris.is_empty())
     }
 
     fn label(&mut self, name: &str) -> Option<String> {
@@ -175,21 +212,29 @@ impl<'a> MemberReader<'a> {
         usable
     }
 
-    /// The grants of a client that describes itself: the code grant, and refresh if it is listed.
-    pub fn code_grants(&mut self) -> Vec<GrantType> {
-        let grants = self.intersect("grant_types", &["authorization_code", "refresh_token"]);
+    /// The grants and the response types of a client that describes itself.
+    pub fn grants(&mut self) -> (Vec<GrantType>, Vec<String>) {
+        let supported: Vec<_> = GrantType::ALL
+            .iter()
+            .filter(|grant| !grant.is_restricted())
+            .map(|it| it.as_str())
+            .collect();
+        let grants = self.intersect("grant_types", &supported);
+        let grants: Vec<_> = grants.into_iter().filter_map(GrantType::from_word).collect();
+        if !needs_redirect(&grants) {
+            return (grants, Vec::new());
+        }
         self.intersect("response_types", &["code"]);
-        grants.into_iter().filter_map(GrantType::from_word).collect()
+        (grants, vec!["code".into()])
     }
 
-    /// The first of `supported` is both the default and the one that must remain.
+    /// The first of `supported` is the default. More than `refresh_token` has to remain.
     fn intersect(&mut self, name: &str, supported: &[&'static str]) -> Vec<&'static str> {
-        let essential = &supported[..1];
-        let Some(listed) = self.strings(name) else { return essential.to_vec() };
+        let Some(listed) = self.strings(name) else { return supported[..1].to_vec() };
         let listed: Vec<_> = listed.into_iter().map(|(_, word)| word).collect();
         let kept: Vec<_> = supported.iter().copied().filter(|word| listed.contains(word)).collect();
         let others = text::join(listed.iter().filter(|word| !kept.contains(word)), ", ");
-        if !kept.starts_with(essential) {
+        if kept.iter().all(|&word| word == GrantType::RefreshToken.as_str()) {
             let description = format!("{name} does not list {}.", supported[0]);
             let refusal = Reason::MetadataNoGrant.because(description).at(format!("$.{name}"));
             let sent = format!("[{}]", listed.join(", "));
@@ -201,6 +246,11 @@ impl<'a> MemberReader<'a> {
             self.ignore(name, format!("{name} is cut to {kept}, leaving out {others}."));
         }
         kept
+    }
+
+    /// The software statement, which is not verified yet.
+    pub fn statement(&mut self) -> Option<String> {
+        self.get("software_statement")?.as_str().map(str::to_owned)
     }
 
     pub fn scope(&mut self) -> Option<Scopes> {
@@ -237,8 +287,7 @@ impl<'a> MemberReader<'a> {
             }
             Some(Some(keys)) => {
                 for (index, key) in keys.iter().enumerate() {
-                    let private = PRIVATE_KEY_MEMBERS.iter().find(|&name| key.get(name).is_some());
-                    if let Some(name) = private {
+                    if let Some(name) = jwt::private_member(key) {
                         fail(&format!("$.jwks.keys[{index}].{name}"), "jwks holds a private key.");
                     }
                 }

@@ -5,6 +5,7 @@ pub(crate) mod members;
 pub(crate) mod redirect;
 pub(crate) mod scope_policy;
 pub(crate) mod scope_remedy;
+pub mod statement;
 pub mod user_defined;
 
 use schemars::JsonSchema;
@@ -38,7 +39,7 @@ impl AuthMethod {
     }
 }
 
-/// The members of RFC 7591 §2 that the server honours. Unset ones are left out of JSON, because
+/// The members of RFC 7591 §2 and its extensions that the server honours. Unset ones are left out of JSON, because
 /// clients' schemas reject `null` and `""`.
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize, JsonSchema, TS)]
 #[serde(default)]
@@ -75,6 +76,20 @@ pub struct Metadata {
     pub software_id: Option<String>,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub software_version: Option<String>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub software_statement: Option<String>,
+    /// The trusted issuer whose software statement names this client. The server sets it.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub verified_publisher: Option<String>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub post_logout_redirect_uris: Option<Vec<String>>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub dpop_bound_access_tokens: Option<bool>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub require_pushed_authorization_requests: Option<bool>,
+    /// The MCP server that a user-defined client is. It exchanges only tokens that are for that.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub resource: Option<String>,
 }
 
 impl Metadata {
@@ -170,9 +185,10 @@ impl Client {
             .sent(grant)
             .expected(text::join(&self.metadata.grant_types, " or "));
         Err(match grant {
-            GrantType::ClientCredentials if !self.may_introspect_any_token() => refusal.fix(
-                "Register a confidential client: anteroom client add --name NAME --grant client_credentials",
-            ),
+            _ if grant.is_restricted() && !self.may_introspect_any_token() => refusal.fix(format!(
+                "Register a confidential client: anteroom client add --name NAME --grant {}",
+                grant.short_name()
+            )),
             _ => refusal.remedy(self.grant_remedy(grant)),
         })
     }
@@ -198,6 +214,7 @@ impl Client {
 
     fn grant_remedy(&self, grant_type: GrantType) -> Option<Remedy> {
         let step = Step::AddGrantType { client_id: self.id.clone(), grant_type };
-        (self.kind != ClientKind::Cimd).then(|| Remedy::new(format!("Allow {grant_type}"), step))
+        (self.kind != ClientKind::Cimd)
+            .then(|| Remedy::new(format!("Allow {}", grant_type.short_name()), step))
     }
 }

@@ -10,7 +10,7 @@ use super::{AuthMethod, ClientKind, Metadata, scope_policy};
 use crate::explain::{Checks, Reason, Refusal};
 use crate::policy::Policy;
 use crate::text::{self, json::Object};
-use crate::values::{GrantType, Scopes, Tier};
+use crate::values::{GrantType, Resource, Scopes, Tier};
 
 /// A new client, or a change to one. Whatever is left out keeps its default or its present value.
 #[derive(Debug, Clone, Default, Serialize, Deserialize, JsonSchema, TS)]
@@ -28,6 +28,11 @@ pub struct Draft {
     pub jwks_uri: Option<String>,
     pub client_uri: Option<String>,
     pub logo_uri: Option<String>,
+    /// The MCP server that the client is, whose tokens alone it may exchange.
+    pub resource: Option<String>,
+    pub post_logout_redirect_uris: Option<Vec<String>>,
+    pub dpop_bound_access_tokens: Option<bool>,
+    pub require_pushed_authorization_requests: Option<bool>,
 }
 
 /// A new client is confidential, with the code and refresh grants and the read scopes.
@@ -74,7 +79,8 @@ impl Draft {
             scope: members.scope(),
             jwks,
             jwks_uri,
-            ..members.descriptive_members()
+            resource: resource(&mut members),
+            ..members.optional_members()
         };
 
         if metadata.client_name.is_none() {
@@ -91,17 +97,29 @@ impl Draft {
     }
 }
 
+fn resource(members: &mut MemberReader) -> Option<String> {
+    let parsed = members.string("resource")?.trim().parse::<Resource>();
+    let parsed = parsed.map_err(|refusal| refusal.at("$.resource"));
+    members.checks.collect(parsed).map(|resource| resource.to_string())
+}
+
 fn check_grants(metadata: &Metadata, checks: &mut Checks) {
     let has = |grant| metadata.grant_types.contains(&grant);
     let is_public = metadata.token_endpoint_auth_method == AuthMethod::None;
-    let refuse = |why| Reason::GrantTypeNotAllowed.because(why).at("$.grant_types");
+    let refuse = |why: &str| Reason::GrantTypeNotAllowed.because(why).at("$.grant_types");
     if metadata.grant_types.is_empty() {
         checks.fail(refuse("The client has no grant.").fix("Give it at least one."));
-    } else if has(GrantType::RefreshToken) && !has(GrantType::AuthorizationCode) {
-        let refusal = refuse("refresh_token is of no use without authorization_code.");
-        checks.fail(refusal.fix("Add authorization_code, or drop refresh_token."));
-    } else if has(GrantType::ClientCredentials) && is_public {
-        let refusal = refuse("A public client cannot use client_credentials.");
+    } else if has(GrantType::RefreshToken)
+        && !has(GrantType::AuthorizationCode)
+        && !has(GrantType::DeviceCode)
+    {
+        let refusal =
+            refuse("refresh_token is of no use without authorization_code or device_code.");
+        checks.fail(refusal.fix("Add one of them, or drop refresh_token."));
+    } else if let Some(grant) =
+        metadata.grant_types.iter().find(|it| is_public && it.is_restricted())
+    {
+        let refusal = refuse(&format!("A public client cannot use {}.", grant.short_name()));
         checks.fail(refusal.fix("Make it confidential, or drop the grant."));
     } else {
         checks.pass("grant_type", text::join(&metadata.grant_types, ", "));

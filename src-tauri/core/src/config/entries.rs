@@ -1,13 +1,15 @@
 //! Each kind of entry in a config file. Every member is asked for before any is found missing, so
 //! that none is mistaken for unknown.
 
+use serde_json::Value;
+
 use super::reader::{Member, Source, Table};
 use super::{Client, Document, Entry, Place, Scope, User};
 use crate::client::{AuthMethod, user_defined::Draft};
 use crate::mcp::gateway::Gateway;
 use crate::settings::{self, Input, Layers, Setting};
 use crate::text::{self, json};
-use crate::values::{Scopes, limits};
+use crate::values::{Scopes, limits, trust::TrustedIssuer};
 
 pub(super) fn settings(table: Table, source: &Source) -> Vec<Entry<(Setting, String)>> {
     let read = |member: &Member| {
@@ -107,6 +109,17 @@ pub(super) fn client(table: &mut Table) -> Option<Client> {
     Some(Client { id, draft: Draft { client_name, ..draft }, secret_env, disabled, claims })
 }
 
+fn key_set(member: Member) -> Option<Value> {
+    let text = member.text()?;
+    match json::strict(text.as_bytes(), limits::JSON_DEPTH) {
+        Ok(keys) => Some(keys),
+        Err(error) => {
+            let cause = json::explain(text.as_bytes(), &error);
+            member.report(format!("is not JSON: {cause} of the string"))
+        }
+    }
+}
+
 fn draft(table: &mut Table) -> Draft {
     let uris = |member: Member| {
         if member.is_array() {
@@ -118,26 +131,23 @@ fn draft(table: &mut Table) -> Draft {
     let grants = |member: Member| {
         member.list()?.iter().map(|grant| member.read(grant, str::parse)).collect()
     };
-    let json = |member: Member| {
-        let text = member.text()?;
-        match json::strict(text.as_bytes(), limits::JSON_DEPTH) {
-            Ok(keys) => Some(keys),
-            Err(error) => {
-                let cause = json::explain(text.as_bytes(), &error);
-                member.report(format!("is not JSON: {cause} of the string"))
-            }
-        }
-    };
+    let switch = |member: Member| member.switch();
     Draft {
         client_name: None,
         redirect_uris: table.optional(&["redirect_uris", "redirect_uri"]).and_then(uris),
         grant_types: table.optional(&["grant_types", "grants"]).and_then(grants),
         scope: table.optional(&["scope", "scopes"]).and_then(|it| scopes(&it)).map(String::from),
         token_endpoint_auth_method: auth_method(table),
-        jwks: table.optional(&["jwks"]).and_then(json),
+        jwks: table.optional(&["jwks"]).and_then(key_set),
         jwks_uri: text(table.optional(&["jwks_uri"])),
         client_uri: text(table.optional(&["client_uri"])),
         logo_uri: text(table.optional(&["logo_uri"])),
+        resource: text(table.optional(&["resource"])),
+        post_logout_redirect_uris: table.optional(&["post_logout_redirect_uris"]).and_then(uris),
+        dpop_bound_access_tokens: table.optional(&["dpop_bound_access_tokens"]).and_then(switch),
+        require_pushed_authorization_requests: table
+            .optional(&["require_pushed_authorization_requests"])
+            .and_then(switch),
     }
 }
 
@@ -181,4 +191,23 @@ pub(super) fn gateway(table: &mut Table) -> Option<Gateway> {
     let tools = rules.filter_map(|rule| Some((rule.name.to_owned(), scopes(rule)?))).collect();
     let gateway = Gateway { name: name?, url: url?, scope: scope.unwrap_or_default(), tools };
     gateway.checked().map_or_else(|(member, problem)| table.report_at(member, problem), Some)
+}
+
+pub(super) fn issuer(table: &mut Table) -> Option<TrustedIssuer> {
+    // A subject or a URI may contain a comma, so one string is one entry.
+    let entries = |member: Member| {
+        if member.is_array() { member.list() } else { member.text().map(|it| vec![it]) }
+    };
+    let issuer = text(table.required(&["url", "issuer"]));
+    let purpose = table.required(&["for", "purpose"]).and_then(|member| member.word());
+    let jwks = table.optional(&["jwks"]).and_then(key_set);
+    let subjects = table.optional(&["subjects", "subject"]).and_then(entries).unwrap_or_default();
+    let resources =
+        table.optional(&["resources", "resource"]).and_then(entries).unwrap_or_default();
+    let scope = table.optional(&["scope", "scopes"]).and_then(|it| scopes(&it)).unwrap_or_default();
+    let entry =
+        TrustedIssuer { issuer: issuer?, purpose: purpose?, jwks, subjects, resources, scope };
+    entry
+        .check()
+        .map_or_else(|(member, problem)| table.report_at(member, problem), |()| Some(entry))
 }

@@ -1,4 +1,4 @@
-//! `anteroom.toml`: settings, scopes, users, clients, local documents and gateways, as code.
+//! `anteroom.toml`: settings, scopes, users, clients, local documents, gateways and issuers, as code.
 
 mod entries;
 mod reader;
@@ -12,7 +12,7 @@ use crate::client::user_defined::Draft;
 use crate::mcp::gateway::Gateway;
 use crate::settings::Setting;
 use crate::text::json::Object;
-use crate::values::Tier;
+use crate::values::{Tier, trust::TrustedIssuer};
 
 #[derive(Debug, Clone, Default)]
 pub struct Config {
@@ -22,6 +22,7 @@ pub struct Config {
     pub clients: Vec<Entry<Client>>,
     pub documents: Vec<Entry<Document>>,
     pub gateways: Vec<Entry<Gateway>>,
+    pub issuers: Vec<Entry<TrustedIssuer>>,
 }
 
 #[derive(Debug, Clone)]
@@ -104,6 +105,7 @@ impl Config {
             clients: section(&mut root, &["clients", "client"], entries::client),
             documents: section(&mut root, &["documents", "document"], entries::document),
             gateways: section(&mut root, &["gateways", "gateway"], entries::gateway),
+            issuers: section(&mut root, &["issuers", "issuer"], entries::issuer),
         };
         root.finish();
 
@@ -113,14 +115,24 @@ impl Config {
         mistakes.extend(repeats(&config.users, |user| format!("The user {}", user.id)));
         mistakes.extend(repeats(&config.clients, |client| format!("The client {}", client.id)));
         mistakes.extend(repeats(&config.gateways, |it| format!("The gateway {}", it.name)));
+        mistakes.extend(repeats(&config.issuers, |it| {
+            format!("The {} issuer {}", it.purpose, it.issuer)
+        }));
         mistakes.sort();
         if mistakes.is_empty() { Ok(config) } else { Err(mistakes) }
     }
 
     pub fn is_empty(&self) -> bool {
-        let Self { settings, scopes, users, clients, documents, gateways } = self;
-        [settings.len(), scopes.len(), users.len(), clients.len(), documents.len(), gateways.len()]
-            == [0; 6]
+        let Self { settings, scopes, users, clients, documents, gateways, issuers } = self;
+        [
+            settings.len(),
+            scopes.len(),
+            users.len(),
+            clients.len(),
+            documents.len(),
+            gateways.len(),
+            issuers.len(),
+        ] == [0; 7]
     }
 
     /// The environment variables from which secrets are to be read.

@@ -52,6 +52,14 @@ impl Config {
                 "scope": (!gateway.scope.is_empty()).then_some(&gateway.scope),
                 "tools": (!gateway.tools.is_empty()).then_some(&gateway.tools),
             })),
+            "issuers": each(&self.issuers, |entry| json!({
+                "url": entry.issuer,
+                "for": entry.purpose,
+                "jwks": entry.jwks.as_ref().map(json::printable),
+                "subjects": (!entry.subjects.is_empty()).then_some(&entry.subjects),
+                "resources": (!entry.resources.is_empty()).then_some(&entry.resources),
+                "scope": (!entry.scope.is_empty()).then_some(&entry.scope),
+            })),
         });
         drop_nulls(&mut file);
         toml::to_string(&file)

@@ -5,6 +5,7 @@ pub(crate) mod parse;
 mod reason;
 mod refusal;
 mod remedy;
+pub mod trust;
 
 pub use checks::{Check, Checks, Verdict};
 pub use reason::{OAuthError, Reason};

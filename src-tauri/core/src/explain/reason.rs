@@ -19,6 +19,14 @@ crate::words! {
         AccessDenied = "access_denied",
         LoginRequired = "login_required",
         ConsentRequired = "consent_required",
+        AuthorizationPending = "authorization_pending",
+        SlowDown = "slow_down",
+        ExpiredToken = "expired_token",
+        InvalidRequestUri = "invalid_request_uri",
+        InvalidDpopProof = "invalid_dpop_proof",
+        UseDpopNonce = "use_dpop_nonce",
+        InvalidSoftwareStatement = "invalid_software_statement",
+        UnapprovedSoftwareStatement = "unapproved_software_statement",
         ServerError = "server_error",
         TemporarilyUnavailable = "temporarily_unavailable",
     }
@@ -76,7 +84,7 @@ impl Reason {
             }
             Self::RequestMethod => 405,
             Self::RequestTooLarge => 413,
-            Self::RegistrationRateLimited => 429,
+            Self::RegistrationRateLimited | Self::RequestRateLimited => 429,
             Self::GatewayUnreachable | Self::GatewayUnfit => 502,
             _ => return None,
         })
@@ -118,8 +126,11 @@ reasons! {
         "A parameter has one of the values that the server supports.",
         "Correct the value, or leave the parameter out.";
     RequestObject = "request.object", RequestNotSupported, "OpenID Connect Core §6",
-        "Request objects and pushed requests are not supported.",
-        "Send the parameters in the query.";
+        "Request objects are not supported, and a request_uri comes from this server's PAR endpoint.",
+        "Send the parameters in the query, or push them.";
+    RequestRateLimited = "request.rate_limited", TemporarilyUnavailable, "RFC 8628 §5.1; RFC 9126 §2.3",
+        "An address has a limit on wrong user codes, and on an exposed server, on pushed and device requests.",
+        "Wait, and try again.";
 
     ClientUnknown = "client.unknown", InvalidClient, "OAuth 2.1 §2.2",
         "A client_id is registered here, or is the https URL of a metadata document.",
@@ -231,7 +242,7 @@ reasons! {
         "A client on the user's machine registers as native. Anteroom does not insist; OpenID providers may.",
         "Add application_type: native.";
     MetadataNoGrant = "metadata.no_grant", InvalidClientMetadata, "RFC 7591 §2.1",
-        "DCR and CIMD clients use the authorization code grant, with the response type code.",
+        "DCR and CIMD clients use the authorization code grant with the response type code, the device grant, or jwt-bearer.",
         "List authorization_code and code. For client_credentials, register with: anteroom client add.";
     MetadataKeys = "metadata.keys", InvalidClientMetadata, "RFC 7591 §2",
         "A private_key_jwt client gives public keys in one of jwks and jwks_uri.",
@@ -269,7 +280,7 @@ reasons! {
         "The grants are authorization_code, refresh_token and client_credentials.",
         "Use authorization_code, refresh_token or client_credentials.";
     GrantTypeNotAllowed = "grant_type.not_allowed", UnauthorizedClient, "OAuth 2.1 §3.2.4",
-        "A client uses the grants that it registered. Only confidential user-defined clients get client_credentials.",
+        "A client uses the grants that it registered. Only confidential user-defined clients get client_credentials and token exchange.",
         "Add the grant to the client's grant_types.";
 
     PkceMissing = "pkce.missing", InvalidRequest, "OAuth 2.1 §4.1.1",
@@ -416,7 +427,7 @@ reasons! {
         "On a 403, drop the refresh token and send the user through /authorize with the challenge's scopes.";
 
     TokenMissing = "token.missing", InvalidToken, "RFC 6750 §3.1",
-        "A protected resource takes a Bearer token in the Authorization header, and nowhere else.",
+        "A protected resource takes a Bearer or DPoP token in the Authorization header, and nowhere else.",
         "Follow the challenge's resource_metadata to sign in.";
     TokenMalformed = "token.malformed", InvalidToken, "RFC 9068 §4",
         "An access token is a JWT of type at+jwt. An ID token or a refresh token cannot be used as one.",
@@ -445,6 +456,119 @@ reasons! {
     TokenOtherClient = "token.other_client", InvalidGrant, "RFC 7009 §2.1, RFC 7662 §4",
         "A client uses, revokes and inspects its own tokens. A confidential user-defined client may inspect any.",
         "Authenticate as the client that the token was issued to.";
+
+    DevicePending = "device.pending", AuthorizationPending, "RFC 8628 §3.5",
+        "A device gets its tokens once the user has approved it.",
+        "Wait for the interval, and poll again.";
+    DeviceSlowDown = "device.slow_down", SlowDown, "RFC 8628 §3.5",
+        "A device waits for the interval between polls, which each slow_down makes 5 seconds longer.",
+        "Add 5 seconds to the interval, for every later poll too.";
+    DeviceExpired = "device.expired", ExpiredToken, "RFC 8628 §3.5",
+        "A device code lasts 10 minutes.",
+        "Stop polling, and start again when the user is ready.";
+    DeviceUnknown = "device.unknown", InvalidGrant, "RFC 8628 §3.4",
+        "A device code was issued here, and is redeemed once.",
+        "Start again at the device authorization endpoint.";
+    DeviceUserCode = "device.user_code", InvalidRequest, "RFC 8628 §3.3",
+        "The user enters the code that a device is showing, once and within 10 minutes.",
+        "Compare it with the device, or start again there.";
+
+    ParRequired = "par.required", InvalidRequest, "RFC 9126 §4",
+        "With OAUTH_REQUIRE_PAR, or the client's require_pushed_authorization_requests, a request is pushed first.",
+        "Post the parameters to pushed_authorization_request_endpoint, and send the request_uri that it returns.";
+    ParNested = "par.nested", InvalidRequest, "RFC 9126 §2.1",
+        "A pushed request has no request_uri.",
+        "Push the parameters themselves.";
+    ParRequestUri = "par.request_uri", InvalidRequestUri, "RFC 9126 §2.2, §4",
+        "A request_uri is used by the client that pushed it, within 90 seconds, for one sign-in.",
+        "Push the request again.";
+
+    LogoutHint = "logout.hint", InvalidRequest, "OpenID Connect RP-Initiated Logout §2",
+        "id_token_hint is an ID token from this server, for the client in client_id. It may have expired.",
+        "Send the ID token of the sign-in, or only client_id.";
+    LogoutRedirectUri = "logout.redirect_uri", InvalidRequest, "OpenID Connect RP-Initiated Logout §3",
+        "post_logout_redirect_uri is exactly one of the client's post_logout_redirect_uris.",
+        "Register it, and name the client by id_token_hint or client_id.";
+
+    DpopMissing = "dpop.missing", InvalidDpopProof, "RFC 9449 §5.2, §7.1",
+        "A proof comes with a bound token or grant, from a client with dpop_bound_access_tokens, and under OAUTH_DPOP=required.",
+        "Send a proof in the DPoP header.";
+    DpopMalformed = "dpop.malformed", InvalidDpopProof, "RFC 9449 §4.3",
+        "There is one DPoP header. It is a JWT of type dpop+jwt, with an asymmetric alg and a public jwk.",
+        "Correct the header of the proof.";
+    DpopSignature = "dpop.signature", InvalidDpopProof, "RFC 9449 §4.3",
+        "A proof is signed by the key in its own jwk.",
+        "Put the public half of the signing key in jwk.";
+    DpopClaims = "dpop.claims", InvalidDpopProof, "RFC 9449 §4.2, §4.3",
+        "A proof has a jti, this request's method and URL, an iat within 5 minutes, and beside an access token, its hash.",
+        "Make a new proof for each request.";
+    DpopReplayed = "dpop.replayed", InvalidDpopProof, "RFC 9449 §11.1",
+        "A proof is used once.",
+        "Make a new proof, with a new jti, for each request and each retry.";
+    DpopNonce = "dpop.nonce", UseDpopNonce, "RFC 9449 §8, §9",
+        "With OAUTH_DPOP_NONCE, a proof holds a recent nonce. The authorization server and the resources each have their own.",
+        "Repeat the request, with this answer's DPoP-Nonce as the proof's nonce.";
+    DpopOtherKey = "dpop.other_key", InvalidGrant, "RFC 9449 §5, §7.1, §10",
+        "A bound code, grant or token is used only with a proof by the key that it is bound to.",
+        "Keep the key for as long as its tokens. If it is lost, sign in again.";
+    DpopScheme = "dpop.scheme", InvalidToken, "RFC 9449 §7.1, §7.2",
+        "A bound token is sent under the scheme DPoP, and any other under Bearer, which OAUTH_DPOP=required refuses.",
+        "Use the token response's token_type as the scheme.";
+    DpopOff = "dpop.off", InvalidRequest, "Anteroom",
+        "With OAUTH_DPOP=off, no token is bound, and no bound one is taken.",
+        "Use Bearer tokens, or change OAUTH_DPOP.";
+
+    IssuerUntrusted = "issuer.untrusted", InvalidGrant, "RFC 7523 §3; RFC 7591 §2.3",
+        "An operator has trusted the iss of the JWT, exactly as it is spelled, for this kind of JWT.",
+        "Trust the issuer only if you know it.";
+    IssuerKeys = "issuer.keys", InvalidGrant, "OpenID Connect Discovery §4; RFC 8414 §3",
+        "Unless an operator gave its keys, an issuer's metadata has the same issuer, and a jwks_uri.",
+        "Mend the metadata, or give the keys: anteroom issuer add URL --for PURPOSE --jwks FILE";
+    IssuerSignature = "issuer.signature", InvalidGrant, "RFC 7523 §3",
+        "The JWT is signed by one of its issuer's keys.",
+        "Sign it with a published key, and name that in the header's kid.";
+    IssuerRules = "issuer.rules", InvalidGrant, "RFC 7523 §3; MCP, Workload Identity Federation",
+        "A trusted issuer speaks only for the subjects, resources and scopes that an operator listed.",
+        "Ask for what is listed, or list more.";
+
+    GrantMalformed = "grant.malformed", InvalidGrant, "RFC 7523 §2.1; ID-JAG §3.1",
+        "The assertion is a signed JWT. An ID-JAG's typ is oauth-id-jag+jwt, and a workload's is JWT or absent.",
+        "Send the JWT as its issuer made it.";
+    GrantClaims = "grant.claims", InvalidGrant, "RFC 7523 §3; ID-JAG §4.4.1",
+        "The assertion has iss, sub, jti and iat, this server as aud, and an exp in the future. An ID-JAG's client_id is the client that presents it.",
+        "Ask the issuer for a JWT that is meant for this server.";
+    GrantReplayed = "grant.replayed", InvalidGrant, "ID-JAG §4.4.4",
+        "Anteroom takes each ID-JAG once.",
+        "Ask the identity provider for a new one.";
+    GrantSubjectTaken = "grant.subject_taken", InvalidGrant, "RFC 9068 §5",
+        "A workload's sub is no user's and no client's, and a foreign user's is no client's, so that none passes for another.",
+        "Rename the user or the client.";
+    GrantPublicClient = "grant.public_client", InvalidClient, "ID-JAG §4.4; MCP, Enterprise-Managed Authorization",
+        "A client that redeems an ID-JAG authenticates, or proves the grant's key. MCP excuses only a CIMD client.",
+        "Use a confidential client.";
+
+    ExchangeRequest = "exchange.request", InvalidRequest, "RFC 8693 §2.1; ID-JAG §4.3",
+        "Each token comes with its type. An access token is exchanged for another, and an ID token or a refresh token for an ID-JAG.",
+        "Correct the token types.";
+    ExchangeToken = "exchange.token", InvalidRequest, "RFC 8693 §2.2.2",
+        "The subject token and the actor token are active tokens from this server, of the types that the request names.",
+        "Send a current token.";
+    ExchangeNotMeant = "exchange.not_meant", InvalidRequest, "RFC 8693 §4.4, §5",
+        "A client exchanges a token that was meant for it, and acts only as the token's may_act allows.",
+        "Give the client its MCP server's URL: anteroom client edit ID --resource URL";
+    ExchangeAudience = "exchange.audience", InvalidTarget, "ID-JAG §4.3.3",
+        "An ID-JAG is for one authorization server, whose issuer is in OAUTH_ID_JAG_AUDIENCES.",
+        "Send the authorization server's issuer as audience, and the MCP server's URL as resource.";
+
+    StatementInvalid = "statement.invalid", InvalidSoftwareStatement, "RFC 7591 §2.3, §3.2.2",
+        "A software statement is a current JWT with an iss, signed by one of that issuer's keys.",
+        "Get a new statement from the software's publisher.";
+    StatementUnbound = "statement.unbound", UnapprovedSoftwareStatement, "Anteroom",
+        "Anyone can copy a statement, so it verifies only a client whose id or redirect URIs it names.",
+        "Put redirect_uris, or the document's URL as client_id, in the statement.";
+    StatementRequired = "statement.required", UnauthorizedClient, "Anteroom",
+        "With OAUTH_REQUIRE_SOFTWARE_STATEMENT, a trusted publisher has verified each DCR and CIMD client.",
+        "Put the publisher's software_statement in the registration or the document.";
 
     RegistrationOff = "registration.off", AccessDenied, "Anteroom",
         "With OAUTH_DCR_MODE=off, clients cannot register themselves.",
@@ -591,6 +715,9 @@ reasons! {
     ProbeProxyConsent = "probe.proxy_consent", InvalidRequest, "MCP, Security Best Practices",
         "A proxy that uses one upstream client for all of its own asks the user's consent for each of them.",
         "Show a consent page before the redirect upstream. In fastmcp, leave require_authorization_consent on.";
+    ProbeDpop = "probe.dpop", InvalidDpopProof, "RFC 9449 §4.3, §7",
+        "A server that advertises DPoP takes a bound token with a valid proof by its key, and in no other way.",
+        "Verify the proof's typ, signature, htm, htu, iat and ath, compare its key with cnf.jkt, and refuse a token with cnf under Bearer.";
     ProbeControl = "probe.control", TemporarilyUnavailable, "Anteroom",
         "A refusal proves something only while the server takes the same request with a good token.",
         "See the server's log. If it limits requests, raise the limit while you probe.";

@@ -4,7 +4,7 @@ use ts_rs::TS;
 
 use super::refusal::is_description_char;
 use crate::settings::{Setting, Settings};
-use crate::values::{GrantType, Tier, shell::Shell};
+use crate::values::{GrantType, Tier, shell::Shell, trust::Purpose};
 
 /// What an operator can do about a refusal: a button in the console, a command in a message.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize, JsonSchema, TS)]
@@ -18,15 +18,51 @@ pub struct Remedy {
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize, JsonSchema, TS)]
 #[serde(tag = "step", rename_all = "snake_case")]
 pub enum Step {
-    AddScope { name: String, tier: Tier },
-    SetSetting { name: Setting, value: String },
-    AddToSetting { name: Setting, items: Vec<String> },
-    RemoveFromSetting { name: Setting, items: Vec<String> },
-    AddClientScopes { client_id: String, scopes: Vec<String> },
-    AddRedirectUri { client_id: String, redirect_uri: String },
-    AddGrantType { client_id: String, grant_type: GrantType },
-    ApproveClient { client_id: String },
-    EnableClient { client_id: String },
+    AddScope {
+        name: String,
+        tier: Tier,
+    },
+    SetSetting {
+        name: Setting,
+        value: String,
+    },
+    AddToSetting {
+        name: Setting,
+        items: Vec<String>,
+    },
+    RemoveFromSetting {
+        name: Setting,
+        items: Vec<String>,
+    },
+    AddClientScopes {
+        client_id: String,
+        scopes: Vec<String>,
+    },
+    AddRedirectUri {
+        client_id: String,
+        redirect_uri: String,
+    },
+    AddGrantType {
+        client_id: String,
+        grant_type: GrantType,
+    },
+    ApproveClient {
+        client_id: String,
+    },
+    EnableClient {
+        client_id: String,
+    },
+    AddPostLogoutRedirectUri {
+        client_id: String,
+        redirect_uri: String,
+    },
+    TrustIssuer {
+        issuer: String,
+        purpose: Purpose,
+        subject: Option<String>,
+        resources: Vec<String>,
+        scopes: Vec<String>,
+    },
 }
 
 impl Remedy {
@@ -101,10 +137,25 @@ impl Step {
                 (&["client", "edit", client_id, "--add-redirect-uri", redirect_uri], &[])
             }
             Self::AddGrantType { client_id, grant_type } => {
-                (&["client", "edit", client_id, "--add-grant", grant_type.as_str()], &[])
+                (&["client", "edit", client_id, "--add-grant", grant_type.short_name()], &[])
             }
             Self::ApproveClient { client_id } => (&["client", "approve", client_id], &[]),
             Self::EnableClient { client_id } => (&["client", "enable", client_id], &[]),
+            Self::AddPostLogoutRedirectUri { client_id, redirect_uri } => (
+                &["client", "edit", client_id, "--add-post-logout-redirect-uri", redirect_uri],
+                &[],
+            ),
+            Self::TrustIssuer { issuer, purpose, subject, resources, scopes } => {
+                let flags = [
+                    ("--subject", subject.as_slice()),
+                    ("--resource", resources),
+                    ("--scope", scopes),
+                ];
+                let pairs = flags.iter().flat_map(|&(flag, values)| {
+                    values.iter().flat_map(move |value| [flag.to_owned(), value.clone()])
+                });
+                (&["issuer", "add", issuer, "--for", purpose.as_str()], &pairs.collect::<Vec<_>>())
+            }
         };
         words.iter().map(|&word| word.to_owned()).chain(items.iter().cloned()).collect()
     }

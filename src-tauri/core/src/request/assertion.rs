@@ -6,14 +6,13 @@ use super::Params;
 use crate::explain::{Reason, Refusal};
 use crate::policy::Policy;
 use crate::text::json;
+pub use crate::values::jwt::ALGORITHMS;
 use crate::values::{jwt::Jwt, paths, time::Timestamp};
 
 pub const TYPE: &str = "urn:ietf:params:oauth:client-assertion-type:jwt-bearer";
-pub const ALGORITHMS: [&str; 10] =
-    ["RS256", "RS384", "RS512", "PS256", "PS384", "PS512", "ES256", "ES384", "EdDSA", "Ed25519"];
-const CLOCK_SKEW: Duration = Duration::from_mins(1);
+pub(super) const CLOCK_SKEW: Duration = Duration::from_mins(1);
 /// This bounds how long a used assertion has to be remembered.
-const MAX_LIFETIME: Duration = Duration::from_hours(24);
+pub(super) const MAX_LIFETIME: Duration = Duration::from_hours(24);
 
 pub struct Assertion(pub Jwt);
 
@@ -86,9 +85,7 @@ impl Assertion {
             return Err(refuse("aud", "does not name this server", issuer.as_str()));
         }
 
-        let time = |claim: &str| {
-            claims[claim].as_f64().map(|seconds| Timestamp::from_seconds(seconds as i64))
-        };
+        let time = |claim| self.0.time(claim);
         let after_now = format!("a little after {}", now.seconds());
         let expiry = time("exp").ok_or_else(|| refuse("exp", "is missing", &after_now))?;
         if expiry + CLOCK_SKEW <= now {

@@ -8,10 +8,13 @@ use super::pkce::CodeChallenge;
 use super::{Params, redirect_uri, resource};
 use crate::client::scope_policy::{self, Decision};
 use crate::client::{Client, ClientKind, redirect};
-use crate::explain::{Checks, OAuthError, Reason, Refusal};
+use crate::explain::{Checks, OAuthError, Reason, Refusal, Remedy, Step};
 use crate::policy::Policy;
+use crate::settings::Setting;
 use crate::text::json;
 use crate::values::{GrantType, Issuer, Resource, Scopes, limits};
+
+crate::words! { ResponseMode { Query = "query", FormPost = "form_post", } }
 
 /// Where the authorization response goes. Until it is known, errors are shown, not redirected.
 #[derive(Debug, Clone)]
@@ -28,6 +31,21 @@ impl Callback {
         let (uri, url) =
             chosen.map_err(|refusal| params.explain_absence("redirect_uri", refusal))?;
         Ok(Self { uri, url, state: params.all("state").first().map(|&state| state.into()) })
+    }
+
+    /// A mode that is not supported at all is refused by [`Authorization::check`], in the query.
+    pub fn response_mode(&self, params: &Params) -> Result<ResponseMode, Refusal> {
+        if params.all("response_mode") != [ResponseMode::FormPost.as_str()] {
+            return Ok(ResponseMode::Query);
+        }
+        if matches!(self.url.scheme(), "http" | "https") {
+            return Ok(ResponseMode::FormPost);
+        }
+        Err(Reason::RequestBadParameter
+            .because("A form cannot be posted to an app's own scheme.")
+            .sent(ResponseMode::FormPost)
+            .expected(ResponseMode::Query)
+            .fix("Leave response_mode out."))
     }
 
     /// The URI with its own query kept, and [`Self::parameters`] after that.
@@ -108,14 +126,51 @@ impl Authorization {
         check_response_type(params, checks)?;
         client.check_grant(GrantType::AuthorizationCode, checks)?;
         let challenge = CodeChallenge::of_client(client, params, &policy.settings, checks)?;
+        Ok(Self { challenge, ..Self::of_access(client, params, policy, checks)? })
+    }
+
+    /// The same for a device, which has neither a redirect nor PKCE (RFC 8628 §3.1).
+    pub fn of_device(
+        client: &Client,
+        params: &Params,
+        policy: &Policy,
+        checks: &mut Checks,
+    ) -> Result<Self, Refusal> {
+        client.check_grant(GrantType::DeviceCode, checks)?;
+        Self::of_access(client, params, policy, checks)
+    }
+
+    fn of_access(
+        client: &Client,
+        params: &Params,
+        policy: &Policy,
+        checks: &mut Checks,
+    ) -> Result<Self, Refusal> {
         let resources =
             resource::requested(&params.all("resource"), policy.default_resource(), checks)?;
         let asked: Scopes = params.optional("scope")?.unwrap_or_default().parse()?;
         let scopes = scope_policy::decide(client, &asked, policy, checks)?;
         let nonce = params.optional("nonce")?.map(str::to_owned);
         check_claims_fit(&resources, &scopes.granted, nonce.as_deref())?;
-        Ok(Self { challenge, resources, scopes, nonce })
+        Ok(Self { challenge: CodeChallenge::default(), resources, scopes, nonce })
     }
+}
+
+/// Refuses a request that was not pushed, where it has to be (RFC 9126 §4).
+pub fn check_push_not_required(client: &Client, policy: &Policy) -> Result<(), Refusal> {
+    let refuse = |who: &str| {
+        let description = format!("The request was not pushed, which {who} demands.");
+        Reason::ParRequired.because(description).sent("the parameters").expected("a request_uri")
+    };
+    if client.metadata.require_pushed_authorization_requests == Some(true) {
+        return Err(refuse("the client's own metadata"));
+    }
+    if policy.settings.require_par {
+        let step = Step::SetSetting { name: Setting::RequirePar, value: "false".into() };
+        let remedy = Remedy::new("Allow requests that are not pushed", step);
+        return Err(refuse("OAUTH_REQUIRE_PAR").remedy(remedy.unless_locked(&policy.settings)));
+    }
+    Ok(())
 }
 
 /// A token that is too large to come back in a request could never be revoked.
@@ -157,10 +212,12 @@ fn check_response_type(params: &Params, checks: &mut Checks) -> Result<(), Refus
         let refusal = Reason::ResponseTypeUnsupported.because(description);
         return Err(refusal.sent_parameter(sent).expected("code"));
     }
-    if let Some(mode) = params.optional("response_mode")?.filter(|&mode| mode != "query") {
-        let description =
-            format!("The response_mode {mode} is not supported: the only one is query.");
-        return Err(Reason::RequestBadParameter.because(description).sent(mode).expected("query"));
+    if let Some(mode) =
+        params.optional("response_mode")?.filter(|&it| ResponseMode::from_word(it).is_none())
+    {
+        let description = format!("The response_mode {mode} is not supported.");
+        let refusal = Reason::RequestBadParameter.because(description).sent(mode);
+        return Err(refusal.expected(ResponseMode::WORDS.join(" or ")));
     }
     checks.pass("response_type", "code");
     Ok(())

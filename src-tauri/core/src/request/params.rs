@@ -18,8 +18,9 @@ impl Params {
     pub fn parse(encoded: &[u8]) -> Result<Self, Refusal> {
         let mut params = Self::default();
         for (name, value) in url::form_urlencoded::parse(encoded) {
-            // `token` may be as long as any token that the server issues.
-            let limit = if name == "token" { limits::BODY_BYTES } else { limits::PARAMETER_BYTES };
+            // These may be as long as any token that the server issues.
+            let is_token = matches!(&*name, "token" | "subject_token" | "actor_token");
+            let limit = if is_token { limits::BODY_BYTES } else { limits::PARAMETER_BYTES };
             if value.is_empty() {
                 if params.empty.len() < limits::PARAMETERS {
                     params.empty.push(name.into_owned());
@@ -62,6 +63,19 @@ impl Params {
         }
         self.pairs.extend(audiences.into_iter().map(|api| ("audience".into(), api)));
         self.pairs.retain(|(_, value)| !value.is_empty());
+        self
+    }
+
+    /// Only the parameters whose names `keep` accepts.
+    pub fn filter(&self, keep: impl Fn(&str) -> bool) -> Self {
+        let pairs = self.pairs.iter().filter(|(name, _)| keep(name)).cloned().collect();
+        Self { pairs, ..Self::default() }
+    }
+
+    /// The same, with `value` as the only one of `name`.
+    pub fn with(mut self, name: &str, value: &str) -> Self {
+        self.pairs.retain(|(found, _)| found != name);
+        self.pairs.push((name.into(), value.into()));
         self
     }
 

@@ -9,8 +9,8 @@ use crate::client::{AuthMethod, Client};
 use crate::explain::{Checks, OAuthError, Reason, Refusal, Remedy, Step};
 use crate::settings::{RequirePkce, Setting, Settings};
 
-/// It holds nothing for a confidential client that was allowed to send none.
-#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+/// It holds nothing for a device, and for a confidential client that was allowed to send none.
+#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
 pub struct CodeChallenge(Option<String>);
 
 impl CodeChallenge {

@@ -5,7 +5,7 @@ use crate::explain::{Checks, Reason, Refusal};
 use crate::text;
 use crate::values::{Resource, limits};
 
-fn parse_distinct(sent: &[&str]) -> Result<Vec<Resource>, Refusal> {
+pub fn parse_distinct(sent: &[&str]) -> Result<Vec<Resource>, Refusal> {
     if sent.len() > limits::RESOURCES {
         return Err(Reason::ResourceMalformed
             .because(format!("The request names {} resources.", sent.len()))

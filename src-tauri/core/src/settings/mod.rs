@@ -8,8 +8,8 @@ use std::collections::BTreeMap;
 use std::fmt;
 
 pub use table::{
-    AccessTokenFormat, DcrMode, ExcessScopes, RequirePkce, SecretsChoice, Setting, Settings,
-    SigningAlg,
+    AccessTokenFormat, DcrMode, DpopMode, ExcessScopes, RequirePkce, SecretsChoice, Setting,
+    Settings, SigningAlg,
 };
 pub use value::Input;
 pub(crate) use value::{parse_scopes, parse_switch};

@@ -10,6 +10,7 @@ use crate::values::{HostList, Issuer, IssuerPath, Origin, Proxy, Resource, Scope
 
 crate::words! { DcrMode { Open = "open", Review = "review", Token = "token", Off = "off", } }
 crate::words! { ExcessScopes { Trim = "trim", Refuse = "refuse", } }
+crate::words! { DpopMode { Optional = "optional", Required = "required", Off = "off", } }
 crate::words! { SigningAlg { Rs256 = "RS256", Es256 = "ES256", } }
 crate::words! { SecretsChoice { Auto = "auto", Keychain = "keychain", File = "file", } }
 
@@ -151,6 +152,18 @@ settings! {
         "For this long after a refresh, repeating it gets the same new refresh token. A later repeat ends the grant.";
         StrictAssertionAudience = "OAUTH_STRICT_ASSERTION_AUDIENCE", strict_assertion_audience: bool = "false",
         "A client assertion's aud has to be the issuer alone. Off: the endpoint's URL is accepted too.";
+    }
+    "Extensions" {
+        Dpop = "OAUTH_DPOP", dpop: DpopMode = "optional",
+        "A client may bind its tokens to a key with DPoP (optional), every client has to (required), or proofs are ignored (off).";
+        DpopNonce = "OAUTH_DPOP_NONCE", dpop_nonce: bool = "false",
+        "A DPoP proof has to hold a nonce from this server.";
+        RequirePar = "OAUTH_REQUIRE_PAR", require_par: bool = "false",
+        "Every authorization request has to be pushed first.";
+        RequireSoftwareStatement = "OAUTH_REQUIRE_SOFTWARE_STATEMENT", require_software_statement: bool = "false",
+        "Only DCR and CIMD clients that a trusted publisher has verified may register and sign in.";
+        IdJagAudiences = "OAUTH_ID_JAG_AUDIENCES", id_jag_audiences: Vec<Resource> = "" or "this issuer",
+        "The issuers of the servers for which Anteroom, as the identity provider, issues ID-JAGs.";
     }
     "Server" {
         Port = "ANTEROOM_PORT", port: u16 = "7591",

@@ -7,7 +7,9 @@ use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 use ts_rs::TS;
 
-use super::{AccessTokenFormat, DcrMode, ExcessScopes, RequirePkce, SecretsChoice, SigningAlg};
+use super::{
+    AccessTokenFormat, DcrMode, DpopMode, ExcessScopes, RequirePkce, SecretsChoice, SigningAlg,
+};
 use crate::text;
 use crate::values::{
     HostList, Issuer, IssuerPath, Origin, Proxy, Resource, Scopes, TokenProfile, time,
@@ -83,11 +85,13 @@ values! {
     Proxy: Input::Text, str::parse, Proxy::to_string;
     Vec<Origin>: Input::List, |list| text::items(list).map(str::parse).collect(), |list| text::join(list, " ");
     Resource: Input::Text, resource, Resource::to_string;
+    Vec<Resource>: Input::List, |list| text::items(list).map(resource).collect(), |list| text::join(list, " ");
     Scopes: Input::List, |list| parse_scopes(&text::join(text::items(list), " ")), Scopes::to_string;
     HostList: Input::List, str::parse, HostList::to_string;
     Vec<IpAddr>: Input::List, listeners, |list| text::join(list, " ");
     Vec<SocketAddr>: Input::List, name_servers, |list| text::join(list, " ");
     DcrMode: choice(Self::WORDS), str::parse, Self::to_string;
+    DpopMode: choice(Self::WORDS), str::parse, Self::to_string;
     ExcessScopes: choice(Self::WORDS), str::parse, Self::to_string;
     TokenProfile: choice(Self::WORDS), str::parse, Self::to_string;
     AccessTokenFormat: choice(Self::WORDS), str::parse, Self::to_string;

@@ -125,6 +125,15 @@ pub fn shell_word(word: &str) -> String {
     }
 }
 
+/// Whether a person means `word` by `text`. A URN also goes by its last part.
+pub fn names_word(text: &str, word: &str) -> bool {
+    let text = text.trim();
+    let is_last_part = |(_, last): (&str, &str)| {
+        last.replace('_', "-").eq_ignore_ascii_case(&text.replace('_', "-"))
+    };
+    word.eq_ignore_ascii_case(text) || word.rsplit_once(':').is_some_and(is_last_part)
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;

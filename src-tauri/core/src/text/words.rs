@@ -48,7 +48,7 @@ macro_rules! words {
 
             fn from_str(text: &str) -> std::result::Result<Self, String> {
                 let mut all = Self::ALL.iter().copied();
-                all.find(|variant| variant.as_str().eq_ignore_ascii_case(text.trim()))
+                all.find(|variant| $crate::text::names_word(text, variant.as_str()))
                     .ok_or_else(|| format!("expected one of {}", Self::WORDS.join(", ")))
             }
         }

@@ -16,6 +16,7 @@ mod resource;
 mod scopes;
 pub mod shell;
 pub mod time;
+pub mod trust;
 
 pub use catalogue::{Catalogue, OFFLINE_ACCESS, Tier};
 pub use hosts::HostList;
@@ -31,5 +32,20 @@ crate::words! {
         AuthorizationCode = "authorization_code",
         RefreshToken = "refresh_token",
         ClientCredentials = "client_credentials",
+        DeviceCode = "urn:ietf:params:oauth:grant-type:device_code",
+        TokenExchange = "urn:ietf:params:oauth:grant-type:token-exchange",
+        JwtBearer = "urn:ietf:params:oauth:grant-type:jwt-bearer",
+    }
+}
+
+impl GrantType {
+    /// Its name on the command line.
+    pub fn short_name(self) -> &'static str {
+        self.as_str().rsplit(':').next().unwrap_or_default()
+    }
+
+    /// Whether only a confidential user-defined client may have it.
+    pub fn is_restricted(self) -> bool {
+        matches!(self, Self::ClientCredentials | Self::TokenExchange)
     }
 }

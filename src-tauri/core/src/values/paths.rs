@@ -16,6 +16,12 @@ pub const REGISTRATION: &str = "/register/{id}";
 pub const AUTHORIZE: &str = "/authorize";
 pub const SIGN_IN: &str = "/authorize/sign-in";
 pub const CONSENT: &str = "/authorize/consent";
+pub const DEVICE: &str = "/authorize/device";
+pub const LOGOUT: &str = "/authorize/logout";
+pub const CONFIRM_LOGOUT: &str = "/authorize/confirm-logout";
+
+pub const PAR: &str = "/par";
+pub const DEVICE_AUTHORIZATION: &str = "/device_authorization";
 
 pub const TOKEN: &str = "/token";
 pub const REVOKE: &str = "/revoke";

@@ -13,7 +13,7 @@ use anteroom_store::secret::Secret;
 use anteroom_store::tables::{Code, CodeRequest, Grant, Session};
 
 use super::pages;
-use super::pending::Pending;
+use super::pending::{Destination, Pending};
 use super::sign_ins::SignIns;
 use crate::http::{Answer, Call};
 
@@ -26,15 +26,18 @@ pub(super) async fn why_ask(
     request: &Authorization,
     session: &Session,
 ) -> Result<Option<&'static str>> {
-    if pending.callback.always_needs_consent(&pending.client) {
+    if matches!(pending.destination, Destination::Device(_)) {
+        return Ok(Some("the request is a device's"));
+    }
+    if pending.destination.always_needs_consent(&pending.asked.client) {
         return Ok(Some("any local program could claim this redirect"));
     }
-    if pending.prompt.consent {
+    if pending.asked.prompt.consent {
         return Ok(Some("the client sent prompt=consent"));
     }
     let mut db = sign_ins.store.read().await?;
-    for resource in request.resources.iter().chain(&pending.audiences) {
-        match db.consented(&pending.client, &session.user.id, resource).await? {
+    for resource in request.resources.iter().chain(&pending.asked.audiences) {
+        match db.consented(&pending.asked.client, &session.user.id, resource).await? {
             None => return Ok(Some("none is remembered for this resource and these redirects")),
             Some(scopes) if !scopes.covers(&request.scopes.granted) => {
                 return Ok(Some("the request is wider than the last"));
@@ -76,7 +79,8 @@ pub async fn consent(sign_ins: &SignIns, call: &Call, trace: &mut Trace) -> Answ
     }
 }
 
-/// Makes the grant and its code, and sends the browser back to the client.
+/// Makes the grant and its code, and sends the browser back to the client. A device has its code
+/// already, which only now becomes valid.
 pub(super) async fn grant(
     sign_ins: &SignIns,
     call: &Call,
@@ -85,7 +89,7 @@ pub(super) async fn grant(
     how: &str,
     trace: &mut Trace,
 ) -> Answer {
-    let (client, user_id) = (&pending.client, &session.user.id);
+    let (client, user_id) = (&pending.asked.client, &session.user.id);
     trace.user = Some(user_id.clone());
     let request = match pending.request_for(session) {
         Ok(request) => request,
@@ -97,9 +101,11 @@ pub(super) async fn grant(
     sign_ins.resolver.list_again(call, &mut tx, client).await?;
     sign_ins.resolver.check_stand_in(call, &mut tx, client).await?;
     // The client is read inside the transaction, so that one that was just disabled gets no code.
-    let record = active_record(&mut tx, &client.id, Some(&pending.epoch)).await?;
-    if client.kind != ClientKind::Cimd {
-        redirect::choose(&record.client, Some(&pending.callback.uri), &mut Default::default())?;
+    let record = active_record(&mut tx, &client.id, Some(&pending.asked.epoch)).await?;
+    if let Destination::Redirect(to) = &pending.destination
+        && client.kind != ClientKind::Cimd
+    {
+        redirect::choose(&record.client, Some(&to.callback.uri), &mut Default::default())?;
     }
     let user = tx.user(user_id).await?.map(|record| record.user);
     if !user.is_some_and(|user| user.id == *user_id && user.created_at == session.user.created_at) {
@@ -112,14 +118,20 @@ pub(super) async fn grant(
             .into());
     }
 
-    let (code, expires_at) = (Secret::generate("anteroom_code_"), call.now + CODE_LIFE);
+    pending.decide(call, true)?;
+    let (code, expires_at, to) = match &pending.destination {
+        Destination::Redirect(to) => {
+            (Secret::generate("anteroom_code_"), call.now + CODE_LIFE, Some(to))
+        }
+        Destination::Device(device) => (device.code.clone(), device.expires_at, None),
+    };
     let grant = Grant {
-        id: pending.grant_id.clone(),
+        id: pending.asked.grant_id.clone(),
         client_id: Some(client.id.clone()),
         user_id: user_id.clone(),
         scopes: request.scopes.clone(),
         resources: request.resources.clone(),
-        audiences: pending.audiences.clone(),
+        audiences: pending.asked.audiences.clone(),
         signed_in_at: session.signed_in_at,
         created_at: call.now,
         last_used_at: None,
@@ -129,7 +141,8 @@ pub(super) async fn grant(
     };
     let code_request = CodeRequest {
         client: client.clone(),
-        redirect_uri: pending.callback.uri.clone(),
+        redirect_uri: to.map(|to| to.callback.uri.clone()),
+        dpop_jkt: to.and_then(|to| to.dpop_jkt.clone()),
         challenge: request.challenge.clone(),
         nonce: request.nonce.clone(),
     };
@@ -137,8 +150,8 @@ pub(super) async fn grant(
     tx.add_code(&code.hash(), &Code { grant_id: grant.id, expires_at, request: code_request })
         .await?;
     // A consent is remembered only if the user saw the page, and if it can spare them the next one.
-    if pending.session.is_some() && !pending.callback.always_needs_consent(client) {
-        for resource in request.resources.iter().chain(&pending.audiences) {
+    if pending.session.is_some() && !pending.destination.always_needs_consent(client) {
+        for resource in request.resources.iter().chain(&pending.asked.audiences) {
             tx.remember_consent(client, user_id, resource, &request.scopes.granted, call.now)
                 .await?;
         }
@@ -146,6 +159,15 @@ pub(super) async fn grant(
     tx.commit().await?;
 
     trace.checks.pass("consent", how);
-    trace.summary = format!("Issued a code for {user_id}");
-    Ok(pending.answer(call, &[("code", code.expose())]))
+    match &pending.destination {
+        Destination::Redirect(to) => {
+            trace.summary = format!("Issued a code for {user_id}");
+            Ok(to.answer(call, &[("code", code.expose())]))
+        }
+        Destination::Device(device) => {
+            sign_ins.devices.forget(device);
+            trace.summary = format!("Approved a device for {user_id}");
+            pages::done("The device is connected", "Go back to it. You can close this page.")
+        }
+    }
 }

@@ -6,7 +6,7 @@ use anteroom_core::jwt::Jwt;
 use anteroom_core::request::Params;
 use anteroom_core::request::authorization::Prompt;
 use anteroom_engine::keys::Keys;
-use anteroom_engine::tokens::{check_signature, is_access_token};
+use anteroom_engine::tokens::check_id_token;
 use serde_json::Value;
 
 use crate::http::Call;
@@ -27,7 +27,8 @@ pub(super) fn expected_user(
     };
     let jwt = Jwt::parse(hint).filter(|jwt| jwt.claims["iss"] == call.policy.issuer.as_str());
     let user = jwt.as_ref().and_then(|jwt| jwt.claims["sub"].as_str()).map(str::to_owned);
-    if !jwt.is_some_and(|jwt| is_our_id_token(&jwt, keys, call)) {
+    // The token may have expired: that is when clients send it.
+    if check_id_token(hint, keys, call).is_err() {
         let finding = Reason::SignInOtherUser
             .because("The id_token_hint is not an ID token that this server can verify.")
             .fix("Send the request again without id_token_hint.");
@@ -38,9 +39,4 @@ pub(super) fn expected_user(
         prompt.login |= user.is_none();
     }
     Ok(user)
-}
-
-/// The token may have expired: that is when clients send it.
-fn is_our_id_token(jwt: &Jwt, keys: &Keys, call: &Call) -> bool {
-    !is_access_token(jwt) && check_signature(jwt, keys, call.now, &mut Checks::default()).is_ok()
 }

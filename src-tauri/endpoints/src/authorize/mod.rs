@@ -1,9 +1,16 @@
-//! The browser's part: `/authorize`, then the sign-in and consent forms, then the redirect.
+//! The browser's part: `/authorize`, then the sign-in and consent forms, then the redirect. A
+//! pushed request and a device join it, and logout ends its session.
 
 mod consent;
+mod device;
+mod devices;
+mod held;
 mod hint;
+mod logout;
 mod pages;
+mod par;
 mod pending;
+mod request;
 mod response;
 mod session;
 mod sign_ins;
@@ -12,69 +19,71 @@ mod user;
 
 use anteroom_core::explain::Reason;
 use anteroom_core::request::Params;
-use anteroom_core::request::authorization::{Authorization, Callback, Prompt, check_claims_fit};
-use anteroom_core::resource;
+use anteroom_core::request::authorization::check_push_not_required;
 use anteroom_engine::activity::Trace;
 use anteroom_engine::context::RequestError;
 use anteroom_store::tables::Session;
-use axum::http::Method;
-use axum::response::{IntoResponse, Redirect};
+use axum::response::{IntoResponse, Redirect, Response};
 pub use consent::consent;
-use pending::Pending;
+pub use device::{authorize_device, verify_device};
+pub(crate) use devices::Devices;
+pub use logout::{confirm_logout, logout};
+pub use par::push;
+use pending::{Destination, Pending};
 pub(crate) use response::AuthorizationResponse;
 pub(crate) use sign_ins::SignIns;
 pub use user::sign_in;
 
 use crate::http::{Answer, Call};
 
-/// Checks an authorization request.
+/// Checks an authorization request. Of one that was pushed, only the pushed parameters count.
 async fn begin(
     sign_ins: &SignIns,
     call: &Call,
-    params: &Params,
+    sent: &Params,
     trace: &mut Trace,
 ) -> Result<Pending, RequestError> {
-    let record = sign_ins.clients.find(call, params.required("client_id")?, trace).await?;
-    let callback = Callback::check(&record.client, params, &mut trace.checks)?;
-
-    // From here on a refusal goes back to the client, but only once there is a user: otherwise
-    // this would be an open redirector (RFC 9700 §4.11.2).
-    let checked_prompt = Prompt::check(params);
-    let mut prompt = checked_prompt.clone().unwrap_or_default();
-    let keys = sign_ins.keyring.keys().await?;
-    let expected_user = hint::expected_user(&keys, call, params, &mut prompt, &mut trace.checks);
-    let audiences = resource::audiences(&params.all("audience"), &mut trace.checks);
-    let request =
-        checked_prompt.and(expected_user.clone()).and(audiences.clone()).and_then(|audiences| {
-            let request =
-                Authorization::check(&record.client, params, &call.policy, &mut trace.checks)?;
-            let all = [request.resources.clone(), audiences].concat();
-            check_claims_fit(&all, &request.scopes.granted, request.nonce.as_deref())?;
-            Ok(request)
-        });
-    if let Err(refusal) = &request {
+    let record = sign_ins.clients.find(call, sent.required("client_id")?, trace).await?;
+    let pushed = par::find(sign_ins, call, &record.client, sent, &mut trace.checks)?;
+    let params = pushed.as_ref().map_or(sent, |pushed| &pushed.params);
+    let (mut asked, mut to) =
+        request::check(sign_ins, call, record, params, &mut trace.checks).await?;
+    match &pushed {
+        Some(pushed) => asked.grant_id = pushed.grant_id.clone(),
+        None => {
+            asked.request = check_push_not_required(&asked.client, &call.policy).and(asked.request)
+        }
+    }
+    to.pushed = pushed;
+    if let Err(refusal) = &asked.request {
         trace.checks.fail(refusal.clone());
     }
-    let mut pending = Pending::new(sign_ins, call, params, record, callback, prompt, request);
-    pending.audiences = audiences.unwrap_or_default();
-    pending.expected_user = expected_user.unwrap_or_default();
-    pending.prompt.login_hint = pending.expected_user.clone().or(pending.prompt.login_hint);
-    trace.grant_id = Some(pending.grant_id.clone());
-    Ok(pending)
+    trace.grant_id = Some(asked.grant_id.clone());
+    Ok(Pending::new(sign_ins, call, sent, asked, Destination::Redirect(to.into())))
+}
+
+/// The browser sends its cookies only to the path as it is spelled.
+fn to_plain_path(call: &Call, trace: &mut Trace) -> Option<Response> {
+    (call.head.uri.path() != call.path()).then(|| {
+        trace.summary = format!("Sent the browser on to {}", call.path());
+        let target = format!("{}?{}", call.path(), call.head.uri.query().unwrap_or_default());
+        Redirect::temporary(&target).into_response()
+    })
 }
 
 pub async fn authorize(sign_ins: &SignIns, call: &Call, trace: &mut Trace) -> Answer {
-    // The browser sends its cookies only to the path as it is spelled.
-    let is_automatic = sign_ins.auto_approve && !call.needs_password();
-    if call.head.uri.path() != call.path() && !is_automatic {
-        trace.summary = format!("Sent the browser on to {}", call.path());
-        let target = format!("{}?{}", call.path(), call.head.uri.query().unwrap_or_default());
-        return Ok(Redirect::temporary(&target).into_response());
+    if !sign_ins.is_automatic(call)
+        && let Some(redirect) = to_plain_path(call, trace)
+    {
+        return Ok(redirect);
     }
-    let params = if call.head.method == Method::POST { call.form()? } else { call.query()? };
-    let pending = begin(sign_ins, call, &params, trace).await?;
+    let pending = begin(sign_ins, call, &call.params()?, trace).await?;
+    find_user(sign_ins, call, pending, trace).await
+}
 
-    if is_automatic {
+/// Goes on from a checked request: with the user who is known, or to the sign-in page.
+async fn find_user(sign_ins: &SignIns, call: &Call, pending: Pending, trace: &mut Trace) -> Answer {
+    if sign_ins.is_automatic(call) {
         return match user::automatic(sign_ins, call, &pending).await {
             Ok(session) => {
                 consent::grant(sign_ins, call, &pending, &session, "Approved automatically", trace)
@@ -88,13 +97,14 @@ pub async fn authorize(sign_ins: &SignIns, call: &Call, trace: &mut Trace) -> An
         trace.checks.warn(Reason::SignInNotAutomatic.because(warning));
     }
 
-    match session::current(sign_ins, call, &pending.prompt).await? {
+    match session::current(sign_ins, call, &pending.asked.prompt).await? {
         Some(session) => {
             trace.checks.pass("sign_in", format!("{} is signed in already", session.user.id));
             proceed(sign_ins, call, pending, session, trace).await
         }
-        None if pending.prompt.silent => {
-            let description = match (&pending.prompt.login_hint, pending.prompt.max_age) {
+        None if pending.asked.prompt.silent => {
+            let description = match (&pending.asked.prompt.login_hint, pending.asked.prompt.max_age)
+            {
                 (Some(_), _) => "The user whom the request names is not signed in.",
                 (None, Some(_)) => "No one has signed in within max_age.",
                 (None, None) => "No one is signed in.",
@@ -126,7 +136,7 @@ async fn proceed(
         let how = "Given earlier, and remembered";
         return consent::grant(sign_ins, call, &pending, &session, how, trace).await;
     };
-    if pending.prompt.silent {
+    if pending.asked.prompt.silent {
         let refusal = Reason::ConsentRequired.because(format!("Consent is needed: {why}."));
         return pending.refuse(call, refusal, trace);
     }

@@ -1,4 +1,4 @@
-//! The sign-in page and the consent page.
+//! The sign-in page, the consent page, and the page that ends a visit.
 
 use std::time::Duration;
 
@@ -14,7 +14,7 @@ use anteroom_store::tables::User;
 use askama::Template;
 use axum::http::StatusCode;
 
-use super::pending::Pending;
+use super::pending::{Destination, Pending};
 use super::sign_ins::SignIns;
 use crate::http::{Answer, Call, page, reply};
 
@@ -28,12 +28,21 @@ struct ClientView<'a> {
     local: bool,
     /// The host of a CIMD client's id, in punycode.
     host: Option<String>,
+    publisher: Option<&'a str>,
 }
 
 impl<'a> ClientView<'a> {
     fn of(client: &'a Client) -> Self {
         let host = client.id.parse::<ClientIdUrl>().ok().map(|id| id.host().to_owned());
-        Self { name: client.name(), id: &client.id, kind: client.kind, local: client.local, host }
+        let publisher = client.metadata.verified_publisher.as_deref();
+        Self {
+            name: client.name(),
+            id: &client.id,
+            kind: client.kind,
+            local: client.local,
+            host,
+            publisher,
+        }
     }
 
     fn initial(&self) -> String {
@@ -68,11 +77,11 @@ pub(super) async fn sign_in(
     };
     let template = SignIn {
         request: pending.id.expose(),
-        client: ClientView::of(&pending.client),
+        client: ClientView::of(&pending.asked.client),
         users,
-        hint: text::label(pending.prompt.login_hint.as_deref().unwrap_or_default()),
+        hint: text::label(pending.asked.prompt.login_hint.as_deref().unwrap_or_default()),
         failed,
-        refused: pending.request.as_ref().err(),
+        refused: pending.asked.request.as_ref().err(),
     };
     let status = match failed.map(|refusal| refusal.reason) {
         None => StatusCode::OK,
@@ -96,7 +105,7 @@ struct Consent<'a> {
     authorization: &'a Authorization,
     audiences: &'a [Resource],
     scopes: Vec<ScopeEntry>,
-    destination: String,
+    destination: &'a Destination,
     claimable: bool,
 }
 
@@ -109,7 +118,8 @@ pub(super) async fn consent(
     trace: &mut Trace,
 ) -> Answer {
     let logo =
-        tokio::time::timeout(LOGO_TIMEOUT, sign_ins.resolver.logo(call, &pending.client)).await;
+        tokio::time::timeout(LOGO_TIMEOUT, sign_ins.resolver.logo(call, &pending.asked.client))
+            .await;
     let logo = logo.unwrap_or_else(|_| {
         Err(Reason::LogoOmitted.because("The logo is not shown, because its host is slow."))
     });
@@ -124,14 +134,25 @@ pub(super) async fn consent(
     };
     let template = Consent {
         request: pending.id.expose(),
-        client: ClientView::of(&pending.client),
+        client: ClientView::of(&pending.asked.client),
         logo: logo.map_err(|why| trace.checks.warn(why)).ok().flatten().map(|logo| logo.sha256),
         user,
         authorization,
-        audiences: &pending.audiences,
+        audiences: &pending.asked.audiences,
         scopes: authorization.scopes.granted.iter().map(describe).collect(),
-        destination: redirect::destination(&pending.callback.url),
-        claimable: pending.callback.always_needs_consent(&pending.client),
+        destination: &pending.destination,
+        claimable: pending.destination.always_needs_consent(&pending.asked.client),
     };
     page(StatusCode::OK, &template)
+}
+
+#[derive(Template)]
+#[template(path = "done.html")]
+struct Done<'a> {
+    title: &'a str,
+    text: &'a str,
+}
+
+pub(super) fn done(title: &str, text: &str) -> Answer {
+    page(StatusCode::OK, &Done { title, text })
 }

@@ -1,116 +1,155 @@
 //! A sign-in in progress, which is bound to the browser that began it.
 
+use std::sync::Arc;
 use std::time::Duration;
 
 use anteroom_core::client::Client;
 use anteroom_core::explain::{Reason, Refusal};
-use anteroom_core::json;
 use anteroom_core::request::Params;
-use anteroom_core::request::authorization::{Authorization, Callback, Prompt};
+use anteroom_core::request::authorization::{Authorization, Callback, Prompt, ResponseMode};
 use anteroom_core::resource::Resource;
 use anteroom_core::time::Timestamp;
 use anteroom_engine::activity::Trace;
 use anteroom_engine::users::CookieKind;
 use anteroom_store::secret::{Epoch, GrantId, Secret};
-use anteroom_store::tables::{ClientRecord, Session};
+use anteroom_store::tables::Session;
 use axum::response::{IntoResponse, Response};
 
+use super::devices::Device;
+use super::par::Pushed;
 use super::response::AuthorizationResponse;
 use super::sign_ins::SignIns;
-use super::ticket;
+use super::{pages, ticket};
 use crate::http::{Answer, Call};
 
 const LIFE: Duration = Duration::from_mins(30);
-/// About what a sign-in holds beside its request and its client.
-const OVERHEAD_BYTES: usize = 2048;
-/// About what each scope or JSON value holds, however short its text.
-const ITEM_BYTES: usize = 256;
 
+/// What a client asked for, and the verdict on it.
 #[derive(Clone)]
-pub struct Pending {
-    /// The [`ticket`] that its forms carry.
-    pub id: Secret,
+pub struct Asked {
     pub grant_id: GrantId,
     pub client: Client,
     pub epoch: Epoch,
-    pub callback: Callback,
     pub prompt: Prompt,
     pub request: Result<Authorization, Refusal>,
     /// The `sub` of the only user who may finish it.
     pub expected_user: Option<String>,
     pub audiences: Vec<Resource>,
+    pub bytes: usize,
+}
+
+/// Where the user's answer goes.
+#[derive(Clone)]
+pub enum Destination {
+    Redirect(Box<Redirection>),
+    Device(Arc<Device>),
+}
+
+#[derive(Clone)]
+pub struct Redirection {
+    pub callback: Callback,
+    pub mode: ResponseMode,
+    /// The DPoP key that the code is to be bound to.
+    pub dpop_jkt: Option<String>,
+    pub pushed: Option<Arc<Pushed>>,
+}
+
+impl Destination {
+    /// A device's code may have been sent to the user by someone else (RFC 8628 §5.4).
+    pub fn always_needs_consent(&self, client: &Client) -> bool {
+        match self {
+            Self::Redirect(to) => to.callback.always_needs_consent(client),
+            Self::Device(_) => true,
+        }
+    }
+}
+
+impl Redirection {
+    pub fn answer(&self, call: &Call, answer: &[(&str, &str)]) -> Response {
+        let parameters = self.callback.parameters(answer, &call.policy.issuer);
+        AuthorizationResponse {
+            redirect_uri: self.callback.url.clone(),
+            mode: self.mode,
+            parameters,
+        }
+        .into_response()
+    }
+}
+
+#[derive(Clone)]
+pub struct Pending {
+    /// The [`ticket`] that its forms carry.
+    pub id: Secret,
+    pub asked: Asked,
+    pub destination: Destination,
     /// The user who was shown the consent page.
     pub session: Option<Session>,
     pub browser: Secret,
     pub expires_at: Timestamp,
-    pub bytes: u32,
 }
 
 impl Pending {
+    /// `params` are what the browser sent.
     pub(super) fn new(
         sign_ins: &SignIns,
         call: &Call,
         params: &Params,
-        record: ClientRecord,
-        callback: Callback,
-        prompt: Prompt,
-        request: Result<Authorization, Refusal>,
+        asked: Asked,
+        destination: Destination,
     ) -> Self {
         // One value for all of a browser's tabs, so that two sign-ins do not undo each other.
         let browser =
             sign_ins.cookie(call, CookieKind::Browser).unwrap_or_else(|| Secret::generate(""));
         let expires_at = call.now + LIFE;
-        let sent: usize = params.iter().map(|(_, value)| value.len()).sum();
-        let scopes =
-            params.all("scope").iter().map(|scope| scope.split(' ').count()).sum::<usize>();
-        let metadata = &record.client.metadata;
-        let items = scopes + metadata.jwks.as_ref().map_or(0, json::count);
         let id = ticket::issue(params, &browser, expires_at);
-        // The ticket is held twice: here, and as the key of the cache.
-        let text = 3 * (sent + json::size(&record.client)) + 2 * id.expose().len();
-        let bytes = OVERHEAD_BYTES + text + ITEM_BYTES * items;
-        Self {
-            id,
-            bytes: bytes as u32,
-            grant_id: GrantId::random(),
-            client: record.client,
-            epoch: record.epoch,
-            callback,
-            prompt,
-            request,
-            expected_user: None,
-            audiences: Vec::new(),
-            session: None,
-            browser,
-            expires_at,
-        }
+        Self { id, asked, destination, session: None, browser, expires_at }
+    }
+
+    /// The ticket is held twice: here, and as the key of the cache.
+    pub(super) fn bytes(&self) -> u32 {
+        (self.asked.bytes + 2 * self.id.expose().len()) as u32
     }
 
     pub(super) fn request_for(&self, session: &Session) -> Result<&Authorization, Refusal> {
-        let request = self.request.as_ref().map_err(Refusal::clone)?;
-        if self.expected_user.as_ref().is_some_and(|expected| expected != session.user.sub()) {
+        let request = self.asked.request.as_ref().map_err(Refusal::clone)?;
+        if self.asked.expected_user.as_ref().is_some_and(|expected| expected != session.user.sub())
+        {
             return Err(Reason::SignInOtherUser
                 .because("Another user signed in than the one whom the request names."));
         }
         Ok(request)
     }
 
-    pub(super) fn answer(&self, call: &Call, answer: &[(&str, &str)]) -> Response {
-        let parameters = self.callback.parameters(answer, &call.policy.issuer);
-        AuthorizationResponse { redirect_uri: self.callback.url.clone(), parameters }
-            .into_response()
+    /// Takes the one answer that a pushed request or a device can get, from however many browsers.
+    pub(super) fn decide(&self, call: &Call, is_allowed: bool) -> Result<(), Refusal> {
+        match &self.destination {
+            Destination::Redirect(to) => to.pushed.as_ref().map_or(Ok(()), |pushed| pushed.spend()),
+            Destination::Device(device) => device.decide(is_allowed, call.now),
+        }
     }
 
     /// A fault in the request itself comes before any other.
     pub(super) fn refuse(&self, call: &Call, refusal: Refusal, trace: &mut Trace) -> Answer {
-        let refusal = self.request.as_ref().err().cloned().unwrap_or(refusal);
+        let refusal = self.asked.request.as_ref().err().cloned().unwrap_or(refusal);
+        let is_denial = refusal.reason == Reason::ConsentDenied;
+        if is_denial {
+            self.decide(call, false)?;
+        }
         trace.checks.fail(refusal.clone());
-        let description = refusal.error_description();
-        let parameters = [
-            ("error", refusal.error.as_str()),
-            ("error_description", &description),
-            ("reason", refusal.reason.as_str()),
-        ];
-        Ok(self.answer(call, &parameters))
+        match &self.destination {
+            Destination::Redirect(to) => {
+                let description = refusal.error_description();
+                let parameters = [
+                    ("error", refusal.error.as_str()),
+                    ("error_description", &description),
+                    ("reason", refusal.reason.as_str()),
+                ];
+                Ok(to.answer(call, &parameters))
+            }
+            Destination::Device(_) if is_denial => {
+                pages::done("Denied", "The device gets no access. You can close this page.")
+            }
+            Destination::Device(_) => Err(refusal.into()),
+        }
     }
 }

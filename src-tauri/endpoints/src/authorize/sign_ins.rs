@@ -1,4 +1,4 @@
-//! The sign-ins that wait for a form, and the services that the three steps of a sign-in share.
+//! The sign-ins that wait for a form, and the services that the steps of a sign-in share.
 
 use std::sync::Arc;
 
@@ -16,6 +16,9 @@ use axum::response::Response;
 use moka::policy::EvictionPolicy;
 use moka::sync::Cache;
 
+use super::devices::Devices;
+use super::held::Held;
+use super::par::Pushed;
 use super::pending::Pending;
 use crate::http::Call;
 
@@ -27,6 +30,8 @@ pub struct SignIns {
     pub(super) clients: Arc<Clients>,
     pub(super) resolver: Arc<Resolver>,
     pub(super) keyring: Arc<Keyring>,
+    pub(super) devices: Arc<Devices>,
+    pub(super) pushed: Held<Pushed>,
     pub(super) auto_approve: bool,
     pub(super) guesses_by_caller: Throttle,
     pub(super) guesses_by_user: Throttle,
@@ -36,23 +41,29 @@ pub struct SignIns {
 }
 
 impl SignIns {
-    pub fn new(engine: &Engine, auto_approve: bool) -> Self {
+    pub fn new(engine: &Engine, devices: Arc<Devices>, auto_approve: bool) -> Self {
         let Engine { store, clients, resolver, keyring, clock, .. } = engine.clone();
         let cache = || {
             let builder = Cache::builder().eviction_policy(EvictionPolicy::lru());
-            builder.weigher(|_, pending: &Pending| pending.bytes).max_capacity(HELD_BYTES).build()
+            builder.weigher(|_, pending: &Pending| pending.bytes()).max_capacity(HELD_BYTES).build()
         };
         Self {
             store,
             clients,
             resolver,
             keyring,
+            devices,
+            pushed: Held::new(clock.clone()),
             auto_approve,
             anonymous: cache(),
             identified: cache(),
             guesses_by_caller: Throttle::new(clock.clone()),
             guesses_by_user: Throttle::new(clock),
         }
+    }
+
+    pub(super) fn is_automatic(&self, call: &Call) -> bool {
+        self.auto_approve && !call.needs_password()
     }
 
     /// Keeps `pending` until the form on `page` is posted.
@@ -79,8 +90,8 @@ impl SignIns {
             if self.identified.contains_key(id) { &self.identified } else { &self.anonymous };
         let pending =
             held.get(id).filter(|pending| call.now < pending.expires_at).ok_or_else(expired)?;
-        trace.set_client(&pending.client);
-        trace.grant_id = Some(pending.grant_id.clone());
+        trace.set_client(&pending.asked.client);
+        trace.grant_id = Some(pending.asked.grant_id.clone());
         let cookie = self.cookie(call, CookieKind::Browser);
         if !cookie.is_some_and(|cookie| pending.browser.hash().matches(cookie.expose())) {
             return Err(Reason::SignInOtherBrowser.because(

@@ -13,7 +13,7 @@ use governor::Quota;
 
 use super::pending::Pending;
 use super::sign_ins::SignIns;
-use super::{pages, ticket};
+use super::{device, pages, ticket};
 use crate::http::{Answer, Call};
 
 /// Guesses per minute at one user name. One caller alone cannot use up what all of them share.
@@ -51,7 +51,12 @@ async fn take_or_begin_again(
             let ticket = form.required("request")?;
             let browser = sign_ins.cookie(call, CookieKind::Browser);
             let params = browser.and_then(|browser| ticket::read(ticket, &browser, call.now));
-            super::begin(sign_ins, call, &params.ok_or(gone)?, trace).await
+            let params = params.ok_or(gone)?;
+            // Only a device's ticket names no client.
+            if params.all("client_id").is_empty() {
+                return Ok(device::begin(sign_ins, call, &params, trace)?);
+            }
+            super::begin(sign_ins, call, &params, trace).await
         }
         taken => Ok(taken?),
     }
@@ -125,9 +130,9 @@ pub(super) async fn automatic(
     pending: &Pending,
 ) -> Result<Session, RequestError> {
     let mut db = sign_ins.store.read().await?;
-    let name = match &pending.prompt.login_hint {
+    let name = match &pending.asked.prompt.login_hint {
         // A `login_hint` is first of all a name to sign in with. The other hints hold a `sub`.
-        Some(hint) if pending.expected_user.is_none() && db.user(hint).await?.is_some() => {
+        Some(hint) if pending.asked.expected_user.is_none() && db.user(hint).await?.is_some() => {
             Some(hint.clone())
         }
         Some(hint) => {

@@ -7,12 +7,11 @@ use anteroom_engine::activity::Trace;
 use anteroom_engine::faults::{ActiveFault, Faults};
 use anteroom_store::secret::random_id;
 use anteroom_store::tables::Endpoint;
-use axum::http::header::{CONTENT_LENGTH, LOCATION, WWW_AUTHENTICATE};
-use axum::http::{HeaderName, StatusCode};
-use axum::response::Response;
+use axum::http::StatusCode;
+use axum::http::header::{CONTENT_LENGTH, WWW_AUTHENTICATE};
 
 use crate::authorize::AuthorizationResponse;
-use crate::http::{Answer, BearerChallenge, Call, reply};
+use crate::http::{Answer, Call, TokenChallenge, reply};
 
 const BROKEN_OFF: &str = r#"{"token_type":"Bearer","access_token":"#;
 /// RFC 2606 keeps `.example` from ever being anyone's.
@@ -50,20 +49,16 @@ pub async fn strike(
     }
     if let Some(mut callback) = response.extensions_mut().remove::<AuthorizationResponse>() {
         spoil(&mut callback.parameters, &mut strikes);
-        replace(response, LOCATION, &callback.location());
+        callback.rewrite(response);
     }
-    if let Some(mut challenge) = response.extensions_mut().remove::<BearerChallenge>()
+    if let Some(mut challenge) = response.extensions_mut().remove::<TokenChallenge>()
         && challenge.resource_metadata.take().is_some()
         && (strikes(Fault::NoResourceMetadata) || strikes(Fault::NoMetadataPointer))
     {
-        replace(response, WWW_AUTHENTICATE, &challenge.header());
+        response.headers_mut().remove(WWW_AUTHENTICATE);
+        reply::set(response, WWW_AUTHENTICATE, &challenge.header());
     }
     answer
-}
-
-fn replace(response: &mut Response, name: HeaderName, value: &str) {
-    response.headers_mut().remove(&name);
-    reply::set(response, name, value);
 }
 
 fn spoil(pairs: &mut Vec<(String, String)>, mut strikes: impl FnMut(Fault) -> bool) {

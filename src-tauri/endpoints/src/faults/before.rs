@@ -3,6 +3,7 @@
 use std::time::Duration;
 
 use anteroom_core::cimd::ClientIdUrl;
+use anteroom_core::client::GrantType;
 use anteroom_core::explain::{OAuthError, Reason};
 use anteroom_core::fault::Fault;
 use anteroom_core::mcp::WRITE;
@@ -16,7 +17,7 @@ use anteroom_engine::tokens::Tokens;
 use anteroom_store::tables::Endpoint;
 use axum::http::Method;
 
-use crate::http::{Answer, Call, authenticate_bearer};
+use crate::http::{Answer, Call, active_token};
 use crate::mcp::Challenge;
 
 const SHORT_LIFE: Duration = Duration::from_secs(10);
@@ -50,9 +51,11 @@ pub async fn strike(
                 .retry_after(RETRY_AFTER)
                 .into()))
         }
-        Endpoint::Authorize | Endpoint::Token | Endpoint::Introspect => {
-            for_client(faults, endpoint, call, trace)
-        }
+        Endpoint::Authorize
+        | Endpoint::Par
+        | Endpoint::DeviceAuthorization
+        | Endpoint::Token
+        | Endpoint::Introspect => for_client(faults, endpoint, call, trace),
         Endpoint::Mcp if call.head.method == Method::POST => {
             endless_step_up(faults, tokens, call, trace).await
         }
@@ -81,14 +84,14 @@ fn for_client(
     call: &mut Call,
     trace: &mut Trace,
 ) -> Option<Answer> {
-    let params = if call.head.method == Method::POST { call.form() } else { call.query() };
-    let params = params.unwrap_or_default();
+    let params = call.params().unwrap_or_default();
     let credentials = Credentials::from_request(call.header("authorization"), &params);
     let client_id = credentials.ok().map(|credentials| credentials.client_id);
     let client_id = client_id.as_deref();
 
     let is_token = endpoint == Endpoint::Token;
     let is_refresh = is_token && params.all("grant_type") == ["refresh_token"];
+    let is_poll = is_token && params.all("grant_type") == [GrantType::DeviceCode.as_str()];
     let is_introspection = endpoint == Endpoint::Introspect;
     let signs_in = client_id.filter(|_| !is_introspection);
     for (fault, applies, error) in [
@@ -97,6 +100,7 @@ fn for_client(
         (Fault::NoCimd, signs_in.is_some_and(ClientIdUrl::is_meant), OAuthError::InvalidClient),
         (Fault::ClientForgotten, signs_in.is_some(), OAuthError::InvalidClient),
         (Fault::RefreshRejected, is_refresh, OAuthError::InvalidGrant),
+        (Fault::ConsentDenied, is_poll, OAuthError::AccessDenied),
     ] {
         if applies && let Some(struck) = faults.take(fault, client_id) {
             if let Some(id) = client_id {
@@ -124,7 +128,7 @@ async fn endless_step_up(
     trace: &mut Trace,
 ) -> Option<Answer> {
     let mut found = Trace::default();
-    let claims = authenticate_bearer(tokens, call, &mut found).await.ok()?;
+    let claims = active_token(tokens, call, &mut found).await.ok()?;
     let fault = faults.take(Fault::EndlessStepUp, Some(&claims.client_id))?;
     *trace = found;
     let challenge = Challenge {

@@ -5,17 +5,20 @@ use std::ops::Deref;
 use std::sync::Arc;
 use std::time::Duration;
 
+use anteroom_core::address::is_loopback_name;
 use anteroom_core::explain::{Reason, Refusal};
 use anteroom_core::paths;
 use anteroom_core::policy::{Policy, caller_address};
-use anteroom_core::request::Params;
-use anteroom_core::request::credentials::under_scheme;
+use anteroom_core::request::credentials::{Credentials, under_scheme};
+use anteroom_core::request::{Params, dpop};
 use anteroom_core::settings::Settings;
 use anteroom_core::time::Timestamp;
+use anteroom_engine::activity::Trace;
 use anteroom_engine::clients::ClientRequest;
 use anteroom_engine::context::Context;
 use anteroom_store::tables::Actor;
 use axum::body::{Body, Bytes, HttpBody};
+use axum::http::Method;
 use axum::http::request::Parts;
 use axum::http::uri::Authority;
 use futures_util::TryStreamExt;
@@ -151,6 +154,32 @@ impl Call {
         self.header("host").unwrap_or_default()
     }
 
+    /// The origin that the caller used. Clients insist that a resource is the URL they called
+    /// (RFC 9728 §3.3), and `127.0.0.1` is as good a name for this server as `localhost`.
+    pub fn origin(&self) -> String {
+        let (policy, issuer) = (&self.policy, &self.policy.issuer);
+        let is_direct = self.host().parse::<Authority>().is_ok_and(|sent| {
+            // Under a public issuer, a loopback Host may be a tunnel's rewriting.
+            sent.host() != issuer.host()
+                && (!is_loopback_name(sent.host()) || issuer.is_loopback())
+                && policy.is_own_address(sent.host(), sent.port_u16())
+        });
+        if is_direct && !self.forwarded {
+            format!("{}://{}", policy.settings.scheme(), self.host())
+        } else {
+            issuer.origin().into()
+        }
+    }
+
+    /// The token under the scheme `DPoP`.
+    pub fn bound_token(&self) -> Option<&str> {
+        under_scheme(dpop::SCHEME, self.header("authorization"))
+    }
+
+    pub fn access_token(&self) -> Option<&str> {
+        self.bearer().or(self.bound_token())
+    }
+
     pub fn bearer(&self) -> Option<&str> {
         under_scheme("Bearer", self.header("authorization"))
     }
@@ -169,9 +198,21 @@ impl Call {
         }
     }
 
+    /// Notes which client the request claims to come from, before that is checked.
+    pub fn name_client(&self, params: &Params, trace: &mut Trace) {
+        if let Ok(credentials) = Credentials::from_request(self.header("authorization"), params) {
+            trace.set_client_id(&credentials.client_id);
+        }
+    }
+
     pub fn query(&self) -> Result<Params, Refusal> {
         Ok(Params::parse(self.head.uri.query().unwrap_or_default().as_bytes())?
             .read_as(self.policy.settings.token_profile))
+    }
+
+    /// The form of a POST, or else the query.
+    pub fn params(&self) -> Result<Params, Refusal> {
+        if self.head.method == Method::POST { self.form() } else { self.query() }
     }
 
     pub fn form(&self) -> Result<Params, Refusal> {

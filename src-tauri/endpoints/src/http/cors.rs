@@ -86,7 +86,8 @@ impl Origins {
         };
         if let Some(origin) = origin {
             reply::set(response, ACCESS_CONTROL_ALLOW_ORIGIN, origin);
-            let exposed = "WWW-Authenticate, Retry-After, Mcp-Session-Id, Mcp-Protocol-Version";
+            let exposed =
+                "WWW-Authenticate, Retry-After, Mcp-Session-Id, Mcp-Protocol-Version, DPoP-Nonce";
             reply::set(response, ACCESS_CONTROL_EXPOSE_HEADERS, exposed);
         }
     }
@@ -100,7 +101,7 @@ fn is_trusted(origin: &str, call: &Call) -> bool {
 pub fn preflight(call: &Call, methods: &[&str]) -> Response {
     let mut response = StatusCode::NO_CONTENT.into_response();
     let methods = if methods.is_empty() { "GET".into() } else { methods.join(", ") };
-    let usual = "authorization, content-type, mcp-protocol-version";
+    let usual = "authorization, content-type, dpop, mcp-protocol-version";
     reply::set(&mut response, ACCESS_CONTROL_ALLOW_METHODS, &methods);
     let headers = call.header("access-control-request-headers").unwrap_or(usual);
     reply::set(&mut response, ACCESS_CONTROL_ALLOW_HEADERS, headers);

@@ -3,16 +3,17 @@
 mod bearer;
 mod call;
 pub(crate) mod cors;
+pub(crate) mod dpop;
 mod page;
 pub(crate) mod path;
 pub(crate) mod reply;
 
 use anteroom_engine::context::RequestError;
 use axum::response::Response;
-pub(crate) use bearer::{BearerChallenge, authenticate_bearer};
+pub(crate) use bearer::{TokenChallenge, active_token, authenticate_bearer};
 pub use call::host_name;
 pub(crate) use call::{Call, FORWARDING_HEADERS, is_media_type};
 pub(crate) use cors::Origins;
-pub(crate) use page::{page, refusal_page};
+pub(crate) use page::{page, page_with_script, refusal_page};
 
 pub(crate) type Answer = Result<Response, RequestError>;

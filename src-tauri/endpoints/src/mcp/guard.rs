@@ -7,18 +7,18 @@ use anteroom_core::explain::{Checks, Reason, Refusal};
 use anteroom_core::mcp::{called_tools, is_alike};
 use anteroom_core::resource::Resource;
 use anteroom_core::scope::{self, Scopes};
-use anteroom_core::{address, limits, paths, text};
+use anteroom_core::settings::DpopMode;
+use anteroom_core::{jwt, limits, paths, text};
 use anteroom_engine::activity::Trace;
 use anteroom_engine::tokens::{Claims, Tokens};
 use anteroom_store::Result;
 use axum::http::StatusCode;
-use axum::http::uri::Authority;
 use axum::response::IntoResponse;
 use serde::Serialize;
 use serde_json::Value;
 
 use super::gateway::sse;
-use crate::http::{Answer, BearerChallenge, Call, authenticate_bearer, path, reply};
+use crate::http::{Answer, Call, TokenChallenge, authenticate_bearer, path, reply};
 
 pub(super) struct Guard {
     pub path: String,
@@ -45,23 +45,10 @@ struct ResourceMetadata<'a> {
     #[serde(skip_serializing_if = "Vec::is_empty")]
     scopes_supported: Vec<String>,
     bearer_methods_supported: [&'a str; 1],
-}
-
-/// The origin that the caller used. Clients insist that a resource is the URL they called
-/// (RFC 9728 §3.3), and `127.0.0.1` is as good a name for this server as `localhost`.
-fn called_origin(call: &Call) -> String {
-    let (policy, issuer) = (&call.policy, &call.policy.issuer);
-    let is_direct = call.host().parse::<Authority>().is_ok_and(|sent| {
-        // Under a public issuer, a loopback Host may be a tunnel's rewriting.
-        sent.host() != issuer.host()
-            && (!address::is_loopback_name(sent.host()) || issuer.is_loopback())
-            && policy.is_own_address(sent.host(), sent.port_u16())
-    });
-    if is_direct && !call.forwarded {
-        format!("{}://{}", policy.settings.scheme(), call.host())
-    } else {
-        issuer.origin().into()
-    }
+    #[serde(skip_serializing_if = "Option::is_none")]
+    dpop_signing_alg_values_supported: Option<[&'a str; 10]>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    dpop_bound_access_tokens_required: Option<bool>,
 }
 
 /// The resource's path and query as the caller spells them, since clients compare those too.
@@ -89,12 +76,15 @@ impl Guard {
         let of_tools = self.tools.values().flat_map(Scopes::iter).filter(|scope| open.has(scope));
         let scopes = self.suggested.union(&of_tools.collect());
         trace.summary = "Read the MCP server's metadata".into();
+        let dpop = call.policy.settings.dpop;
         let metadata = ResourceMetadata {
-            resource: called_origin(call) + &called_path(call, &self.path),
+            resource: call.origin() + &called_path(call, &self.path),
             resource_name: &self.title,
             authorization_servers: [call.policy.issuer.as_str()],
             scopes_supported: scopes.to_vec(),
             bearer_methods_supported: ["header"],
+            dpop_signing_alg_values_supported: (dpop != DpopMode::Off).then_some(jwt::ALGORITHMS),
+            dpop_bound_access_tokens_required: (dpop == DpopMode::Required).then_some(true),
         };
         Ok(reply::json(StatusCode::OK, metadata))
     }
@@ -119,7 +109,7 @@ impl Guard {
         claims: Claims,
         checks: &mut Checks,
     ) -> Result<Claims, Refusal> {
-        let origins = [called_origin(call), call.policy.issuer.origin().into()];
+        let origins = [call.origin(), call.policy.issuer.origin().into()];
         let own = format!("{}{}", origins[0], self.path);
         // Every spelling that leads here names this resource.
         let is_own = |audience: &Resource| {
@@ -186,9 +176,9 @@ impl Challenge {
     pub fn answer(self, call: &Call, trace: &mut Trace) -> Answer {
         let Self { refusal, scopes } = self;
         trace.checks.fail(refusal.clone());
-        let metadata =
-            called_origin(call) + paths::RESOURCE_METADATA + &called_path(call, call.path());
-        Ok(BearerChallenge { refusal, scope: scopes, resource_metadata: Some(metadata) }
+        let metadata = call.origin() + paths::RESOURCE_METADATA + &called_path(call, call.path());
+        let challenge = TokenChallenge::new(call, refusal);
+        Ok(TokenChallenge { scope: scopes, resource_metadata: Some(metadata), ..challenge }
             .into_response())
     }
 }

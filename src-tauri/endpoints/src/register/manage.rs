@@ -1,10 +1,13 @@
 //! A client reads, updates or deletes its own registration (RFC 7592 §2).
 
+use std::sync::Arc;
+
 use anteroom_core::client::{ClientStatus, dcr};
 use anteroom_core::explain::{OAuthError, Reason};
 use anteroom_core::settings::DcrMode;
 use anteroom_core::{json, paths};
 use anteroom_engine::activity::{Trace, declared};
+use anteroom_engine::cimd::Resolver;
 use anteroom_engine::clients::{Registrar, SECRET_PREFIX};
 use anteroom_engine::context::RequestError;
 use anteroom_store::Store;
@@ -20,6 +23,7 @@ use crate::http::{Answer, Call};
 pub async fn manage(
     store: &Store,
     registrar: &Registrar,
+    resolver: &Arc<Resolver>,
     call: &Call,
     trace: &mut Trace,
 ) -> Answer {
@@ -37,7 +41,8 @@ pub async fn manage(
             ("Deleted its registration", StatusCode::NO_CONTENT.into_response())
         }
         Method::PUT => {
-            let (record, secret) = update(store, registrar, call, &record.client.id, trace).await?;
+            let (record, secret) =
+                update(store, registrar, resolver, call, &record.client.id, trace).await?;
             let secret = secret.as_ref().map(Secret::expose);
             ("Updated its registration", information(call, StatusCode::OK, &record, secret, token))
         }
@@ -74,13 +79,14 @@ async fn own_record(
 async fn update(
     store: &Store,
     registrar: &Registrar,
+    resolver: &Arc<Resolver>,
     call: &Call,
     client_id: &str,
     trace: &mut Trace,
 ) -> Result<(ClientRecord, Option<Secret>), RequestError> {
     let body = json::object(&call.body, &mut trace.checks)?;
     dcr::check_update(&body, client_id)?;
-    let metadata = dcr::registration(&body, &call.policy, &mut trace.checks)?;
+    let metadata = resolver.registration(call, &body, &mut trace.checks).await?;
     registrar.check_rate(call, &call.network())?;
 
     let mut tx = store.write().await?;

@@ -4,10 +4,11 @@ mod manage;
 
 use std::sync::Arc;
 
-use anteroom_core::client::{Client, ClientKind, ClientStatus, Metadata, dcr};
+use anteroom_core::client::{Client, ClientKind, ClientStatus, Metadata};
 use anteroom_core::settings::DcrMode;
 use anteroom_core::{json, paths};
 use anteroom_engine::activity::{Trace, declared};
+use anteroom_engine::cimd::Resolver;
 use anteroom_engine::clients::{Registrar, Registration, SECRET_PREFIX};
 use anteroom_store::secret::{Secret, ordered_id};
 use anteroom_store::tables::ClientRecord;
@@ -18,11 +19,16 @@ use serde::Serialize;
 
 use crate::http::{Answer, Call, reply};
 
-pub async fn register(registrar: &Arc<Registrar>, call: &Call, trace: &mut Trace) -> Answer {
+pub async fn register(
+    registrar: &Arc<Registrar>,
+    resolver: &Arc<Resolver>,
+    call: &Call,
+    trace: &mut Trace,
+) -> Answer {
     let checks = &mut trace.checks;
     let admission = registrar.check_mode(call, call.bearer(), checks).await?;
     let body = json::object(&call.body, checks)?;
-    let metadata = dcr::registration(&body, &call.policy, checks)?;
+    let metadata = resolver.registration(call, &body, checks).await?;
     registrar.check_rate(call, &call.network())?;
 
     let secret =

@@ -6,7 +6,6 @@ use std::sync::Arc;
 use std::time::Instant;
 
 use anteroom_core::explain::{Checks, OAuthError, Reason, Refusal};
-use anteroom_core::scope::Scopes;
 use anteroom_core::{limits, paths, text};
 use anteroom_engine::Engine;
 use anteroom_engine::activity::{RawExchange, Recorder, Trace};
@@ -17,6 +16,7 @@ use anteroom_engine::faults::Faults;
 use anteroom_engine::keys::Keyring;
 use anteroom_engine::tokens::Tokens;
 use anteroom_store::Store;
+use anteroom_store::tables::Endpoint;
 use axum::Router;
 use axum::body::{Body, Bytes, HttpBody};
 use axum::extract::{Request, State};
@@ -27,9 +27,9 @@ pub use routes::routes;
 use routes::{Refusals, Route};
 use tracing::Instrument;
 
-use crate::authorize::SignIns;
+use crate::authorize::{Devices, SignIns};
 use crate::faults::{after, before};
-use crate::http::{Answer, BearerChallenge, Call, cors, is_media_type, refusal_page, reply};
+use crate::http::{Answer, Call, TokenChallenge, cors, dpop, is_media_type, refusal_page, reply};
 use crate::mcp::{Gateways, Notes};
 
 /// Only the router sees all the services. A handler gets those that its route names.
@@ -46,12 +46,14 @@ struct Services {
     faults: Arc<Faults>,
     gateways: Arc<Gateways>,
     sign_ins: SignIns,
+    devices: Arc<Devices>,
     notes: Notes,
 }
 
 /// The router expects a request's extensions to hold its peer's `SocketAddr`.
 pub fn router(engine: &Engine, auto_approve: bool) -> Router {
     let engine = engine.clone();
+    let devices = Arc::new(Devices::new(engine.clock.clone()));
     let services = Services {
         gateways: Arc::new(Gateways {
             store: engine.store.clone(),
@@ -61,7 +63,8 @@ pub fn router(engine: &Engine, auto_approve: bool) -> Router {
             upstreams: engine.upstreams.clone(),
             clock: engine.clock.clone(),
         }),
-        sign_ins: SignIns::new(&engine, auto_approve),
+        sign_ins: SignIns::new(&engine, devices.clone(), auto_approve),
+        devices,
         notes: Notes::default(),
         clock: engine.clock,
         store: engine.store,
@@ -102,6 +105,7 @@ async fn serve(services: Arc<Services>, request: Request) -> Response {
         refuse(route, &call, call.disclose(refusal))
     });
     route.origins.allow(&call, &mut response);
+    dpop::offer_nonce(&services.tokens, &call, &mut response).await;
 
     if !services.recorder.admits(&trace) {
         return response;
@@ -180,7 +184,7 @@ async fn body_limit(tokens: &Tokens, route: &Route, call: &Call, announced: Opti
     let may_be_large = announced.is_none_or(|bytes| bytes > limits::BODY_BYTES as u64);
     if route.signed_in_body_bytes > limits::BODY_BYTES
         && may_be_large
-        && let Some(token) = call.bearer()
+        && let Some(token) = call.access_token()
         && tokens.read(token, call.now, &mut Checks::default()).await.is_ok()
     {
         return route.signed_in_body_bytes;
@@ -189,17 +193,24 @@ async fn body_limit(tokens: &Tokens, route: &Route, call: &Call, announced: Opti
 }
 
 fn refuse(route: &Route, call: &Call, refusal: Refusal) -> Response {
+    use OAuthError::*;
+    let is_resource = matches!(route.endpoint, Endpoint::Userinfo | Endpoint::Mcp);
+    let challenge = || TokenChallenge::new(call, refusal.clone());
     let mut response = match (route.refusals, refusal.error) {
         (Refusals::Page, _) => refusal_page(&refusal),
-        (_, OAuthError::InvalidToken | OAuthError::InsufficientScope) => BearerChallenge {
-            refusal: refusal.clone(),
-            scope: Scopes::default(),
-            resource_metadata: None,
+        (_, InvalidToken | InsufficientScope) if !is_resource => {
+            TokenChallenge { is_dpop: false, ..challenge() }.into_response()
         }
-        .into_response(),
+        (_, InvalidToken | InsufficientScope | InvalidDpopProof | UseDpopNonce) if is_resource => {
+            challenge().into_response()
+        }
         (Refusals::Json, _) => reply::error(&refusal, call.header("authorization").is_some()),
         (Refusals::Json401, _) => reply::error(&refusal, true),
     };
+    // OAuth 2.1 §3.2.4 has no 403.
+    if route.endpoint == Endpoint::Token && refusal.error == AccessDenied {
+        *response.status_mut() = StatusCode::BAD_REQUEST;
+    }
     reply::set_retry_after(&mut response, &refusal);
     if response.status() == StatusCode::METHOD_NOT_ALLOWED {
         reply::set(&mut response, ALLOW, &text::join(route.methods, ", "));

@@ -53,18 +53,23 @@ macro_rules! route {
 
 #[rustfmt::skip]
 static ROUTES: &[Route] = &[
-    route!([GET] paths::OAUTH_METADATA, Discovery, Any, Json, discovery::metadata()),
-    route!([GET] paths::OPENID_METADATA, Discovery, Any, Json, discovery::metadata()),
+    route!([GET] paths::OAUTH_METADATA, Discovery, Any, Json, discovery::metadata(store)),
+    route!([GET] paths::OPENID_METADATA, Discovery, Any, Json, discovery::metadata(store)),
     route!([GET] paths::JWKS, Keys, Any, Json, discovery::jwks(keyring)),
 
-    route!([POST] paths::REGISTER, Register, Any, Json, register::register(registrar)),
-    route!([GET, PUT, DELETE] paths::REGISTRATION, Register, Any, Json, register::manage(store, registrar)),
+    route!([POST] paths::REGISTER, Register, Any, Json, register::register(registrar, resolver)),
+    route!([GET, PUT, DELETE] paths::REGISTRATION, Register, Any, Json, register::manage(store, registrar, resolver)),
 
     route!([GET, POST] paths::AUTHORIZE, Authorize, Navigation, Page, authorize::authorize(sign_ins)),
     route!([POST] paths::SIGN_IN, SignIn, Own, Page, authorize::sign_in(sign_ins)),
     route!([POST] paths::CONSENT, Consent, Own, Page, authorize::consent(sign_ins)),
+    route!([POST] paths::PAR, Par, Any, Json, authorize::push(sign_ins, tokens)),
+    route!([POST] paths::DEVICE_AUTHORIZATION, DeviceAuthorization, Any, Json, authorize::authorize_device(clients, devices)),
+    route!([GET] paths::DEVICE, Authorize, Navigation, Page, authorize::verify_device(sign_ins)),
+    route!([GET, POST] paths::LOGOUT, Logout, Navigation, Page, authorize::logout(sign_ins)),
+    route!([POST] paths::CONFIRM_LOGOUT, Logout, Own, Page, authorize::confirm_logout(sign_ins)),
 
-    route!([POST] paths::TOKEN, Token, Any, Json, token::token(store, clients, tokens)),
+    route!([POST] paths::TOKEN, Token, Any, Json, token::token(store, clients, tokens, resolver, devices)),
     route!([POST] paths::REVOKE, Revoke, Any, Json, token::revoke(store, clients, tokens)),
     route!([POST] paths::INTROSPECT, Introspect, Any, Json401, token::introspect(store, clients, tokens)),
     route!([GET, POST] paths::USERINFO, Userinfo, Any, Json, token::userinfo(store, tokens)),

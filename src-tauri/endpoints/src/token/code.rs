@@ -1,19 +1,15 @@
 //! OAuth 2.1 §4.1.3.
 
-use anteroom_core::client::{AuthMethod, GrantType};
+use anteroom_core::client::{AuthMethod, Client, GrantType};
 use anteroom_core::explain::{OAuthError, Reason, Refusal};
 use anteroom_core::request::Params;
-use anteroom_core::scope::Scopes;
 use anteroom_core::time::show_span;
 use anteroom_engine::activity::Trace;
-use anteroom_engine::clients::Clients;
 use anteroom_engine::context::RequestError;
-use anteroom_engine::tokens::{Issue, TokenResponse, Tokens};
-use anteroom_store::Store;
+use anteroom_engine::tokens::TokenResponse;
 use anteroom_store::secret::Hash;
-use anteroom_store::tables::{CodeRequest, RefreshChain};
 
-use crate::http::Call;
+use super::TokenRequest;
 
 fn unknown() -> Refusal {
     Reason::CodeUnknown
@@ -22,34 +18,26 @@ fn unknown() -> Refusal {
 }
 
 pub(super) async fn redeem(
-    store: &Store,
-    clients: &Clients,
-    tokens: &Tokens,
-    call: &Call,
-    params: &Params,
+    request: &TokenRequest<'_>,
     trace: &mut Trace,
 ) -> Result<TokenResponse, RequestError> {
+    let TokenRequest { store, call, params, .. } = request;
     let hash = Hash::of(params.required("code")?);
-    let code = store.read().await?.code(&hash).await?;
-    let caller = clients
-        .authenticate(
-            call.client_request(params),
-            code.as_ref().map(|code| &code.request.client),
-            trace,
-        )
-        .await?;
+    // A device's code has no redirect URI, and is not redeemed here.
+    let code =
+        store.read().await?.code(&hash).await?.filter(|it| it.request.redirect_uri.is_some());
+    let caller =
+        request.authenticate(code.as_ref().map(|code| &code.request.client), trace).await?;
     let (client, checks) = (caller.client(), &mut trace.checks);
     client.check_grant(GrantType::AuthorizationCode, checks)?;
 
     let code = code.ok_or_else(unknown)?;
-    if code.request.client.id != client.id {
-        let refusal = Reason::CodeOtherClient.because("The code was issued to another client.");
-        return Err(refusal.sent(&client.id).expected(&code.request.client.id).into());
-    }
+    check_issued_to(&code.request.client, client)?;
     trace.grant_id = Some(code.grant_id.clone());
-    same_redirect_uri(&code.request, params)?;
+    same_redirect_uri(code.request.redirect_uri.as_deref().unwrap_or_default(), params)?;
     let verified = code.request.challenge.verify(params.optional("code_verifier")?, checks);
     verified.map_err(|refusal| params.explain_absence("code_verifier", refusal))?;
+    request.check_key("the code", code.request.dpop_jkt.as_deref())?;
 
     // The client was excused from PKCE for its secret, which it may have given up since.
     if code.request.challenge.as_str().is_empty()
@@ -60,7 +48,7 @@ pub(super) async fn redeem(
     }
 
     let mut tx = store.write().await?;
-    let mut grant = tx.grant(&code.grant_id).await?.ok_or_else(unknown)?;
+    let grant = tx.grant(&code.grant_id).await?.ok_or_else(unknown)?;
     trace.user = Some(grant.user_id.clone());
     caller.check_holds(&grant)?;
     // Only now is it certain that whoever replays the code could have redeemed it.
@@ -82,31 +70,25 @@ pub(super) async fn redeem(
     }
     checks.pass("code", "Issued to this client, fresh and unused");
 
-    let no_refresh = client.check_refreshable().err();
-    if no_refresh.is_none() {
-        grant.refresh = Some(RefreshChain::new(call.now + call.policy.settings.refresh_token_ttl));
-    }
-    let issue = Issue::check(call, &caller, grant, params, &Scopes::default(), checks)?;
-    let refresh_token_withheld = no_refresh.as_ref().map(Refusal::error_description);
-    if let Some(why) = no_refresh {
-        checks.warn(why);
-    }
-
-    let mut response =
-        Issue { nonce: code.request.nonce, ..issue }.commit(tokens, call, tx).await?;
-    response.refresh_token_withheld = refresh_token_withheld;
-    Ok(response)
+    request.first_tokens(&caller, grant, code.request.nonce, tx, checks).await
 }
 
-fn same_redirect_uri(request: &CodeRequest, params: &Params) -> Result<(), Refusal> {
-    let expected = &request.redirect_uri;
+pub(super) fn check_issued_to(owner: &Client, caller: &Client) -> Result<(), Refusal> {
+    if owner.id == caller.id {
+        return Ok(());
+    }
+    let refusal = Reason::CodeOtherClient.because("The code was issued to another client.");
+    Err(refusal.sent(&caller.id).expected(&owner.id))
+}
+
+fn same_redirect_uri(expected: &str, params: &Params) -> Result<(), Refusal> {
     let parsed = |uri: &str| url::Url::parse(uri).ok().map(String::from);
     // Some libraries send back the URL they were called at, in which an empty path became `/`,
     // and others the one that they registered, without it.
     let is_same = |sent: &str| {
         sent == expected
             || parsed(expected).as_deref() == Some(sent)
-            || *expected == format!("{sent}/") && parsed(sent).as_ref() == Some(expected)
+            || expected == format!("{sent}/") && parsed(sent).as_deref() == Some(expected)
     };
     match params.optional("redirect_uri")? {
         Some(sent) if !is_same(sent) => Err(Reason::RedirectUriChanged

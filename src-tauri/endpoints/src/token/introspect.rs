@@ -1,6 +1,7 @@
 //! Token introspection (RFC 7662).
 
 use anteroom_core::json::Object;
+use anteroom_core::request::dpop;
 use anteroom_core::scope::Scopes;
 use anteroom_engine::activity::Trace;
 use anteroom_engine::clients::{AuthenticatedClient, Clients};
@@ -71,13 +72,14 @@ async fn describe(
             caller.check_owns(Some(&claims.client_id))?;
         }
         tokens.check(&claims, &call.policy, call.now, &mut trace.checks).await?;
+        let token_type = claims.dpop_jkt().map_or("Bearer", |_| dpop::SCHEME);
         // RFC 7662 has its own names for these two, whatever the profile calls them.
         let Claims { mut written, client_id, scope, .. } = claims;
         written.insert("client_id".into(), client_id.into());
         if !scope.is_empty() {
             written.insert("scope".into(), scope.to_string().into());
         }
-        return Ok(ActiveToken::Access { token_type: "Bearer", claims: written });
+        return Ok(ActiveToken::Access { token_type, claims: written });
     };
 
     let (grant, chain) = tokens.find(&refresh).await?;

@@ -3,31 +3,49 @@
 
 mod client_credentials;
 mod code;
+mod delegation;
+mod device_code;
+mod id_jag;
+mod identity_provider;
 mod introspect;
 mod refresh;
+mod request;
 mod revoke;
 mod userinfo;
+mod workload;
+
+use std::sync::Arc;
 
 use anteroom_core::client::GrantType;
-use anteroom_core::explain::{Reason, Refusal};
-use anteroom_core::request::Params;
-use anteroom_core::scope::Scopes;
+use anteroom_core::explain::Reason;
+use anteroom_core::request::exchange::Exchange;
+use anteroom_core::request::grant_assertion::GrantAssertion;
 use anteroom_core::text;
+use anteroom_core::trust::Purpose;
 use anteroom_engine::activity::Trace;
+use anteroom_engine::cimd::Resolver;
 use anteroom_engine::clients::Clients;
-use anteroom_engine::tokens::Tokens;
+use anteroom_engine::context::RequestError;
+use anteroom_engine::tokens::{TokenResponse, Tokens};
 use anteroom_store::Store;
 use axum::http::StatusCode;
 pub use introspect::introspect;
+use request::TokenRequest;
 pub use revoke::revoke;
 pub use userinfo::userinfo;
 
-use crate::http::{Answer, Call, reply};
+use crate::authorize::Devices;
+use crate::http::{Answer, Call, dpop, reply};
+
+/// What was done, and the response.
+type Issued = Result<(&'static str, TokenResponse), RequestError>;
 
 pub async fn token(
     store: &Store,
     clients: &Clients,
     tokens: &Tokens,
+    resolver: &Arc<Resolver>,
+    devices: &Devices,
     call: &Call,
     trace: &mut Trace,
 ) -> Answer {
@@ -39,17 +57,24 @@ pub async fn token(
             .sent_parameter(sent)
             .expected(GrantType::WORDS.join(", "))
     })?;
+    let dpop_jkt = dpop::proven_key(tokens, call, &mut trace.checks).await;
+    // The refusal of a proof belongs to its client's flow.
+    let dpop_jkt = dpop_jkt.inspect_err(|_| call.name_client(&params, trace))?;
+    let request = &TokenRequest { store, clients, tokens, call, params, dpop_jkt };
+
+    // The rarer grants are boxed, so that they do not make every request's future larger.
     let (done, response) = match grant_type {
-        GrantType::AuthorizationCode => {
-            ("Redeemed a code", code::redeem(store, clients, tokens, call, &params, trace).await?)
+        GrantType::AuthorizationCode => ("Redeemed a code", code::redeem(request, trace).await?),
+        GrantType::RefreshToken => ("Refreshed", refresh::refresh(request, trace).await?),
+        GrantType::ClientCredentials => {
+            ("Got a token of its own", client_credentials::issue(request, trace).await?)
         }
-        GrantType::RefreshToken => {
-            ("Refreshed", refresh::refresh(store, clients, tokens, call, &params, trace).await?)
-        }
-        GrantType::ClientCredentials => (
-            "Got a token of its own",
-            client_credentials::issue(store, clients, tokens, call, &params, trace).await?,
+        GrantType::DeviceCode => (
+            "Redeemed a device code",
+            Box::pin(device_code::redeem(request, devices, trace)).await?,
         ),
+        GrantType::JwtBearer => Box::pin(redeem_assertion(request, resolver, trace)).await?,
+        GrantType::TokenExchange => Box::pin(exchange(request, trace)).await?,
     };
     let scopes = if response.scope.is_empty() {
         "no scope".into()
@@ -60,6 +85,39 @@ pub async fn token(
     Ok(reply::json(StatusCode::OK, response))
 }
 
-fn asked_scopes(params: &Params) -> Result<Scopes, Refusal> {
-    params.optional("scope")?.unwrap_or_default().parse()
+/// RFC 7523 §2.1.
+async fn redeem_assertion(
+    request: &TokenRequest<'_>,
+    resolver: &Arc<Resolver>,
+    trace: &mut Trace,
+) -> Issued {
+    request.call.name_client(&request.params, trace);
+    let assertion = GrantAssertion::parse(request.params.required("assertion")?)?;
+    Ok(match assertion.purpose {
+        Purpose::IdJag => {
+            ("Redeemed an ID-JAG", id_jag::redeem(request, resolver, assertion, trace).await?)
+        }
+        _ => (
+            "Got a token as a workload",
+            workload::issue(request, resolver, assertion, trace).await?,
+        ),
+    })
+}
+
+/// RFC 8693 §2.
+async fn exchange(request: &TokenRequest<'_>, trace: &mut Trace) -> Issued {
+    let caller = request.authenticate(None, trace).await?;
+    caller.client().check_grant(GrantType::TokenExchange, &mut trace.checks)?;
+    let issued = match Exchange::parse(&request.params)? {
+        Exchange::Delegation { subject, actor } => (
+            "Exchanged a token",
+            delegation::exchange(request, &caller, subject, actor, trace).await?,
+        ),
+        Exchange::IdJag { subject, subject_type } => (
+            "Got an ID-JAG",
+            identity_provider::exchange(request, &caller, subject, subject_type, trace).await?,
+        ),
+    };
+    request.mark_used(&caller.record).await?;
+    Ok(issued)
 }

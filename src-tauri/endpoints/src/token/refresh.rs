@@ -3,26 +3,19 @@
 
 use anteroom_core::client::GrantType;
 use anteroom_core::explain::{OAuthError, Reason};
-use anteroom_core::request::Params;
 use anteroom_engine::activity::Trace;
-use anteroom_engine::clients::Clients;
 use anteroom_engine::context::RequestError;
-use anteroom_engine::tokens::{Issue, RefreshState, RefreshToken, TokenResponse, Tokens};
-use anteroom_store::Store;
+use anteroom_engine::tokens::{Issue, RefreshState, RefreshToken, TokenResponse};
 
-use super::asked_scopes;
-use crate::http::Call;
+use super::TokenRequest;
 
 pub(super) async fn refresh(
-    store: &Store,
-    clients: &Clients,
-    tokens: &Tokens,
-    call: &Call,
-    params: &Params,
+    request: &TokenRequest<'_>,
     trace: &mut Trace,
 ) -> Result<TokenResponse, RequestError> {
+    let TokenRequest { store, tokens, call, params, .. } = request;
     let token = RefreshToken::parse(params.required("refresh_token")?);
-    let caller = clients.authenticate(call.client_request(params), None, trace).await?;
+    let caller = request.authenticate(None, trace).await?;
     let (client, settings, checks) = (caller.client(), &call.policy.settings, &mut trace.checks);
     client.check_grant(GrantType::RefreshToken, checks)?;
     client.check_refreshable().map_err(|refusal| refusal.error(OAuthError::InvalidGrant))?;
@@ -37,6 +30,9 @@ pub(super) async fn refresh(
     trace.grant_id = Some(grant.id.clone());
     trace.user = Some(grant.user_id.clone());
 
+    // This comes first, so that a thief without the key cannot end the grant by a replay.
+    request.check_key("the refresh token", chain.dpop_jkt.as_deref())?;
+    request.bind(&mut chain, &caller);
     match token.state(&chain, settings.refresh_grace, call.now)? {
         RefreshState::Current => {
             chain.rotate(call.now, call.now + settings.refresh_token_ttl);
@@ -64,6 +60,8 @@ pub(super) async fn refresh(
     }
 
     grant.refresh = Some(chain);
-    let issue = Issue::check(call, &caller, grant, params, &asked_scopes(params)?, checks)?;
-    Issue { refresh_generation: token.generation + 1, ..issue }.commit(tokens, call, tx).await
+    let issue = Issue::check(call, &caller, grant, params, &request.asked_scopes()?, checks)?;
+    Issue { refresh_generation: token.generation + 1, claims: request.confirmation(), ..issue }
+        .commit(tokens, call, tx)
+        .await
 }

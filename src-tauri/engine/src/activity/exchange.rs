@@ -66,6 +66,12 @@ impl RawExchange {
             {
                 (Outcome::Challenged, Some(refusal.reason), "Asked the client to sign in".into())
             }
+            Err(refusal) if refusal.reason == Reason::DpopNonce => {
+                (Outcome::Challenged, Some(refusal.reason), "Asked the client for a nonce".into())
+            }
+            Err(refusal) if refusal.reason == Reason::DevicePending => {
+                (Outcome::Challenged, Some(refusal.reason), "Waiting for the user".into())
+            }
             Err(refusal) => (Outcome::Refused, Some(refusal.reason), refusal.description.clone()),
             Ok(()) if trace.checks.worst() == Verdict::Warned => {
                 (Outcome::Warned, None, trace.summary)

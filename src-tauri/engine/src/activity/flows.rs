@@ -94,7 +94,7 @@ impl Flows {
         let lead_in = of_caller.filter(is_unnamed);
         of_grant.or(match event.endpoint {
             // The browser is another program than the client that did the discovery.
-            Endpoint::Authorize => of_client
+            _ if begins_sign_in(event) => of_client
                 .filter(|open| !open.authorized)
                 .or(lead_in)
                 .or(within(self.unnamed_by_address.get(&caller.0), FOLLOW_UP).filter(is_unnamed)),
@@ -119,6 +119,11 @@ impl Flows {
         }
         self.by_caller.retain(|_, id| self.open.contains_key(id));
     }
+}
+
+fn begins_sign_in(event: &Event) -> bool {
+    matches!(event.endpoint, Endpoint::Authorize | Endpoint::Par | Endpoint::DeviceAuthorization)
+        && event.outcome != Outcome::Challenged
 }
 
 impl OpenFlow {
@@ -166,9 +171,10 @@ impl OpenFlow {
         flow.summary.clone_from(&event.summary);
 
         self.last_event = event.id;
-        self.authorized |= event.endpoint == Endpoint::Authorize;
-        self.got_token |=
-            matches!(event.endpoint, Endpoint::Token | Endpoint::Mcp) && event.client_id.is_some();
+        self.authorized |= begins_sign_in(event);
+        self.got_token |= matches!(event.endpoint, Endpoint::Token | Endpoint::Mcp)
+            && event.client_id.is_some()
+            && event.outcome != Outcome::Challenged;
         if event.outcome == Outcome::Refused
             && let Some(reason) = event.reason
             && !self.reasons.contains(&reason.as_str())

@@ -1,11 +1,12 @@
 //! Requests and responses as they may be kept: bounded in bytes, and with nothing secret in them.
 //! Values are changed one by one, and never their JSON text, so that what is kept reads back.
 
+use anteroom_core::jwt::Jwt;
 use anteroom_core::{json, limits, text};
 use anteroom_store::tables::{RequestRecord, ResponseRecord};
 use bytes::Bytes;
 use http::{HeaderMap, StatusCode};
-use serde_json::{Map, Value};
+use serde_json::{Map, Value, json};
 use url::form_urlencoded;
 
 use super::known_secrets::KnownSecrets;
@@ -17,11 +18,13 @@ const VALUE_CHARS: usize = 1000;
 
 /// Others are left out, since a proxy or a client may put a secret under any name.
 #[rustfmt::skip]
-const KEPT_HEADERS: [&str; 16] = [
-    "accept", "allow", "authorization", "content-type", "forwarded", "host", "location",
+const KEPT_HEADERS: [&str; 17] = [
+    "accept", "allow", "authorization", "content-type", "dpop-nonce", "forwarded", "host", "location",
     "mcp-method", "mcp-name", "mcp-protocol-version", "origin", "retry-after", "user-agent",
     "www-authenticate", "x-forwarded-for", "x-forwarded-host",
 ];
+const DECODED_PARAMETERS: [&str; 5] =
+    ["assertion", "client_assertion", "subject_token", "actor_token", "software_statement"];
 const SCHEMES: [&str; 4] = ["basic", "bearer", "dpop", "token"];
 
 /// What a client declared of itself.
@@ -179,8 +182,20 @@ pub(super) fn request(
         method: text::clip(request.method().as_str(), 16),
         path: text::excerpt(&known.hide(request.uri().path()), 200),
         headers: headers(request.headers(), known),
+        decoded: decoded(request, &sent).map(|parts| body(parts, known)),
         body: body(sent, known),
     }
+}
+
+/// Without its signature, a JWT can be read and not used.
+fn decoded(request: &http::Request<Bytes>, sent: &Value) -> Option<Value> {
+    let proof = request.headers().get("dpop").and_then(|value| value.to_str().ok());
+    let parameters = DECODED_PARAMETERS.map(|name| (name, sent[name].as_str()));
+    let parts = [("DPoP", proof)].into_iter().chain(parameters).filter_map(|(place, text)| {
+        let Jwt { header, claims, .. } = Jwt::parse(text?.trim())?;
+        Some(json!({ "in": place, "header": header, "claims": claims }))
+    });
+    Some(parts.collect::<Vec<_>>()).filter(|parts| !parts.is_empty()).map(Value::from)
 }
 
 pub(super) fn response(

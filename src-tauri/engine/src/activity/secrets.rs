@@ -14,8 +14,20 @@ const SECRET_ENDINGS: [&str; 22] = [
 const SECRET_PARTS: [&str; 5] = ["apikey", "passw", "privatekey", "secret", "credential"];
 const SECRET_WORDS: [&str; 6] = ["cvv", "pass", "pat", "pin", "session", "sig"];
 /// OAuth's parameters, and a private JWK's members. Their values are secret only as text.
-const SECRET_NAMES: [&str; 10] =
-    ["sse_endpoint", "code", "request", "d", "p", "q", "dp", "dq", "qi", "k"];
+const SECRET_NAMES: [&str; 12] = [
+    "sse_endpoint",
+    "code",
+    "device_code",
+    "user_code",
+    "request",
+    "d",
+    "p",
+    "q",
+    "dp",
+    "dq",
+    "qi",
+    "k",
+];
 
 /// The prefixes of well-known kinds of secret, each with the shortest length of its kind.
 #[rustfmt::skip]

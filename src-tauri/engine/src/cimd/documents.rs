@@ -56,7 +56,8 @@ impl Resolver {
             if known.is_some() { context.keep_retry(refusal, checks) } else { refusal }
         };
         let source = source.map_err(|error| error.map_refusal(explain))?;
-        let client = judge(context, &id, &source, checks)?;
+        let mut client = judge(context, &id, &source, checks)?;
+        self.verify_publisher(context, &mut client, checks).await?;
         match known {
             Some(record) if record.client == client => Ok(record),
             _ => {

@@ -61,6 +61,16 @@ impl Resolver {
                     .into());
             }
         };
+        self.check_against_uri(context, uri, jwt, lane).await
+    }
+
+    pub(super) async fn check_against_uri(
+        self: &Arc<Self>,
+        context: &Context,
+        uri: &str,
+        jwt: &Jwt,
+        lane: Lane,
+    ) -> Result<(), RequestError> {
         let url =
             Url::parse(uri).map_err(|_| Reason::FetchScheme.because("jwks_uri is not a URL."))?;
         let now = self.clock.now();
@@ -75,7 +85,7 @@ impl Resolver {
             if outcome.is_ok() || just_refetched {
                 return Ok(outcome?);
             }
-            self.early_refetches.insert(uri.clone(), now);
+            self.early_refetches.insert(uri.into(), now);
         }
 
         let (resolver, caller) = (self.clone(), context.clone());
@@ -107,7 +117,7 @@ fn key_set(uri: &str, fetched: &Fetched) -> Result<Value, Refusal> {
     read().map_err(|refusal| fetched.guard(refusal.error(OAuthError::InvalidClient)))
 }
 
-fn check_against(jwks: &Value, jwt: &Jwt) -> Result<(), Refusal> {
+pub(super) fn check_against(jwks: &Value, jwt: &Jwt) -> Result<(), Refusal> {
     let keys = jwks["keys"].as_array().map_or(&[][..], Vec::as_slice);
     let may_be_meant =
         |key: &&Value| Option::zip(jwt.kid(), key["kid"].as_str()).is_none_or(|(a, b)| a == b);

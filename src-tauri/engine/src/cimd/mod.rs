@@ -1,14 +1,17 @@
-//! Everything that is fetched from where a client says: its document, its keys and its logo.
+//! Everything that is fetched from where a client says: its document, its keys and its logo,
+//! and the keys of the issuers that vouch for it.
 
 mod cache;
 mod dns;
 mod documents;
 mod fetcher;
+mod issuers;
 mod keys;
 mod known_clients;
 mod lanes;
 mod listing;
 mod logos;
+mod statements;
 mod ways_forward;
 
 use std::sync::Arc;
@@ -26,6 +29,7 @@ pub(crate) use lanes::Lane;
 use logos::Logo;
 
 use crate::context::Clock;
+use crate::keys::Keyring;
 
 const CACHED_DOCUMENTS: u32 = 2000;
 const CACHED_KEY_SETS: u32 = 200;
@@ -33,6 +37,7 @@ const CACHED_LOGOS: u32 = 50;
 
 pub struct Resolver {
     store: Arc<Store>,
+    keyring: Arc<Keyring>,
     clock: Clock,
     fetcher: Fetcher,
     documents: Cache,
@@ -45,9 +50,10 @@ pub struct Resolver {
 }
 
 impl Resolver {
-    pub(crate) fn new(store: Arc<Store>, clock: Clock) -> Self {
+    pub(crate) fn new(store: Arc<Store>, keyring: Arc<Keyring>, clock: Clock) -> Self {
         Self {
             store,
+            keyring,
             clock,
             fetcher: Fetcher::default(),
             documents: Cache::new(CACHED_DOCUMENTS),

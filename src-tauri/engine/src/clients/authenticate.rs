@@ -1,4 +1,4 @@
-//! Client authentication at the token, revocation and introspection endpoints.
+//! Client authentication at every endpoint that a client calls itself.
 
 use anteroom_core::client::{Client, ClientKind};
 use anteroom_core::explain::{Checks, Reason, Refusal};
@@ -24,6 +24,8 @@ const STRANGERS_ASSERTIONS: u32 = 100;
 pub struct AuthenticatedClient {
     pub record: ClientRecord,
     pub asserted: bool,
+    /// Whether it sent no credentials.
+    pub is_public: bool,
 }
 
 impl AuthenticatedClient {
@@ -111,7 +113,8 @@ impl Clients {
         };
         trace.checks.pass("authentication", summary);
         let asserted = matches!(credentials.proof, Proof::Assertion(_));
-        Ok(AuthenticatedClient { record, asserted })
+        let is_public = matches!(credentials.proof, Proof::None);
+        Ok(AuthenticatedClient { record, asserted, is_public })
     }
 
     /// The refusal for a request that has swapped a client's id and secret, if this one has.

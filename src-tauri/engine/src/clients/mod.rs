@@ -56,6 +56,7 @@ impl Clients {
         let client = &record.client;
         trace.set_client(client);
         client.check_status()?;
+        client.check_publisher(&context.policy.settings)?;
         let summary = format!("{} is an active {} client", client.name(), client.kind);
         trace.checks.pass("client", summary);
         Ok(record)

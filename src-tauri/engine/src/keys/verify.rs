@@ -4,7 +4,7 @@ use anteroom_core::jwt::Jwt;
 use jsonwebtoken::{Algorithm, DecodingKey};
 use serde_json::Value;
 
-pub(crate) fn can_verify(jwk: &Value) -> bool {
+pub fn can_verify(jwk: &Value) -> bool {
     verifying_key(jwk).is_some()
 }
 
@@ -15,7 +15,7 @@ fn verifying_key(jwk: &Value) -> Option<DecodingKey> {
 
 /// Whether `jwk` is a public signing key that signed `jwt`. The key's type decides which
 /// algorithms can pass, so neither `none` nor an HMAC keyed with a public key does.
-pub(crate) fn is_signed_by(jwt: &Jwt, jwk: &Value) -> bool {
+pub fn is_signed_by(jwt: &Jwt, jwk: &Value) -> bool {
     let verify = || {
         let alg = jose_name(jwt.alg());
         let family = match alg.get(..2)? {

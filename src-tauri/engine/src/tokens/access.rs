@@ -11,6 +11,7 @@ use anteroom_store::secret::{Epoch, GrantId, Hash};
 use serde::Deserialize;
 use serde_json::Value;
 
+use super::lineage::Lineage;
 use super::profile::REAL_AUDIENCE;
 
 /// The `client_id` of a token that an operator minted for no client.
@@ -33,6 +34,8 @@ pub struct Claims {
     pub scope: Scopes,
     #[serde(flatten)]
     pub basis: Basis,
+    #[serde(default, rename = "anteroom_lineage")]
+    pub lineage: Lineage,
     #[serde(skip)]
     pub written: Object,
 }
@@ -44,6 +47,13 @@ pub enum Basis {
     GrantId(GrantId),
     /// Client credentials: nothing is stored for such a token.
     ClientEpoch(Epoch),
+    /// A workload's token names its issuer, and depends only on its lineage.
+    #[serde(rename = "anteroom_workload")]
+    Workload(String),
+}
+
+pub(super) fn identity_of(jti: &str) -> Hash {
+    Hash::of(format!("access token {jti}"))
 }
 
 impl Claims {
@@ -77,13 +87,18 @@ impl Claims {
     pub fn grant_id(&self) -> Option<&GrantId> {
         match &self.basis {
             Basis::GrantId(id) => Some(id),
-            Basis::ClientEpoch(_) => None,
+            Basis::ClientEpoch(_) | Basis::Workload(_) => None,
         }
     }
 
     /// What revoking this one token records.
     pub fn identity(&self) -> Hash {
-        Hash::of(format!("access token {}", self.jti))
+        identity_of(&self.jti)
+    }
+
+    /// The DPoP key that it is bound to.
+    pub fn dpop_jkt(&self) -> Option<&str> {
+        self.written.get("cnf")?["jkt"].as_str()
     }
 
     pub(super) fn check_issuer_and_expiry(

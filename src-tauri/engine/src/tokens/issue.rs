@@ -1,7 +1,9 @@
 //! Issuing tokens, once a grant has checked everything.
 
 use anteroom_core::explain::{Checks, Reason, Refusal};
-use anteroom_core::request::Params;
+use anteroom_core::json::Object;
+use anteroom_core::request::exchange::TokenType;
+use anteroom_core::request::{Params, dpop};
 use anteroom_core::resource::Resource;
 use anteroom_core::scope::{Decision, OPENID, Scopes, Withheld};
 use anteroom_core::{resource, scope};
@@ -9,6 +11,7 @@ use anteroom_store::db::Tx;
 use anteroom_store::tables::Grant;
 use anteroom_store::{Error, Result};
 use serde::Serialize;
+use serde_json::Value;
 
 use super::Tokens;
 use super::identity::{IdToken, UserClaims};
@@ -17,9 +20,12 @@ use super::refresh::refresh_token;
 use super::written::WrittenToken;
 use crate::clients::AuthenticatedClient;
 use crate::context::{Context, RequestError};
+
 #[derive(Serialize)]
 pub struct TokenResponse {
     access_token: String,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    issued_token_type: Option<TokenType>,
     token_type: &'static str,
     expires_in: u64,
     #[serde(skip_serializing_if = "Scopes::is_empty")]
@@ -36,24 +42,41 @@ pub struct TokenResponse {
     pub refresh_token_withheld: Option<String>,
 }
 
-impl Tokens {
-    /// A response with an access token and nothing else.
-    pub async fn respond(
-        &self,
-        context: &Context,
-        token: &WrittenToken,
-        scopes: Decision,
-    ) -> Result<TokenResponse> {
-        Ok(TokenResponse {
-            access_token: token.seal(&*self.keyring.keys().await?)?,
-            token_type: "Bearer",
-            expires_in: context.policy.settings.access_token_ttl.as_secs(),
-            scope: scopes.granted,
+impl TokenResponse {
+    pub(super) fn new(
+        access_token: String,
+        token_type: &'static str,
+        expires_in: u64,
+        scope: Scopes,
+    ) -> Self {
+        Self {
+            access_token,
+            issued_token_type: None,
+            token_type,
+            expires_in,
+            scope,
             refresh_token: None,
             id_token: None,
-            withheld_scopes: scopes.withheld,
+            withheld_scopes: Vec::new(),
             refresh_token_withheld: None,
-        })
+        }
+    }
+
+    /// The response to a token exchange (RFC 8693 §2.2.1).
+    pub fn of_type(self, issued: TokenType) -> Self {
+        Self { issued_token_type: Some(issued), ..self }
+    }
+}
+
+impl Tokens {
+    /// A response with an access token and nothing else.
+    pub async fn respond(&self, token: &WrittenToken, scopes: Decision) -> Result<TokenResponse> {
+        let time = |claim| token.claims.get(claim).and_then(Value::as_u64).unwrap_or_default();
+        let token_type = if token.claims.contains_key("cnf") { dpop::SCHEME } else { "Bearer" };
+        let sealed = token.seal(&*self.keyring.keys().await?)?;
+        let response =
+            TokenResponse::new(sealed, token_type, time("exp") - time("iat"), scopes.granted);
+        Ok(TokenResponse { withheld_scopes: scopes.withheld, ..response })
     }
 }
 
@@ -67,6 +90,8 @@ pub struct Issue<'a> {
     pub nonce: Option<String>,
     /// Which of the grant's refresh tokens goes with it.
     pub refresh_generation: u64,
+    /// They are added to the access token.
+    pub claims: Object,
 }
 
 impl<'a> Issue<'a> {
@@ -94,7 +119,16 @@ impl<'a> Issue<'a> {
         }
         let scopes =
             scope::reissue(caller.client(), &grant.scopes, asked, &context.policy, checks)?;
-        Ok(Self { caller, grant, resources, audiences, scopes, nonce: None, refresh_generation: 0 })
+        Ok(Self {
+            caller,
+            grant,
+            resources,
+            audiences,
+            scopes,
+            nonce: None,
+            refresh_generation: 0,
+            claims: Object::new(),
+        })
     }
 
     pub async fn commit(
@@ -103,8 +137,16 @@ impl<'a> Issue<'a> {
         context: &Context,
         mut tx: Tx,
     ) -> Result<TokenResponse, RequestError> {
-        let Self { caller, mut grant, resources, audiences, scopes, nonce, refresh_generation } =
-            self;
+        let Self {
+            caller,
+            mut grant,
+            resources,
+            audiences,
+            scopes,
+            nonce,
+            refresh_generation,
+            claims,
+        } = self;
         let (policy, now) = (&context.policy, context.now);
         let ttl = policy.settings.access_token_ttl;
         let user = tx
@@ -122,7 +164,7 @@ impl<'a> Issue<'a> {
             issued_at: now,
             ttl,
         };
-        let token = token.write(policy, Default::default());
+        let token = token.write(policy, claims);
         token.check_size()?;
 
         let earlier = grant.last_used_at.map(|_| grant.expires_at);
@@ -157,7 +199,7 @@ impl<'a> Issue<'a> {
                 .as_ref()
                 .map(|chain| refresh_token(&keys, &grant.id, chain, refresh_generation)),
             id_token: id_token.transpose()?,
-            ..tokens.respond(context, &token, scopes).await?
+            ..tokens.respond(&token, scopes).await?
         })
     }
 }

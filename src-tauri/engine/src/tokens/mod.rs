@@ -1,10 +1,13 @@
 //! The tokens that the server issues: making them, and judging them when they come back.
 
 pub mod access;
+pub mod dpop;
 mod flaws;
 pub mod forgery;
+mod id_jag;
 pub mod identity;
 mod issue;
+mod lineage;
 mod opaque;
 mod profile;
 mod refresh;
@@ -12,10 +15,10 @@ mod written;
 
 use std::sync::Arc;
 
-use access::Basis;
-pub use access::Claims;
+pub use access::{Basis, Claims};
 use anteroom_core::client::Client;
 use anteroom_core::explain::{Checks, Reason};
+use anteroom_core::jwt::Jwt;
 use anteroom_core::policy::Policy;
 use anteroom_core::scope::Scopes;
 use anteroom_core::time::{Timestamp, show_span};
@@ -24,19 +27,24 @@ use anteroom_store::cache::lru;
 use anteroom_store::db::Tx;
 use anteroom_store::secret::GrantId;
 use anteroom_store::tables::{Grant, RefreshChain};
+use dpop::UsedProofs;
+pub use id_jag::IdJag;
 pub use identity::UserClaims;
 pub use issue::{Issue, TokenResponse};
+pub use lineage::{Lineage, check_foreign_subject};
 pub use profile::{NewToken, TokenSubject};
 pub use refresh::{RefreshState, RefreshToken};
-pub use written::{WrittenToken, check_signature, is_access_token, is_opaque_token};
+pub use written::{
+    WrittenToken, check_id_token, check_signature, is_access_token, is_opaque_token,
+};
 
 use crate::clients::{active_record, check_own_subject};
-use crate::context::RequestError;
+use crate::context::{Context, RequestError};
 use crate::keys::Keyring;
 
 /// Whose an active token is.
 pub struct Holder {
-    /// An operator can mint a token that has no client.
+    /// A workload has none, and an operator can mint a token without one.
     pub client: Option<Client>,
     pub user_id: Option<String>,
 }
@@ -46,11 +54,12 @@ pub struct Tokens {
     keyring: Arc<Keyring>,
     /// For each grant, the scopes that its token was last refused for lacking.
     unmet_challenges: moka::sync::Cache<String, Scopes>,
+    used_proofs: UsedProofs,
 }
 
 impl Tokens {
     pub(crate) fn new(store: Arc<Store>, keyring: Arc<Keyring>) -> Self {
-        Self { store, keyring, unmet_challenges: lru(1000) }
+        Self { store, keyring, unmet_challenges: lru(1000), used_proofs: UsedProofs::default() }
     }
 
     /// The claims of an access token that this server signed, whether or not it is still active.
@@ -87,7 +96,9 @@ impl Tokens {
         if db.is_spent(&claims.identity()).await? {
             return Err(Reason::TokenRevoked.because("The token was revoked.").into());
         }
+        claims.lineage.check(&mut db, claims).await?;
         match &claims.basis {
+            Basis::Workload(_) => Ok(Holder { client: None, user_id: None }),
             Basis::ClientEpoch(epoch) => {
                 let record = active_record(&mut db, &claims.client_id, Some(epoch)).await?;
                 check_own_subject(&record)?;
@@ -118,6 +129,11 @@ impl Tokens {
         token: &RefreshToken,
     ) -> Result<(Grant, RefreshChain), RequestError> {
         token.find(tx, &*self.keyring.keys().await?).await
+    }
+
+    /// An ID token that this server issued, which may have expired.
+    pub async fn read_id_token(&self, token: &str, context: &Context) -> Result<Jwt, RequestError> {
+        Ok(check_id_token(token, &*self.keyring.keys().await?, context)?)
     }
 
     pub fn note_unmet_challenge(&self, grant_id: &GrantId, needed: Scopes) {

@@ -30,6 +30,16 @@ pub enum TokenSubject<'a> {
         client: Option<&'a ClientRecord>,
     },
     Client(&'a ClientRecord),
+    /// Someone who is no user here, for whom a client acts.
+    Foreign {
+        sub: &'a str,
+        client: &'a ClientRecord,
+    },
+    /// It has no client, so its `sub` is its `client_id` too, as a client's own token has it.
+    Workload {
+        sub: &'a str,
+        issuer: &'a str,
+    },
 }
 
 /// What a new access token is to say.
@@ -48,13 +58,22 @@ impl NewToken<'_> {
         let (settings, profile) = (&policy.settings, policy.settings.token_profile);
         let (user, client) = match self.subject {
             TokenSubject::User { user, client, .. } => (Some(user), client),
-            TokenSubject::Client(client) => (None, Some(client)),
+            TokenSubject::Client(client) | TokenSubject::Foreign { client, .. } => {
+                (None, Some(client))
+            }
+            TokenSubject::Workload { .. } => (None, None),
         };
-        let client_id = client.map_or(CONSOLE_CLIENT_ID, |record| &record.client.id);
-        let sub = match (user, profile) {
-            (Some(user), _) => user.sub().into(),
-            (None, TokenProfile::Auth0) => format!("{client_id}@clients"),
-            (None, _) => client_id.to_owned(),
+        let client_id = match self.subject {
+            TokenSubject::Workload { sub, .. } => sub,
+            _ => client.map_or(CONSOLE_CLIENT_ID, |record| &record.client.id),
+        };
+        let sub = match (self.subject, profile) {
+            (TokenSubject::User { user, .. }, _) => user.sub().into(),
+            (TokenSubject::Foreign { sub, .. } | TokenSubject::Workload { sub, .. }, _) => {
+                sub.into()
+            }
+            (TokenSubject::Client(_), TokenProfile::Auth0) => format!("{client_id}@clients"),
+            (TokenSubject::Client(_), _) => client_id.to_owned(),
         };
         let (client_claim, scope_claim, scope) = match profile {
             TokenProfile::Entra => ("azp", "scp", json!(self.scope)),
@@ -74,7 +93,10 @@ impl NewToken<'_> {
             (scope_claim, if self.scope.is_empty() { Value::Null } else { scope }),
             match self.subject {
                 TokenSubject::User { grant_id, .. } => ("grant_id", json!(grant_id)),
-                TokenSubject::Client(record) => ("client_epoch", json!(record.epoch)),
+                TokenSubject::Client(client) | TokenSubject::Foreign { client, .. } => {
+                    ("client_epoch", json!(client.epoch))
+                }
+                TokenSubject::Workload { issuer, .. } => ("anteroom_workload", json!(issuer)),
             },
             (REAL_AUDIENCE, if aud == real { Value::Null } else { json!(real) }),
         ];
@@ -133,7 +155,8 @@ impl NewToken<'_> {
     fn provider_claims(&self, policy: &Policy, client_id: &str) -> Vec<(&'static str, Value)> {
         let (user_id, session) = match self.subject {
             TokenSubject::User { user, grant_id, .. } => (Some(user.id.as_str()), Some(grant_id)),
-            TokenSubject::Client(_) => (None, None),
+            TokenSubject::Foreign { sub, .. } => (Some(sub), None),
+            TokenSubject::Client(_) | TokenSubject::Workload { .. } => (None, None),
         };
         match policy.settings.token_profile {
             TokenProfile::Standard | TokenProfile::Auth0 => Vec::new(),

@@ -4,6 +4,7 @@ use anteroom_core::explain::{Checks, Reason, Refusal};
 use anteroom_core::json::Object;
 use anteroom_core::jwt::Jwt;
 use anteroom_core::limits;
+use anteroom_core::request::grant_assertion::ID_JAG_TYP;
 use anteroom_core::settings::{AccessTokenFormat, SigningAlg};
 use anteroom_core::time::Timestamp;
 use anteroom_store::Result;
@@ -11,6 +12,7 @@ use serde_json::Value;
 
 use super::opaque;
 use super::refresh::RefreshToken;
+use crate::context::Context;
 use crate::keys::{Keys, is_signed_by};
 
 #[derive(Debug, Clone)]
@@ -68,7 +70,11 @@ impl WrittenToken {
         })?;
         check_signature(&jwt, keys, now, checks)?;
         if !is_access_token(&jwt) {
-            return Err(malformed("an ID token"));
+            return Err(malformed(if is_id_jag(&jwt) {
+                "an ID-JAG, which has to be redeemed"
+            } else {
+                "an ID token"
+            }));
         }
         let alg =
             SigningAlg::from_word(jwt.alg()).ok_or_else(|| malformed("signed in another way"))?;
@@ -92,7 +98,35 @@ impl WrittenToken {
 
 /// Most profiles give an access token the same `typ` as an ID token, so its claims have to tell.
 pub fn is_access_token(jwt: &Jwt) -> bool {
-    jwt.claims.get("grant_id").or(jwt.claims.get("client_epoch")).is_some()
+    ["grant_id", "client_epoch", "anteroom_workload"]
+        .iter()
+        .any(|name| jwt.claims.get(name).is_some())
+}
+
+fn is_id_jag(jwt: &Jwt) -> bool {
+    jwt.typ().as_deref() == Some(ID_JAG_TYP)
+}
+
+/// An ID token that this server issued, which may have expired.
+pub fn check_id_token(token: &str, keys: &Keys, context: &Context) -> Result<Jwt, Refusal> {
+    let other = |what: &str| {
+        Reason::TokenMalformed
+            .because(format!("The token is {what}."))
+            .sent(what)
+            .expected("an ID token")
+    };
+    let jwt = Jwt::parse(token).ok_or_else(|| other("not a JWT"))?;
+    let issuer = &context.policy.issuer;
+    if jwt.claims["iss"] != issuer.as_str() {
+        let refusal = Reason::TokenIssuer.because("The token has another issuer.");
+        return Err(refusal.sent(&jwt.claims["iss"]).expected(issuer));
+    }
+    check_signature(&jwt, keys, context.now, &mut Checks::default())?;
+    match (is_access_token(&jwt), is_id_jag(&jwt)) {
+        (true, _) => Err(other("an access token")),
+        (_, true) => Err(other("an ID-JAG")),
+        _ => Ok(jwt),
+    }
 }
 
 pub fn is_opaque_token(token: &str) -> bool {

@@ -3,4 +3,4 @@
 pub mod password;
 mod sessions;
 
-pub use sessions::{CookieKind, PendingForm, SESSION_LIFE, open_session};
+pub use sessions::{CookieKind, PendingForm, PostedFields, SESSION_LIFE, open_session};

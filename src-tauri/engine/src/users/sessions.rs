@@ -34,6 +34,10 @@ pub struct PendingForm {
     pub browser: Secret,
 }
 
+/// An extension of a page that posts these fields to a client, for the same purpose.
+#[derive(Clone)]
+pub struct PostedFields(pub Vec<(String, String)>);
+
 /// Returns the cookie of the new session.
 ///
 /// `record` is the user as the password was checked against. That takes long enough for the password

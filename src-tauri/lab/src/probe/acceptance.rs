@@ -64,7 +64,9 @@ const MEDIA_TYPE: Variant = Variant {
 impl Probe<'_> {
     pub(super) async fn check_acceptance(&mut self, good: &mut GoodToken) -> Result<()> {
         let header = format!("bearer {}", good.tokens.access);
-        self.expect_admission(LOWER_CASE, Credentials::Header(header)).await;
+        if !self.dpop.is_always {
+            self.expect_admission(LOWER_CASE, Credentials::Header(header)).await;
+        }
         if let Ok(written) = &good.written
             && !self.takes_another_token(written).await?
         {

@@ -5,11 +5,13 @@ use std::sync::atomic::Ordering::Relaxed;
 use std::time::Duration;
 
 use anteroom_core::explain::{Reason, Refusal};
+use anteroom_core::request::credentials::under_scheme;
 use reqwest::header::{ACCEPT, AUTHORIZATION};
 use reqwest::{Method, RequestBuilder};
 use serde_json::{Value, json};
 
 use super::Probe;
+use super::dpop::Flaw;
 use crate::agent::Reply;
 
 const TIMEOUT: Duration = Duration::from_secs(15);
@@ -27,6 +29,8 @@ pub(super) enum Credentials {
     /// The whole value of `Authorization`.
     Header(String),
     Query(String),
+    /// A DPoP-bound token, with what is to be wrong with its proof.
+    Bound(String, Option<Flaw>),
 }
 
 impl Credentials {
@@ -148,7 +152,7 @@ impl Probe<'_> {
         channel: &Channel,
         credentials: &Credentials,
     ) -> RequestBuilder {
-        let mut request = self.agent.request(method, self.url.as_str());
+        let mut request = self.agent.request(method.clone(), self.url.as_str());
         for (name, value) in
             [("mcp-protocol-version", &channel.version), (SESSION, &channel.session)]
         {
@@ -159,7 +163,11 @@ impl Probe<'_> {
         let request = request.header(ACCEPT, "application/json, text/event-stream");
         match credentials {
             Credentials::None => request,
-            Credentials::Header(value) => request.header(AUTHORIZATION, value),
+            Credentials::Header(value) => match under_scheme("Bearer", Some(value)) {
+                Some(token) if self.dpop.is_always => self.prove(request, &method, token, None),
+                _ => request.header(AUTHORIZATION, value),
+            },
+            Credentials::Bound(token, flaw) => self.prove(request, &method, token, *flaw),
             Credentials::Query(token) => request.query(&[("access_token", token)]),
         }
     }

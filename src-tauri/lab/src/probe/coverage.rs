@@ -9,7 +9,8 @@ const GROUPS: [&str; 7] =
 impl Probe<'_> {
     /// Lists each group of checks that the probe never came to.
     pub(super) fn skip_the_rest(&mut self, why: &str) {
-        for group in GROUPS {
+        let dpop = self.dpop.other_key.as_ref().map(|_| "dpop");
+        for group in GROUPS.into_iter().chain(dpop) {
             let checked = self.findings.iter().map(|check| &check.name);
             let remarked = self.notes.iter().chain(&self.not_tested).map(|remark| &remark.name);
             if !checked.chain(remarked).any(|name| name.split('.').next() == Some(group)) {

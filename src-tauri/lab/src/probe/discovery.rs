@@ -24,8 +24,8 @@ pub(super) enum Authority {
 }
 
 impl Probe<'_> {
-    /// `None` if the server does not ask for a token at all.
-    pub(super) async fn discover(&mut self) -> Option<Authority> {
+    /// Its metadata comes with it. `None` if the server does not ask for a token at all.
+    pub(super) async fn discover(&mut self) -> Option<(Authority, Value)> {
         let reply = match self.call_without_token().await {
             Ok(reply) => reply,
             Err(finding) => {
@@ -34,8 +34,7 @@ impl Probe<'_> {
             }
         };
         let mut challenge = reply.challenge().inspect(|_| {
-            self.findings
-                .pass("challenge", "A call without a token gets 401 and a Bearer challenge");
+            self.findings.pass("challenge", "A call without a token gets 401 and a challenge");
         });
         if challenge.is_none() {
             let finding =
@@ -50,9 +49,10 @@ impl Probe<'_> {
             self.check_resource(metadata);
             authority = self.check_issuer(metadata);
         }
-        let supported = strings(&metadata.unwrap_or_default()["scopes_supported"]);
+        let metadata = metadata.unwrap_or_default();
+        let supported = strings(&metadata["scopes_supported"]);
         self.check_scopes(parameter("scope").map(Scopes::from), supported.iter().collect());
-        Some(authority)
+        Some((authority, metadata))
     }
 
     async fn call_without_token(&mut self) -> Result<Reply, Refusal> {

@@ -10,6 +10,7 @@ mod browser;
 mod conversation;
 mod coverage;
 mod discovery;
+mod dpop;
 mod every_request;
 mod form;
 mod gates;
@@ -38,6 +39,7 @@ use anteroom_engine::faults::ActiveFault;
 use anteroom_store::tables::{Endpoint, Event, Outcome, RequestRecord, ResponseRecord, User};
 use anteroom_store::{ErrorCode, Result};
 use discovery::Authority;
+use dpop::Dpop;
 use gates::Gates;
 pub use report::{ProbeOptions, ProbeRemark, ProbeReport};
 use temporary::TemporaryRecords;
@@ -57,6 +59,7 @@ struct Probe<'a> {
     /// The scopes that a challenge named, which are therefore needed.
     challenged: Scopes,
     gates: Gates,
+    dpop: Dpop,
     findings: Checks,
     notes: Vec<ProbeRemark>,
     not_tested: Vec<ProbeRemark>,
@@ -89,6 +92,7 @@ impl Lab {
             scopes: Scopes::default(),
             challenged: Scopes::default(),
             gates: Gates::default(),
+            dpop: Dpop::default(),
             findings: Checks::default(),
             notes: Vec::new(),
             not_tested: Vec::new(),
@@ -130,11 +134,12 @@ impl Probe<'_> {
             let warning = format!("Faults are active, and may strike the probe too: {names}.");
             self.warn("faults", Reason::FaultInjected.because(warning));
         }
-        let Some(authority) = self.discover().await else {
+        let Some((authority, metadata)) = self.discover().await else {
             self.skip_the_rest("The server sent no challenge, so there was nothing to sign in to.");
             return Ok(());
         };
         self.check_reach();
+        self.note_dpop(&metadata).await?;
         let good = match authority {
             Authority::Anteroom => self.good_token_from_anteroom().await?,
             Authority::Itself(issuer) => self.good_token_from_proxy(&issuer).await?,
@@ -164,6 +169,7 @@ impl Probe<'_> {
         self.send_bad_claims(&good).await?;
         self.send_bad_signatures(&good).await?;
         self.send_bad_headers(&good).await;
+        self.check_dpop(&good).await?;
         self.check_lapse(lapsing).await;
         self.check_refusal_challenge();
         Ok(())

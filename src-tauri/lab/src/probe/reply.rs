@@ -32,7 +32,7 @@ impl Reply {
                 break;
             }
         }
-        Ok(Self { status: head.status, headers: head.headers, text, form: None })
+        Ok(Self { status: head.status, headers: head.headers, text, extensions: head.extensions })
     }
 
     /// Reads no event stream at all, since a GET's may never send anything.
@@ -41,7 +41,12 @@ impl Reply {
             return Self::read(response).await;
         }
         let (head, _) = response.into_parts();
-        Ok(Self { status: head.status, headers: head.headers, text: String::new(), form: None })
+        Ok(Self {
+            status: head.status,
+            headers: head.headers,
+            text: String::new(),
+            extensions: head.extensions,
+        })
     }
 
     pub(super) fn is_event_stream(&self) -> bool {
@@ -69,13 +74,16 @@ impl Reply {
         tools.filter_map(|tool| tool["name"].as_str()).map(text::label).collect()
     }
 
-    /// The parameters of its Bearer challenge, if it has one that parses.
+    /// The parameters of its Bearer or DPoP challenge, if it has one that parses.
     pub(super) fn challenge(&self) -> Option<BTreeMap<String, String>> {
         let headers = self.headers.get_all(WWW_AUTHENTICATE).iter().flat_map(|it| it.to_str());
-        let mut challenges = headers.flat_map(http_auth::parse_challenges).flatten();
-        let bearer =
-            challenges.find(|challenge| challenge.scheme.eq_ignore_ascii_case("Bearer"))?;
-        let parameters = bearer.params.iter();
+        let challenges: Vec<_> = headers.flat_map(http_auth::parse_challenges).flatten().collect();
+        let of_scheme =
+            |scheme| challenges.iter().find(|it| it.scheme.eq_ignore_ascii_case(scheme));
+        let found: Vec<_> = ["Bearer", "DPoP"].into_iter().filter_map(of_scheme).collect();
+        // Where there are both, each may have some of the parameters, and Bearer's count.
+        found.first()?;
+        let parameters = found.into_iter().rev().flat_map(|challenge| &challenge.params);
         Some(parameters.map(|(name, value)| (name.to_lowercase(), value.to_unescaped())).collect())
     }
 

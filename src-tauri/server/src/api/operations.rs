@@ -14,6 +14,8 @@ macro_rules! operations {
             traffic(minutes: u32) -> Vec<TrafficBucket>, reads [Activity];
             /// Runs a real flow against this server, from the first 401 to a call of `whoami`.
             try_mechanism(kind: ClientKind) -> Trial;
+            /// The same, with a token that is got by one of OAuth's extensions.
+            try_extension(extension: Extension) -> Trial;
 
             /// Clients of all three kinds that match the query.
             list_clients(query: ClientQuery) -> Page<ClientRow>, reads [Clients];
@@ -60,7 +62,7 @@ macro_rules! operations {
             /// Marks the document's security-relevant changes as seen.
             acknowledge_document(url: String) -> ();
             /// Every check of a URL or of JSON text. Nothing is cached or recorded.
-            inspect_document(subject: Subject) -> Inspection, reads [Policy];
+            inspect_document(subject: Subject) -> Inspection, reads [Issuers, Policy];
             /// The documents that stand in for https URLs.
             list_local_documents() -> Vec<LocalDocument>, reads [Documents];
             /// Adds or replaces the local document for the URL that is its `client_id`.
@@ -77,7 +79,7 @@ macro_rules! operations {
             /// A flow as redacted Markdown, for a bug tracker.
             flow_report(flow_id: i64) -> String, reads [];
             /// What a refusal's remedy would change.
-            preview_remedy(remedy: Remedy) -> RemedyPreview, reads [Clients, Policy];
+            preview_remedy(remedy: Remedy) -> RemedyPreview, reads [Clients, Issuers, Policy];
             /// Carries out a refusal's remedy, all or nothing.
             apply_remedy(remedy: Remedy) -> ();
 
@@ -94,7 +96,7 @@ macro_rules! operations {
             /// As `mint_token`, with a client, claims, audiences, a lifetime or a flaw.
             issue_token(request: TokenRequest) -> MintedToken;
             /// Decodes a token, and says whether this server would take it.
-            inspect_token(token: String) -> TokenReport, reads [Grants, Clients, Keys, Users];
+            inspect_token(token: String) -> TokenReport, reads [Grants, Clients, Issuers, Keys, Users];
             /// The public halves of the signing keys.
             list_keys() -> Vec<SigningKey>, reads [Keys];
             /// Replaces the signing keys. The old ones stay published until their tokens expire.
@@ -123,6 +125,15 @@ macro_rules! operations {
             /// Sets the claims of a user or a user-defined client, or the subject of a user.
             set_claims(owner: ClaimsOwner, draft: ClaimsDraft) -> ();
 
+            /// The issuers whose workload identities, ID-JAGs or software statements are believed.
+            list_issuers() -> Vec<TrustedIssuer>, reads [Issuers];
+            /// Trusts an issuer for one purpose. If it is trusted already, its lists are extended.
+            add_issuer(entry: TrustedIssuer) -> TrustedIssuer;
+            /// Replaces an issuer's keys and lists.
+            edit_issuer(entry: TrustedIssuer) -> TrustedIssuer;
+            /// Stops trusting an issuer, for one purpose or all, and ends the tokens that rest on it.
+            remove_issuer(issuer: String, purpose: Option<Purpose>) -> ();
+
             /// The gateways, each with the URL to give to MCP clients.
             list_gateways() -> Vec<GatewayRow>, reads [Gateways, Policy];
             /// Puts authorization in front of an MCP server that has none.
@@ -145,7 +156,7 @@ macro_rules! operations {
             clear_faults(name: Option<Fault>) -> u64;
 
             /// What `apply_config` would change. Fails just as it would, with a line for each mistake.
-            check_config(file: ConfigFile) -> ConfigReport, reads [Clients, Documents, Gateways, Policy, Users];
+            check_config(file: ConfigFile) -> ConfigReport, reads [Clients, Documents, Gateways, Issuers, Policy, Users];
             /// Applies a config file, all or nothing. What the file does not declare is left alone.
             apply_config(file: ConfigFile) -> ConfigReport;
             /// The text of a config file that declares what is here now, without secrets.
@@ -154,7 +165,7 @@ macro_rules! operations {
             list_backups() -> Vec<BackupFile>, reads [Backups];
             /// Copies the database to a new file, or under a dated name into a folder: by default the data folder's own.
             back_up(path: Option<String>) -> NewBackup;
-            /// Takes back settings, scopes, users, clients, documents and gateways, all or nothing.
+            /// Takes back settings, scopes, users, clients, documents, gateways and issuers, all or nothing.
             restore(path: String) -> Restoration;
 
             /// Changes to clients, keys and settings, newest first.

@@ -41,6 +41,7 @@ anteroom_core::words! {
         Gateways = "gateways",
         Faults = "faults",
         Backups = "backups",
+        Issuers = "issuers",
     }
 }
 

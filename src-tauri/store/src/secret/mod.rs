@@ -15,6 +15,10 @@ fn random<const N: usize>() -> [u8; N] {
     bytes
 }
 
+pub fn random_number() -> u128 {
+    u128::from_le_bytes(random())
+}
+
 /// Text that must not reach a log. It is hidden from `Debug`, and zeroed when it is dropped.
 #[derive(Debug, Clone)]
 pub struct Secret(SecretString);

@@ -18,8 +18,14 @@ use crate::secret::{Hash, VaultEntry};
 
 /// Grants and consents refer to these, so a row that stays is updated and never deleted.
 const MERGED: [&str; 2] = ["users", "clients"];
-const REPLACED: [&str; 5] =
-    ["client_counts", "initial_tokens", "local_documents", "snapshots", "gateways"];
+const REPLACED: [&str; 6] = [
+    "client_counts",
+    "initial_tokens",
+    "local_documents",
+    "snapshots",
+    "gateways",
+    "trusted_issuers",
+];
 
 /// Whether SQLite finds the file broken, as opposed to merely out of reach.
 pub async fn is_damaged(path: &Path) -> bool {
@@ -110,9 +116,12 @@ impl Tx {
         let mut statements: Vec<String> = vec![
             "INSERT INTO main.loose_secrets (entry) SELECT secret_entry FROM main.clients WHERE secret_entry IS NOT NULL ON CONFLICT DO NOTHING".into(),
             // A client keeps its present epoch, and so its grants, unless the backup has it disabled
-// or with another document. An old epoch would bring back the tokens that ended with it.
-"UPDATE backup.clients AS old SET epoch = COALESCE(
+            // or with another document. An old epoch would bring back the tokens that ended with it.
+            "UPDATE backup.clients AS old SET epoch = COALESCE(
                 (SELECT epoch FROM main.clients WHERE id = old.id AND is_local = old.is_local AND old.status != 'disabled'),
+                lower(hex(randomblob(12))))".into(),
+            "UPDATE backup.trusted_issuers AS old SET epoch = COALESCE(
+                (SELECT epoch FROM main.trusted_issuers WHERE issuer = old.issuer AND purpose = old.purpose),
                 lower(hex(randomblob(12))))".into(),
             "DELETE FROM main.clients WHERE (id, epoch) NOT IN (SELECT id, epoch FROM backup.clients)".into(),
             "DELETE FROM main.users WHERE id NOT IN (SELECT id FROM backup.users)".into(),

@@ -21,6 +21,9 @@ anteroom_core::words! {
         Authorize = "authorize",
         SignIn = "sign_in",
         Consent = "consent",
+        Par = "par",
+        DeviceAuthorization = "device_authorization",
+        Logout = "logout",
         Token = "token",
         Userinfo = "userinfo",
         Revoke = "revoke",
@@ -37,7 +40,8 @@ anteroom_core::words! {
         Accepted = "accepted",
         /// Accepted, with a warning among its checks.
         Warned = "warned",
-        /// The 401 that sends a client without a token to sign in: a step, not a fault.
+        /// A step, not a fault: the 401 that sends a client to sign in, the demand for a DPoP nonce,
+        /// or a device's poll before its user has answered.
         Challenged = "challenged",
         Refused = "refused",
     }
@@ -73,6 +77,10 @@ pub struct RequestRecord {
     pub headers: Vec<(String, String)>,
     /// The query, form or JSON body as JSON; `null` if there was none.
     pub body: Value,
+    /// The header and claims of each proof and assertion, by where it was sent. No signature is kept.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    #[ts(optional)]
+    pub decoded: Option<Value>,
 }
 
 #[derive(Debug, Clone, Default, Serialize, Deserialize, JsonSchema, TS)]

@@ -81,11 +81,14 @@ pub struct RefreshChain {
     pub expires_at: Timestamp,
     /// When the latest generations before it were used, the newest first.
     pub rotations: Vec<Timestamp>,
+    /// The DPoP key that a public client's tokens are bound to.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub dpop_jkt: Option<String>,
 }
 
 impl RefreshChain {
     pub fn new(expires_at: Timestamp) -> Self {
-        Self { salt: random_id(), generation: 0, expires_at, rotations: Vec::new() }
+        Self { salt: random_id(), generation: 0, expires_at, rotations: Vec::new(), dpop_jkt: None }
     }
 
     pub fn rotate(&mut self, now: Timestamp, expires_at: Timestamp) {
@@ -106,9 +109,12 @@ pub struct Code {
 pub struct CodeRequest {
     /// The client as it was when the flow began.
     pub client: Client,
-    pub redirect_uri: String,
+    /// A device has none.
+    pub redirect_uri: Option<String>,
     pub challenge: CodeChallenge,
     pub nonce: Option<String>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub dpop_jkt: Option<String>,
 }
 
 fn grant(row: Columns) -> sqlx::Result<Grant> {

@@ -11,6 +11,7 @@ mod flows;
 mod gateways;
 mod grants;
 mod initial_tokens;
+mod issuers;
 mod keys;
 mod policy;
 mod users;
@@ -25,5 +26,6 @@ pub use events::{Endpoint, Event, EventQuery, Outcome, RequestRecord, ResponseRe
 pub use flows::{Flow, FlowQuery};
 pub use grants::{Code, CodeRequest, Grant, GrantQuery, GrantRow, RefreshChain};
 pub use initial_tokens::InitialToken;
+pub use issuers::IssuerRecord;
 pub use keys::{KeyRecord, SigningKey};
 pub use users::{Session, User, UserRecord};

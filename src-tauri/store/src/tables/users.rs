@@ -185,6 +185,14 @@ impl Tx {
         self.audit(author, AuditAction::UserRemove, &user.id, user, ()).await
     }
 
+    pub async fn end_session(&mut self, cookie: &Hash) -> Result<()> {
+        query("DELETE FROM sessions WHERE cookie_hash = $1")
+            .bind(cookie)
+            .execute(self.conn())
+            .await?;
+        Ok(())
+    }
+
     pub async fn add_session(&mut self, cookie: &Hash, session: &Session) -> Result<()> {
         query(
             "INSERT INTO sessions (cookie_hash, user_id, with_password, created_at)

@@ -23,5 +23,11 @@
 
 <div class="entries card divided">
   {@render message("request", `${request.method} ${request.path}`, request)}
+  {#if request.decoded}
+    <div class="stack" role="group" aria-label="decoded JWTs">
+      <p class="muted">Its proofs and assertions, decoded. Their signatures are not kept.</p>
+      <Code highlight text={pretty(request.decoded)} what="decoded JWTs" />
+    </div>
+  {/if}
   {@render message("response", `${response.status} in ${milliseconds(micros)}`, response)}
 </div>

@@ -1,22 +1,27 @@
 <script lang="ts">
-  import type { ClientKind, Trial } from "@/api";
+  import type { Snippet } from "svelte";
+  import type { Trial } from "@/api";
   import { Play } from "@/icons";
-  import { KindBadge, KINDS, VERDICTS } from "@/oauth";
+  import { VERDICTS } from "@/oauth";
   import { href, type Task } from "@/state";
   import { Button, FailureNotice, Mark } from "@/widgets";
 
   interface Props {
-    kind: ClientKind;
+    name: string;
+    /** When to choose this way. */
+    suits: string;
     trial: Task<Trial>;
     onrun: () => void;
+    /** Its heading. */
+    children: Snippet;
   }
 
-  const { kind, trial, onrun }: Props = $props();
+  const { name, suits, trial, onrun, children }: Props = $props();
 </script>
 
-<article class="card stack" aria-label={KINDS[kind].name}>
+<article class="card stack" aria-label={name}>
   <div class="row">
-    <span class="grow row"><KindBadge {kind} /></span>
+    <span class="grow row">{@render children()}</span>
     <Button small icon={Play} busy={trial.busy} onclick={onrun}>Try</Button>
   </div>
   <FailureNotice failure={trial.failure} />
@@ -41,8 +46,8 @@
     </p>
   {:else}
     <div>
-      <h3 class="medium">{KINDS[kind].name}</h3>
-      <p class="muted">{KINDS[kind].suits}</p>
+      <h3 class="medium">{name}</h3>
+      <p class="muted">{suits}</p>
     </div>
   {/if}
 </article>

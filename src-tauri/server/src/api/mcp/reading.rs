@@ -158,7 +158,7 @@ impl Tools {
             let step = |event: &Event| {
                 let mut step = outline(event);
                 step["sent"] =
-                    json!({ "headers": event.request.headers, "body": event.request.body });
+                    json!({ "headers": event.request.headers, "body": event.request.body, "decoded": event.request.decoded });
                 step["answer"] =
                     json!({ "headers": event.response.headers, "body": event.response.body });
                 step
@@ -194,7 +194,7 @@ impl Tools {
         .await
     }
 
-    /// Shows how the server is set up: its addresses, settings, scopes, users and gateways, and the
+    /// Shows how the server is set up: its addresses, settings, scopes, users, gateways and issuers, and the
     /// faults that an operator has switched on to make it misbehave.
     #[tool(annotations(read_only_hint = true, open_world_hint = false))]
     async fn show_server(&self) -> CallToolResult {
@@ -214,6 +214,7 @@ impl Tools {
                 "scopes": admin.list_scopes().await?,
                 "users": users.collect::<Vec<_>>(),
                 "gateways": admin.list_gateways().await?,
+                "trusted_issuers": admin.list_issuers().await?,
                 "faults": admin.list_faults().await?,
             });
             Ok(Answer::new(words, server))

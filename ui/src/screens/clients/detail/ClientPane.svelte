@@ -38,9 +38,9 @@
   {/snippet}
   {#snippet badges()}
     {#if detail.value}
-      {@const { kind, local, status } = detail.value}
-      <KindBadge {kind} {local} />
-      {#if status !== "active"}<Badge {...STATUSES[status]} />{:else if !local}{KINDS[kind]
+      {@const { kind, local, status, verified_publisher: publisher } = detail.value}
+      <KindBadge {kind} {local} {publisher} />
+      {#if status !== "active"}<Badge {...STATUSES[status]} />{:else if publisher}Verified by {publisher}{:else if !local}{KINDS[kind]
           .trust}{/if}
     {/if}
   {/snippet}

@@ -14,9 +14,11 @@
     return [...new Set(values.flatMap((value) => (typeof value === "string" ? words(value) : [])))];
   }
 
+  const short = (grant: string) => grant.replace("urn:ietf:params:oauth:grant-type:", "");
+
   const aspects = $derived([
     { name: "Scopes", asked: declared("scope"), given: client.granted.scopes },
-    { name: "Grants", asked: declared("grant_types"), given: client.granted.grant_types },
+    { name: "Grants", asked: declared("grant_types").map(short), given: client.granted.grant_types.map(short) },
     {
       name: "Method",
       asked: declared("token_endpoint_auth_method", "token_endpoint_auth_methods_supported"),

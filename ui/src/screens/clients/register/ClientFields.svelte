@@ -16,6 +16,11 @@
     ["refresh_token", "Refresh tokens"],
     ["client_credentials", "Act for itself, with no user"],
   ];
+  const MORE_GRANTS: [GrantType, string][] = [
+    ["urn:ietf:params:oauth:grant-type:device_code", "Device codes"],
+    ["urn:ietf:params:oauth:grant-type:token-exchange", "Exchange tokens"],
+    ["urn:ietf:params:oauth:grant-type:jwt-bearer", "Redeem ID-JAGs"],
+  ];
 
   let { id = null, form = $bindable() }: { id?: string | null; form: Form } = $props();
   const judged = live("check_client", () => ({ client_id: id, draft: draftOf(form) }));
@@ -28,6 +33,16 @@
     form.grants = on ? [...form.grants, grant] : form.grants.filter((other) => other !== grant);
   }
 </script>
+
+{#snippet grants(choices: [GrantType, string][])}
+  <div class="grants row wrap">
+    {#each choices as [grant, label] (grant)}
+      <Checkbox bind:checked={() => form.grants.includes(grant), (on) => setGrant(grant, on)}>
+        <span title={grant}>{label}</span>
+      </Checkbox>
+    {/each}
+  </div>
+{/snippet}
 
 <div class="pair">
   <TextField
@@ -68,19 +83,27 @@
 
 <div class="stack" role="group" aria-label="Grants">
   <span class="medium">Grants</span>
-  <div class="grants row wrap">
-    {#each GRANTS as [grant, label] (grant)}
-      <Checkbox bind:checked={() => form.grants.includes(grant), (on) => setGrant(grant, on)}>
-        <span title={grant}>{label}</span>
-      </Checkbox>
-    {/each}
-  </div>
+  {@render grants(GRANTS)}
   {#each faults("grant_types") as { tone, text }, index (index)}<Notice {tone}>
       {text}
     </Notice>{/each}
 </div>
 
 <ScopePicker faults={faults("scope")} bind:scope={form.scope} />
+
+<Disclosure title="More grants, DPoP, PAR and logout">
+  <div class="stack">
+    {@render grants(MORE_GRANTS)}
+    <div class="grants row wrap">
+      <Checkbox bind:checked={form.needsDpop}>Require DPoP</Checkbox>
+      <Checkbox bind:checked={form.needsPar}>Require pushed requests</Checkbox>
+    </div>
+    <div class="pair">
+      <TextField mono rows={2} label="After logout" hint="One URI on each line." faults={faults("post_logout_redirect_uris")} bind:value={form.logoutRedirects} />
+      <TextField mono label="Its own MCP server" hint="It exchanges only tokens for this URL." faults={faults("resource")} bind:value={form.resource} />
+    </div>
+  </div>
+</Disclosure>
 
 <Disclosure title="Website and logo">
   <div class="pair">

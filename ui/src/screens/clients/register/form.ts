@@ -1,14 +1,8 @@
 /** A client as its form holds it, and the way from there to a draft. */
 
-import {
-  type AuthMethod,
-  type Checks,
-  type Client,
-  type Draft,
-  type GrantType,
-  type JsonValue,
-} from "@/api";
-import { pretty } from "@/text/json";
+import type { AuthMethod, Checks, Client, Draft, GrantType } from "@/api";
+import { jsonOrText, pretty } from "@/text/json";
+import { lines } from "@/text/words";
 import type { Fault } from "@/widgets";
 
 export interface Form {
@@ -22,6 +16,10 @@ export interface Form {
   keys: string;
   website: string;
   logo: string;
+  logoutRedirects: string;
+  resource: string;
+  needsDpop: boolean;
+  needsPar: boolean;
 }
 
 export function formFor(client?: Client): Form {
@@ -34,33 +32,32 @@ export function formFor(client?: Client): Form {
     keys: client?.jwks ? pretty(client.jwks) : (client?.jwks_uri ?? ""),
     website: client?.client_uri ?? "",
     logo: client?.logo_uri ?? "",
+    logoutRedirects: client?.post_logout_redirect_uris?.join("\n") ?? "",
+    resource: client?.resource ?? "",
+    needsDpop: client?.dpop_bound_access_tokens ?? false,
+    needsPar: client?.require_pushed_authorization_requests ?? false,
   };
 }
 
 export function draftOf(form: Form): Draft {
   return {
     client_name: form.name.trim(),
-    redirect_uris: form.redirects
-      .split("\n")
-      .map((line) => line.trim())
-      .filter(Boolean),
+    redirect_uris: lines(form.redirects),
     token_endpoint_auth_method: form.method,
     grant_types: form.grants,
     scope: form.scope,
     client_uri: form.website.trim(),
     logo_uri: form.logo.trim(),
+    post_logout_redirect_uris: lines(form.logoutRedirects),
+    resource: form.resource.trim(),
+    dpop_bound_access_tokens: form.needsDpop,
+    require_pushed_authorization_requests: form.needsPar,
     ...(form.method === "private_key_jwt" && keysOf(form.keys.trim())),
   };
 }
 
 function keysOf(text: string): Draft {
-  if (!text.startsWith("{")) return { jwks_uri: text };
-  try {
-    return { jwks: JSON.parse(text) as JsonValue };
-  } catch {
-    // Sent as a string, for the server to say that it is no key set.
-    return { jwks: text };
-  }
+  return text.startsWith("{") ? { jwks: jsonOrText(text) } : { jwks_uri: text };
 }
 
 /** The findings about these members, to show under their field. */

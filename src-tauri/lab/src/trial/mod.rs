@@ -1,4 +1,7 @@
-//! "Try it": a whole flow against the sample MCP server, by one mechanism, told step by step.
+//! "Try it": a whole flow against the sample MCP server, by one mechanism or extension, told step
+//! by step.
+
+mod extensions;
 
 use anteroom_admin::clients::SavedClient;
 use anteroom_core::client::user_defined::Draft;
@@ -9,6 +12,7 @@ use anteroom_core::scope::Scopes;
 use anteroom_engine::context::RequestError;
 use anteroom_store::tables::ClientQuery;
 use anteroom_store::{Error, Result};
+pub use extensions::Extension;
 use reqwest::header::ACCEPT;
 use reqwest::{Method, RequestBuilder, StatusCode};
 use schemars::JsonSchema;
@@ -16,7 +20,7 @@ use serde::{Deserialize, Serialize};
 use serde_json::json;
 use ts_rs::TS;
 
-use crate::agent::{Agent, Proof, TestClient};
+use crate::agent::{Agent, Proof, Reply, TestClient};
 use crate::lab::Lab;
 
 const REDIRECT_URI: &str = "http://127.0.0.1/callback";
@@ -26,6 +30,7 @@ const USER_DEFINED_NAME: &str = "Try it (user-defined)";
 
 #[derive(Debug, Clone, Serialize, Deserialize, JsonSchema, TS)]
 pub struct Trial {
+    /// The kind of client that it used. A workload, which has none, counts as user-defined.
     pub kind: ClientKind,
     pub succeeded: bool,
     pub client_id: Option<String>,
@@ -43,6 +48,8 @@ pub struct TrialStep {
 
 struct TrialRun<'a> {
     agent: Agent<'a>,
+    /// The sample MCP server.
+    resource: String,
     trial: Trial,
     /// The step that is under way.
     step: &'static str,
@@ -50,67 +57,111 @@ struct TrialRun<'a> {
 
 impl Lab {
     pub async fn try_mechanism(&self, kind: ClientKind) -> Result<Trial> {
-        let trial =
-            Trial { kind, succeeded: true, client_id: None, flow_id: None, steps: Vec::new() };
-        let mut run =
-            TrialRun { agent: Agent::new(self, "Anteroom-Try-It").await?, trial, step: "" };
-        if let Err(error) = run.run().await {
-            run.trial.succeeded = false;
-            run.done(error.message);
-        }
-        let flow_id = run.agent.last_event().await.map(|event| event.flow_id);
-        Ok(Trial { flow_id, ..run.trial })
+        let mut run = TrialRun::new(self, kind).await?;
+        let outcome = run.run().await;
+        Ok(run.end(outcome).await)
     }
 
     /// The client of an earlier trial, or a new one.
-    async fn trial_client(&self) -> Result<SavedClient> {
+    async fn trial_client(&self, name: &str, draft: Draft) -> Result<SavedClient> {
         let query = ClientQuery {
-            search: Some(USER_DEFINED_NAME.into()),
+            search: Some(name.into()),
             kind: Some(ClientKind::UserDefined),
             status: Some(ClientStatus::Active),
             ..ClientQuery::default()
         };
         let mut found = self.list_clients(query).await?.rows.into_iter();
-        if let Some(row) = found.find(|row| row.client.name() == USER_DEFINED_NAME) {
+        if let Some(row) = found.find(|row| row.client.name() == name) {
             return self.show_secret(row.client.id).await;
         }
         let draft = Draft {
-            client_name: Some(USER_DEFINED_NAME.into()),
+            client_name: Some(name.into()),
             redirect_uris: Some(vec![REDIRECT_URI.into()]),
             scope: Some(READ.into()),
-            ..Draft::default()
+            ..draft
         };
         self.add_client(draft).await
     }
 }
 
-impl TrialRun<'_> {
+impl<'a> TrialRun<'a> {
+    async fn new(lab: &'a Lab, kind: ClientKind) -> Result<Self> {
+        let trial =
+            Trial { kind, succeeded: true, client_id: None, flow_id: None, steps: Vec::new() };
+        let (agent, resource) =
+            (Agent::new(lab, "Anteroom-Try-It").await?, lab.engine.policies.current().mcp());
+        Ok(Self { agent, resource: resource.to_string(), trial, step: "" })
+    }
+
+    async fn end(mut self, outcome: Result<()>) -> Trial {
+        if let Err(error) = outcome {
+            self.trial.succeeded = false;
+            self.done(error.message);
+        }
+        let flow_id = self.agent.last_event().await.map(|event| event.flow_id);
+        Trial { flow_id, ..self.trial }
+    }
+
     async fn run(&mut self) -> Result<()> {
-        let resource = self.agent.lab.engine.policies.current().mcp().to_string();
+        self.discover().await?;
+        let (client_id, proof) = self.identify().await?;
+        let client = self.client(client_id, proof);
+        let tokens = self.sign_in(&client, &[READ], &self.resource.clone()).await?;
+        self.call_whoami(&tokens).await
+    }
+
+    async fn discover(&mut self) -> Result<()> {
         self.step = "Call without a token";
-        self.agent.expect(self.whoami(), StatusCode::UNAUTHORIZED).await?;
+        let request = whoami(self.agent.request(Method::POST, paths::MCP));
+        self.agent.expect(request, StatusCode::UNAUTHORIZED).await?;
         self.done("The MCP server answered 401, and named its metadata");
 
         self.step = "Discover the server";
         let found = self.read(paths::MCP_METADATA, "resource").await?;
         let issuer = self.read(paths::OAUTH_METADATA, "issuer").await?;
         self.done(format!("{found} trusts {issuer}"));
+        Ok(())
+    }
 
-        let (client_id, proof) = self.identify().await?;
+    fn client(&mut self, client_id: String, proof: Proof) -> TestClient {
         self.trial.client_id = Some(client_id.clone());
-        let client = TestClient { client_id, redirect_uri: REDIRECT_URI.into(), proof };
+        TestClient { client_id, redirect_uri: REDIRECT_URI.into(), proof }
+    }
 
-        self.step = "Sign in and consent";
-        let (user, scope) = (self.agent.lab.user_or_first(None).await?, Scopes::from_iter([READ]));
-        let authorized = self.agent.authorize(&client, user, &scope, &resource).await?;
-        self.done(format!("{} allowed {READ}, and the client got a code", authorized.user.name));
+    /// The token response.
+    async fn sign_in(
+        &mut self,
+        client: &TestClient,
+        scope: &[&str],
+        resource: &str,
+    ) -> Result<Reply> {
+        self.step = if self.agent.pushes {
+            "Push the request, sign in and consent"
+        } else {
+            "Sign in and consent"
+        };
+        let (user, scope) = (self.agent.lab.user_or_first(None).await?, Scopes::from_iter(scope));
+        let authorized = self.agent.authorize(client, user, &scope, resource).await?;
+        let how = if self.agent.pushes { " in a posted form" } else { "" };
+        self.done(format!(
+            "{} allowed {scope}, and the client got a code{how}",
+            authorized.user.name
+        ));
 
         self.step = "Redeem the code";
-        let tokens = self.agent.redeem(&client, &authorized, &resource).await?;
-        self.done(format!("Got an access token with {}", tokens.member("scope")));
+        let tokens = self.agent.redeem(client, &authorized, resource).await?;
+        Ok(self.got(tokens))
+    }
 
+    fn got(&mut self, tokens: Reply) -> Reply {
+        let bound = if self.agent.binds { ", bound to the client's key" } else { "" };
+        self.done(format!("Got an access token with {}{bound}", tokens.member("scope")));
+        tokens
+    }
+
+    async fn call_whoami(&mut self, tokens: &Reply) -> Result<()> {
         self.step = "Call whoami";
-        let request = self.whoami().bearer_auth(tokens.member("access_token"));
+        let request = whoami(self.agent.with_token(paths::MCP, tokens)?);
         let answer = self.agent.expect(request, StatusCode::OK).await?.json();
         self.done(answer["result"]["structuredContent"].to_string());
         Ok(())
@@ -128,7 +179,7 @@ impl TrialRun<'_> {
         match self.trial.kind {
             ClientKind::UserDefined => {
                 self.step = "Use a client that the operator registered";
-                let saved = lab.trial_client().await?;
+                let saved = lab.trial_client(USER_DEFINED_NAME, Draft::default()).await?;
                 self.done(format!("{}, with a secret", saved.row.client.id));
                 Ok((saved.row.client.id, saved.client_secret.map_or(Proof::None, Proof::Basic)))
             }
@@ -159,17 +210,16 @@ impl TrialRun<'_> {
         Ok(self.agent.expect(request, StatusCode::OK).await?.member(member))
     }
 
-    fn whoami(&self) -> RequestBuilder {
-        let params = json!({ "name": "whoami", "arguments": {} });
-        self.agent
-            .request(Method::POST, paths::MCP)
-            .header(ACCEPT, "application/json, text/event-stream")
-            .header("mcp-protocol-version", "2025-11-25")
-            .json(&json!({ "jsonrpc": "2.0", "id": 1, "method": "tools/call", "params": params }))
-    }
-
     fn done(&mut self, detail: impl Into<String>) {
         let (title, succeeded) = (self.step.into(), self.trial.succeeded);
         self.trial.steps.push(TrialStep { title, succeeded, detail: detail.into() });
     }
+}
+
+fn whoami(request: RequestBuilder) -> RequestBuilder {
+    let params = json!({ "name": "whoami", "arguments": {} });
+    request
+        .header(ACCEPT, "application/json, text/event-stream")
+        .header("mcp-protocol-version", "2025-11-25")
+        .json(&json!({ "jsonrpc": "2.0", "id": 1, "method": "tools/call", "params": params }))
 }

@@ -1,0 +1,91 @@
+//! As the identity provider: exchanges a user's sign-in for an ID-JAG (ID-JAG §4.3).
+
+use anteroom_core::explain::{Reason, Refusal};
+use anteroom_core::request::authorization::check_claims_fit;
+use anteroom_core::request::exchange::{TokenType, id_jag_audience};
+use anteroom_core::resource;
+use anteroom_engine::activity::Trace;
+use anteroom_engine::clients::AuthenticatedClient;
+use anteroom_engine::context::RequestError;
+use anteroom_engine::tokens::{IdJag, RefreshState, RefreshToken, TokenResponse};
+use anteroom_store::tables::{GrantQuery, User};
+
+use super::TokenRequest;
+use super::delegation::unacceptable;
+
+pub(super) async fn exchange(
+    request: &TokenRequest<'_>,
+    caller: &AuthenticatedClient,
+    subject: &str,
+    subject_type: TokenType,
+    trace: &mut Trace,
+) -> Result<TokenResponse, RequestError> {
+    let TokenRequest { tokens, call, params, .. } = request;
+    let user = match subject_type {
+        TokenType::RefreshToken => user_of_refresh_token(request, caller, subject).await,
+        _ => user_of_id_token(request, caller, subject).await,
+    };
+    let user = user.map_err(|error| unacceptable("subject_token", error))?;
+    trace.checks.pass("exchange", format!("{} is signed in to this client", user.id));
+    trace.user = Some(user.id.clone());
+
+    let audience = id_jag_audience(params, &call.policy)?;
+    trace.checks.pass("audience", &audience);
+    // They mean what the other server says, so this one's catalogue has no say.
+    let (resources, scope) =
+        (resource::parse_distinct(&params.all("resource"))?, request.asked_scopes()?);
+    check_claims_fit(&resources, &scope, None)?;
+
+    let (client_id, dpop_jkt) = (&caller.client().id, request.dpop_jkt.as_deref());
+    let grant = IdJag { user: &user, client_id, audience, resources, scope, dpop_jkt };
+    Ok(tokens.respond_with_id_jag(call, grant).await?)
+}
+
+fn ended() -> Refusal {
+    Reason::TokenRevoked.because("The sign-in that it came from has ended.")
+}
+
+async fn user_of_id_token(
+    request: &TokenRequest<'_>,
+    caller: &AuthenticatedClient,
+    token: &str,
+) -> Result<User, RequestError> {
+    let TokenRequest { store, tokens, call, .. } = request;
+    let jwt = tokens.read_id_token(token, call).await?;
+    caller.check_owns(jwt.text("aud"))?;
+    if jwt.time("exp").is_none_or(|expiry| expiry <= call.now) {
+        let refusal = Reason::TokenExpired.because("The ID token has expired.");
+        return Err(refusal
+            .sent(&jwt.claims["exp"])
+            .expected(format!("after {}", call.now.seconds()))
+            .into());
+    }
+    // An ID token names no grant, so any grant of this user's to this client keeps it alive.
+    let mut db = store.read().await?;
+    let user = db.user_with_sub(jwt.text("sub").unwrap_or_default()).await?.ok_or_else(ended)?;
+    let (client_id, user_id) = (Some(caller.client().id.clone()), Some(user.id.clone()));
+    let query = GrantQuery { client_id, user: user_id, limit: Some(1), offset: None };
+    if db.grants(&query, call.now).await?.total == 0 {
+        return Err(ended().into());
+    }
+    Ok(user)
+}
+
+async fn user_of_refresh_token(
+    request: &TokenRequest<'_>,
+    caller: &AuthenticatedClient,
+    token: &str,
+) -> Result<User, RequestError> {
+    let TokenRequest { store, tokens, call, .. } = request;
+    let token = RefreshToken::parse(token)
+        .ok_or_else(|| RefreshToken::unknown("It is not a refresh token."))?;
+    let (grant, chain) = tokens.find(&token).await?;
+    caller.check_holds(&grant)?;
+    request.check_key("the refresh token", chain.dpop_jkt.as_deref())?;
+    if let RefreshState::Replayed(why) =
+        token.state(&chain, call.policy.settings.refresh_grace, call.now)?
+    {
+        return Err(why.into());
+    }
+    Ok(store.read().await?.user_of_grant(&grant.id).await?.ok_or_else(ended)?)
+}

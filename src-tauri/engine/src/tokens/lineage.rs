@@ -1,0 +1,67 @@
+//! What a token that was got for another one depends on. When any of it ends, the token does too.
+
+use anteroom_core::explain::{Reason, Refusal};
+use anteroom_core::json::Object;
+use anteroom_store::Result;
+use anteroom_store::db::Db;
+use anteroom_store::secret::Epoch;
+use serde::{Deserialize, Serialize};
+use serde_json::json;
+
+use super::access::{Claims, identity_of};
+use crate::clients::active_record;
+use crate::context::RequestError;
+
+#[derive(Debug, Clone, Default, Serialize, Deserialize)]
+#[serde(default)]
+pub struct Lineage {
+    /// The entry of the trusted issuer that vouched for the subject.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub issuer: Option<Epoch>,
+    /// The `jti` of each token that was exchanged on the way.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub tokens: Vec<String>,
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub clients: Vec<(String, Epoch)>,
+}
+
+impl Lineage {
+    pub fn claim(&self) -> Object {
+        Object::from_iter([("anteroom_lineage".into(), json!(self))])
+    }
+
+    pub(super) async fn check(&self, db: &mut Db, claims: &Claims) -> Result<(), RequestError> {
+        let revoked = |why: &str| Err(Reason::TokenRevoked.because(why).into());
+        for jti in &self.tokens {
+            if db.is_spent(&identity_of(jti)).await? {
+                return revoked("The token that it was exchanged for was revoked.");
+            }
+        }
+        for (id, epoch) in &self.clients {
+            active_record(db, id, Some(epoch)).await?;
+        }
+        let Some(epoch) = &self.issuer else { return Ok(()) };
+        if !db.issuer_of_epoch(epoch).await?.is_some_and(|it| it.allows_subject(&claims.sub)) {
+            return revoked("The issuer that vouched for its subject is no longer trusted to.");
+        }
+        if claims.grant_id().is_none() {
+            check_foreign_subject(db, &claims.sub).await??;
+        }
+        Ok(())
+    }
+}
+
+/// Refuses another issuer's subject that a resource server would take for one of ours.
+pub async fn check_foreign_subject(db: &mut Db, subject: &str) -> Result<Result<(), Refusal>> {
+    let owner = if db.user_with_sub(subject).await?.is_some() {
+        "user"
+    } else if db.client(subject.trim_end_matches("@clients")).await?.is_some() {
+        "client"
+    } else {
+        return Ok(Ok(()));
+    };
+    Ok(Err(Reason::GrantSubjectTaken
+        .because(format!("The subject {subject} is also that of a {owner} here."))
+        .sent(subject)
+        .expected("a subject of its own")))
+}

@@ -1,0 +1,238 @@
+//! The Identity Assertion JWT Authorization Grant, in both roles.
+
+use super::*;
+
+struct Enterprise {
+    server: Anteroom,
+    issuer: Issuer,
+    app: App,
+}
+
+impl Enterprise {
+    async fn start(entry: Value) -> Self {
+        let server = Anteroom::fetching().await;
+        let issuer = Issuer::trusted(&server, merged(json!({"purpose": "id-jag"}), entry)).await;
+        let app = server
+            .user_defined(json!({"grant_types": [JWT_BEARER], "scope": "mcp:read mcp:write"}))
+            .await;
+        Self { server, issuer, app }
+    }
+
+    fn grant(&self, claims: Value) -> String {
+        let usual = json!({"sub": "U019", "client_id": self.app.id, "resource": self.server.url("/mcp"), "scope": "mcp:read"});
+        self.issuer.sign(&self.server, json!({"typ": "oauth-id-jag+jwt"}), merged(usual, claims))
+    }
+
+    async fn redeem(&self, claims: Value, params: Value) -> Reply {
+        redeem(&self.app, &self.grant(claims), params).await
+    }
+}
+
+async fn redeem(app: &App, grant: &str, params: Value) -> Reply {
+    app.post("/token", merged(json!({"grant_type": JWT_BEARER, "assertion": grant}), params)).await
+}
+
+#[tokio::test]
+async fn a_grant_gives_one_token_for_its_resource_which_ends_with_its_client_or_issuer() {
+    let it = Enterprise::start(USUAL).await;
+    let profiles = &it.server.discovery().await["authorization_grant_profiles_supported"];
+    assert_eq!(*profiles, json!(["urn:ietf:params:oauth:grant-profile:id-jag"]));
+    let grant = it.grant(USUAL);
+    assert_eq!(
+        winners(&["grant.replayed"], async || redeem(&it.app, &grant, USUAL).await).await,
+        1
+    );
+
+    let (foreign, alices) =
+        (it.redeem(USUAL, USUAL).await, it.redeem(json!({"sub": "alice"}), USUAL).await);
+    for (tokens, sub) in [(&foreign, "U019"), (&alices, "alice")] {
+        assert_has(
+            &tokens.claims(),
+            json!({"sub": sub, "client_id": it.app.id, "aud": it.server.url("/mcp")}),
+        );
+        assert_has(&tokens.json, json!({"scope": "mcp:read", "refresh_token": null}));
+        it.server.whoami(tokens).await.ok();
+    }
+    for action in ["disable", "enable"] {
+        it.server.change(&it.app.id, action).await;
+    }
+    let later = it.redeem(json!({"sub": "alice"}), USUAL).await.ok();
+    for tokens in [foreign, alices] {
+        assert_eq!(it.server.whoami(&tokens).await.verdict(), "token.revoked");
+    }
+    it.issuer.remove(&it.server).await;
+    assert_eq!(it.server.whoami(&later).await.verdict(), "token.revoked");
+}
+
+#[tokio::test]
+async fn each_fault_of_a_grant_is_refused_by_name() {
+    let rules =
+        json!({"subjects": ["U*"], "resources": ["https://rs.test/a", "https://rs.test/b"]});
+    let it = Enterprise::start(rules).await;
+    let (issuer, now) = (&it.server.issuer, it.server.clock.now().seconds());
+    let usual = |claims| merged(json!({"resource": "https://rs.test/a"}), claims);
+    for (claims, error, reason) in [
+        (json!({"iss": "https://other.test"}), "invalid_grant", "issuer.untrusted"),
+        (json!({"aud": it.server.url("/token")}), "invalid_grant", "grant.claims"),
+        (json!({"aud": [issuer, "https://other.test"]}), "invalid_grant", "grant.claims"),
+        (json!({"client_id": "another"}), "invalid_grant", "grant.claims"),
+        (json!({"exp": now - 120}), "invalid_grant", "grant.claims"),
+        (json!({"exp": now + 200_000}), "invalid_grant", "grant.claims"),
+        (json!({"resource": 1}), "invalid_grant", "grant.claims"),
+        (json!({"scope": ["mcp:read"]}), "invalid_grant", "grant.claims"),
+        (json!({"cnf": {"x5t#S256": "a"}}), "invalid_grant", "grant.claims"),
+        (json!({"resource": "https://rs.test/c"}), "invalid_grant", "issuer.rules"),
+        (json!({"sub": "alice"}), "access_denied", "issuer.rules"),
+    ] {
+        assert_eq!(
+            it.redeem(usual(claims.clone()), USUAL).await.refusal(),
+            (400, error, reason),
+            "{claims}"
+        );
+    }
+    it.redeem(usual(json!({"aud": [issuer]})), USUAL).await.ok();
+    let wider = it.redeem(usual(USUAL), json!({"resource": "https://rs.test/b"})).await;
+    assert_eq!(wider.refusal(), (400, "invalid_target", "resource.not_granted"));
+}
+
+#[tokio::test]
+async fn neither_kind_of_jwt_passes_for_the_other() {
+    let it = Enterprise::start(USUAL).await;
+    let untyped = it.issuer.key.sign(USUAL, &decode(&it.grant(USUAL)).claims);
+    let reply = redeem(&it.app, &untyped, USUAL).await;
+    assert_eq!(reply.refusal(), (400, "invalid_grant", "issuer.untrusted"));
+    assert_mentions(&reply["fix"], &["oauth-id-jag+jwt"]);
+    let it = Enterprise::start(json!({"purpose": "workload", "subjects": ["*"]})).await;
+    assert_eq!(it.redeem(USUAL, USUAL).await.verdict(), "issuer.untrusted");
+}
+
+#[tokio::test]
+async fn scopes_only_narrow() {
+    let it = Enterprise::start(json!({"scope": "mcp:read mcp:admin"})).await;
+    for (held, asked, expected) in [
+        (Some("mcp:read mcp:write mcp:admin"), None, Ok(Some("mcp:read"))),
+        (Some("mcp:read"), Some("mcp:read mcp:write"), Ok(Some("mcp:read"))),
+        (None, None, Ok(Some("mcp:read"))),
+        (Some("openid"), None, Ok(None)),
+        (Some("mcp:read"), Some("mcp:write"), Err("invalid_scope")),
+        (Some("mcp:admin"), None, Err("invalid_scope")),
+        (Some("mcp:write"), None, Err("access_denied")),
+    ] {
+        let reply = it.redeem(json!({"scope": held}), json!({"scope": asked})).await;
+        let outcome = reply.json["error"].as_str().map_or(Ok(reply.json["scope"].as_str()), Err);
+        assert_eq!(outcome, expected, "{held:?} {asked:?}");
+    }
+}
+
+#[tokio::test]
+async fn a_public_client_needs_a_document_or_the_grants_key() {
+    let (it, key) = (Enterprise::start(USUAL).await, Signer::es256());
+    let members = json!({"grant_types": [JWT_BEARER], "redirect_uris": null});
+    let cimd = it.server.cimd(members.clone());
+    redeem(&cimd, &it.grant(json!({"client_id": cimd.id})), USUAL).await.ok();
+    it.server.explanation("grant.public_client").await;
+
+    let dcr = it.server.dcr(members).await;
+    let reply = redeem(&dcr, &it.grant(json!({"client_id": dcr.id})), USUAL).await;
+    assert_eq!(reply.refusal(), (400, "invalid_client", "grant.public_client"));
+    let bound = it.grant(json!({"client_id": dcr.id, "cnf": {"jkt": key.jkt()}}));
+    assert_eq!(
+        redeem(&Signer::es256().proving(&dcr), &bound, USUAL).await.verdict(),
+        "dpop.other_key"
+    );
+    assert_eq!(&redeem(&key.proving(&dcr), &bound, USUAL).await["token_type"], "DPoP");
+}
+
+async fn signed_in(server: &Driver) -> (App, Reply) {
+    let grants =
+        json!({"grant_types": ["authorization_code", "refresh_token", EXCHANGE, JWT_BEARER]});
+    let app = server.user_defined(grants).await;
+    let tokens = app.sign_in(json!({"scope": "openid"})).await.ok();
+    (app, tokens)
+}
+
+async fn ask_for_grant(app: &App, tokens: &Reply, params: Value) -> Reply {
+    let usual = json!({
+        "grant_type": EXCHANGE,
+        "requested_token_type": token_type("id-jag"),
+        "subject_token": &tokens["id_token"],
+        "subject_token_type": token_type("id_token"),
+        "audience": app.server.issuer,
+    });
+    app.post("/token", merged(usual, params)).await
+}
+
+#[tokio::test]
+async fn as_the_identity_provider_it_issues_a_grant_that_it_redeems_only_once_trusted() {
+    let server = Anteroom::start().await;
+    let (app, tokens) = signed_in(&server).await;
+    let asked = json!({"resource": "HTTPS://RS.test/mcp/", "scope": "mcp:read their:own"});
+    let by_refresh = json!({"subject_token": &tokens["refresh_token"], "subject_token_type": token_type("refresh_token")});
+    for subject in [USUAL, by_refresh] {
+        let issued = ask_for_grant(&app, &tokens, merged(asked.clone(), subject)).await.ok();
+        assert_has(
+            &issued.json,
+            json!({"issued_token_type": token_type("id-jag"), "token_type": "N_A", "refresh_token": null}),
+        );
+        assert_has(
+            &decode(&issued["access_token"]).header,
+            json!({"typ": "oauth-id-jag+jwt", "alg": "RS256"}),
+        );
+        assert_has(
+            &issued.claims(),
+            merged(
+                asked.clone(),
+                json!({"sub": "alice", "aud": server.issuer, "client_id": app.id}),
+            ),
+        );
+    }
+
+    let grant = ask_for_grant(&app, &tokens, asked).await;
+    assert_eq!(server.whoami(&grant).await.verdict(), "token.malformed");
+    let as_id_token =
+        ask_for_grant(&app, &tokens, json!({"subject_token": &grant["access_token"]})).await;
+    assert_eq!(as_id_token.verdict(), "exchange.token");
+    assert_eq!(redeem(&app, &grant["access_token"], USUAL).await.verdict(), "issuer.untrusted");
+    mend(&server, "issuer.untrusted").await;
+    assert_eq!(&redeem(&app, &grant["access_token"], USUAL).await["scope"], "mcp:read");
+}
+
+#[tokio::test]
+async fn as_the_identity_provider_it_refuses_each_bad_request_by_name() {
+    let server = Anteroom::start().await;
+    let ((app, tokens), (_, anothers)) = (signed_in(&server).await, signed_in(&server).await);
+    let elsewhere = json!({"audience": "https://as.test"});
+    for (params, error, reason) in [
+        (json!({"subject_token": &tokens["access_token"]}), "invalid_request", "exchange.token"),
+        (json!({"subject_token": &anothers["id_token"]}), "invalid_request", "exchange.token"),
+        (
+            json!({"subject_token_type": token_type("access_token")}),
+            "invalid_request",
+            "exchange.request",
+        ),
+        (
+            json!({"audience": [server.issuer, "https://as.test"]}),
+            "invalid_request",
+            "request.repeated_parameter",
+        ),
+        (json!({"audience": null}), "invalid_request", "request.missing_parameter"),
+        (json!({"resource": "mcp"}), "invalid_target", "resource.malformed"),
+        (elsewhere.clone(), "invalid_target", "exchange.audience"),
+    ] {
+        assert_eq!(ask_for_grant(&app, &tokens, params).await.refusal(), (400, error, reason));
+    }
+    assert_eq!(
+        &ask_for_grant(&app.with_secret(None), &tokens, USUAL).await["error"],
+        "invalid_client"
+    );
+    mend(&server, "exchange.audience").await;
+    for params in [elsewhere, USUAL] {
+        ask_for_grant(&app, &tokens, params).await.ok();
+    }
+
+    server.pass("15m");
+    assert_eq!(ask_for_grant(&app, &tokens, USUAL).await.verdict(), "exchange.token");
+    let refreshed = app.refresh(&tokens, USUAL).await;
+    app.revoke(&refreshed["refresh_token"]).await;
+    assert_eq!(ask_for_grant(&app, &refreshed, USUAL).await.verdict(), "exchange.token");
+}
