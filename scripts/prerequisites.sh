@@ -80,7 +80,8 @@ need_python_packages() {
   python3 -c 'import ensurepip' 2>/dev/null || need_packages python3 python3-venv
   say "Installing Python packages in $1"
   python3 -m venv --clear "$1/.venv"
-  "$(venv_programs "$1")/pip" install --quiet --disable-pip-version-check --requirement "$1/requirements.txt"
+  "$(venv_programs "$1")/pip" install --quiet --disable-pip-version-check --prefer-binary \
+    --requirement "$1/requirements.txt"
   cp "$1/requirements.txt" "$1/.venv/"
 }
 

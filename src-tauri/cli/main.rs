@@ -27,7 +27,7 @@ use std::path::PathBuf;
 use std::process::ExitCode;
 
 use anteroom_server::admin::{Admin, mcp};
-use anteroom_server::{Options, Result, default_data_folder, environment, path_in};
+use anteroom_server::{ErrorCode, Options, Result, default_data_folder, environment, path_in};
 use clap::{CommandFactory, Parser, Subcommand};
 use output::Output;
 
@@ -158,6 +158,17 @@ impl Target {
         self.open_with(Options::default()).await
     }
 
+    /// An agent's question should not leave a new folder behind.
+    async fn open_existing(&self) -> Result<Admin> {
+        match self {
+            Self::Folder(data) if !data.exists() => Err(ErrorCode::NotFound.with(format!(
+                "There is no data folder at {}. `anteroom serve` makes it.",
+                data.display()
+            ))),
+            _ => self.open().await,
+        }
+    }
+
     async fn open_with(&self, options: Options) -> Result<Admin> {
         match self {
             Self::Console(url) => Admin::at_console(url),
@@ -214,7 +225,7 @@ async fn run(Cli { data, json, command }: Cli) -> Result<ExitCode> {
             let target = Target::new(data)?;
             let open = move || {
                 let target = target.clone();
-                async move { target.open().await }
+                async move { target.open_existing().await }
             };
             mcp::serve(open, allow_changes).await?;
         }

@@ -196,7 +196,11 @@ function stopsOf({ server, operator, page, scene }) {
     "policy/scopes": { form: press("Edit mcp:write") },
     "policy/issuers": {
       form: press("Trust an issuer"),
-      list: steps(fill({ Issuer: "https://ci.example", Subjects: "repo:acme/*" }), press("Save"), see("Keys by discovery")),
+      list: steps(
+        fill({ Issuer: "https://ci.example", Subjects: "repo:acme/*" }),
+        press("Save"),
+        see("Keys by discovery"),
+      ),
       removal: press("Remove https://ci.example"),
     },
     users: {

@@ -23,6 +23,7 @@ for (const name of ["ACCESS_TOKEN_TTL", "REFRESH_TOKEN_TTL", "DCR_UNUSED_TTL"]) 
 }
 await cli("scope", "add", "files:read", "--tier", "read");
 await cli("gateway", "add", "files", "http://localhost:3000/mcp", "--tool", "save=mcp:write");
+await cli("issuer", "add", "https://ci.test", "--for", "workload", "--subject", "repo:acme/*");
 const { changed } = await setScene(server, host);
 
 const robot = await cli("client", "add", "--name", "Robot", "--grant", "client_credentials");
@@ -42,7 +43,7 @@ for (const [operation, args = {}] of [
     `list_${what}`,
     { query: {} },
   ]),
-  ...["users", "scopes", "keys", "local_documents"].map((what) => [`list_${what}`]),
+  ...["users", "scopes", "keys", "local_documents", "issuers"].map((what) => [`list_${what}`]),
   ["list_snapshots", { url: changed }],
 ]) {
   listings.push({ operation, args, result: await admin(operation, args) });

@@ -10,16 +10,14 @@ async fn both_documents_say_the_same_and_advertise_only_what_works() {
     let expected = json!({
         "issuer": format!("http://localhost:{}", server.port),
         "response_types_supported": ["code"],
-        "grant_types_supported": ["authorization_code", "refresh_token", "client_credentials"],
+        "grant_types_supported": ["authorization_code", "refresh_token", "client_credentials",
+            "urn:ietf:params:oauth:grant-type:device_code", "urn:ietf:params:oauth:grant-type:token-exchange"],
         "token_endpoint_auth_methods_supported":
             ["none", "client_secret_basic", "client_secret_post", "private_key_jwt"],
         "code_challenge_methods_supported": ["S256"],
         "authorization_response_iss_parameter_supported": true,
         "subject_types_supported": ["public"],
         "id_token_signing_alg_values_supported": ["RS256"],
-        "device_authorization_endpoint": null,
-        "pushed_authorization_request_endpoint": null,
-        "dpop_signing_alg_values_supported": null,
     });
     assert_has(&metadata, expected);
 
@@ -28,7 +26,7 @@ async fn both_documents_say_the_same_and_advertise_only_what_works() {
         if name.ends_with("_endpoint") || name == "jwks_uri" {
             let path = value.as_str().unwrap().strip_prefix(&server.issuer).unwrap();
             let expected = match name.as_str() {
-                "jwks_uri" => (200, OK),
+                "jwks_uri" | "end_session_endpoint" => (200, OK),
                 "authorization_endpoint" => (400, "request.missing_parameter"),
                 "userinfo_endpoint" => (401, "token.missing"),
                 _ => (405, "request.method"),

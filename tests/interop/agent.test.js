@@ -1,13 +1,14 @@
 // `anteroom mcp`, as a coding agent uses it.
 
 import assert from "node:assert/strict";
+import { existsSync, mkdirSync } from "node:fs";
 import { describe, test } from "node:test";
 
 import { Client } from "@modelcontextprotocol/sdk/client/index.js";
 import { StdioClientTransport } from "@modelcontextprotocol/sdk/client/stdio.js";
 
 import { startAnteroom } from "../support/anteroom.js";
-import { debugProgram, environment } from "../support/programs.js";
+import { debugProgram, environment, removeFolder } from "../support/programs.js";
 import { connect, REDIRECT_URL } from "./mcp/application.js";
 import { userDefined } from "./mcp/mechanisms.js";
 import { sdk2 } from "./mcp/sdks.js";
@@ -125,6 +126,17 @@ describe("anteroom mcp", () => {
     assert.notEqual(await ask(), 400);
     assert.equal((await anteroom.admin("list_audit", { query: {} })).rows[0].actor, "mcp");
     assert.match((await call("probe", { url: anteroom.mcp })).words, /^It passes/);
+  });
+
+  test("says when no server runs, and makes no data folder", async (t) => {
+    const { anteroom, call } = await setUp(t);
+    assert.doesNotMatch((await call("why_refused")).words, /No server is running/);
+    await anteroom.stop();
+    assert.match((await call("why_refused")).data.message, /There is no data folder/);
+    assert.equal(existsSync(anteroom.data), false);
+    mkdirSync(anteroom.data);
+    t.after(() => removeFolder(anteroom.data));
+    assert.match((await call("why_refused")).words, /No server is running/);
   });
 
   test("leaves a change that weakens the server to the user", async (t) => {

@@ -5,6 +5,7 @@ import { writeFileSync } from "node:fs";
 import { createRequire } from "node:module";
 import path from "node:path";
 import { describe, test } from "node:test";
+import { pathToFileURL } from "node:url";
 
 import { decodeJwt } from "jose";
 
@@ -49,6 +50,17 @@ describe("start", () => {
     assert.match((await server.activity()).at(-1).reason, /expired/);
   });
 
+  test("names an option that is mistyped", async (t) => {
+    await assert.rejects(start(t, { setings: {} }), /settings, config, and has no option setings/);
+    const server = await start(t);
+    await assert.rejects(server.token("bob"), /takes an object with user/);
+    await assert.rejects(server.token({ scopes: [] }), /has no option scopes/);
+    await assert.rejects(server.token({ user: 7 }), /request\.user: invalid type/);
+    await assert.rejects(server.addUser("carol", { mail: "" }), /unknown field `mail`/);
+    const { exp, iat } = decodeJwt(await server.token({ ttl: 90 }));
+    assert.equal(exp - iat, 90);
+  });
+
   test("adds users, whole or not at all", async (t) => {
     const server = await start(t);
     await assert.rejects(server.addUser("carol", { claims: { exp: 1 } }), {
@@ -84,7 +96,7 @@ describe("start", () => {
     await assert.rejects(start(t, { settings: { OAUTH_DCR_MODE: "ajar" } }), /ajar/);
     await assert.rejects(start(t, { settings: { NO_SUCH: 1 } }), /NO_SUCH is no setting/);
     writeFileSync(config, '[[users]]\nid = "dana"');
-    const server = await start(t, { config });
+    const server = await start(t, { config: pathToFileURL(config) });
     assert.equal(decodeJwt(await server.token({ user: "dana" })).sub, "dana");
   });
 
@@ -92,6 +104,7 @@ describe("start", () => {
     const server = await start();
     await server.stop();
     await assert.rejects(fetch(server.issuer));
+    await assert.rejects(server.token(), /has been stopped/);
     await server.stop();
   });
 

@@ -14,7 +14,8 @@ export async function startCallback() {
       const url = new URL(request.url, `http://${request.headers.host}`);
       if (url.pathname !== "/callback") return response.writeHead(404).end();
       // The fields of a posted form count as its query.
-      if (request.method === "POST") Object.assign(url, { search: await text(request), hash: "posted" });
+      if (request.method === "POST")
+        Object.assign(url, { search: await text(request), hash: "posted" });
       arrivals.push(url);
       response.writeHead(200, { "content-type": "text/html" }).end("<h1>Back at the client</h1>");
     }),

@@ -2,6 +2,7 @@
 
 import { type Arguments, callAdmin } from "./admin.js";
 import type * as api from "./bindings.js";
+import { checkOptions } from "./options.js";
 import type { ServerProcess } from "./process.js";
 
 export type Claims = Record<string, api.JsonValue>;
@@ -17,12 +18,14 @@ export interface TokenOptions {
   resource?: string | URL;
   /** Any text, which joins `aud`. */
   audience?: readonly string[] | string;
-  /** A span such as `5m`. */
-  ttl?: string;
+  /** A span such as `5m`, or seconds. */
+  ttl?: string | number;
   claims?: Claims;
   /** The one thing that is to be wrong with the token. */
   flaw?: api.TokenFlaw;
 }
+
+const TOKEN_OPTIONS = ["user", "client", "scope", "resource", "audience", "ttl", "claims", "flaw"];
 
 export interface UserOptions extends api.UserDraft {
   /** The `sub` of the user's tokens, if it is not the id. */
@@ -54,30 +57,34 @@ export class Anteroom {
   }
 
   /** Calls any operation of the admin API. */
-  admin<Name extends keyof api.Operations>(
+  async admin<Name extends keyof api.Operations>(
     operation: Name,
     ...[args]: Record<string, never> extends Arguments<Name>
       ? [Arguments<Name>?]
       : [Arguments<Name>]
   ): Promise<api.Operations[Name]["result"]> {
+    if (this.#lastRefusals !== undefined) throw new Error("This Anteroom has been stopped.");
     return callAdmin(this.console, operation, args ?? ({} as Arguments<Name>));
   }
 
   /** Mints an access token. */
   async token(options: TokenOptions = {}): Promise<string> {
-    const { client, scope, resource, audience, ...rest } = options;
+    checkOptions("token", options, TOKEN_OPTIONS);
+    const { client, scope, resource, audience, ttl, ...rest } = options;
     const request = {
       client_id: client,
       scope: scope && [scope].flat().join(" "),
       resource: resource?.toString(),
       audience: audience === undefined ? undefined : [audience].flat(),
+      ttl: ttl?.toString(),
       ...rest,
     };
     return (await this.admin("issue_token", { request })).access_token;
   }
 
   /** Adds a test user, whom `login_hint` picks at sign-in. `alice` and `bob` exist already. */
-  async addUser(id: string, { subject, claims, ...draft }: UserOptions = {}): Promise<void> {
+  async addUser(id: string, options: UserOptions = {}): Promise<void> {
+    const { subject, claims, ...draft } = options;
     await this.admin("add_user", { id, draft });
     if (subject === undefined && claims === undefined) return;
     try {

@@ -1,9 +1,11 @@
 // A throwaway Anteroom for tests.
 
 import { writeSync } from "node:fs";
+import { fileURLToPath } from "node:url";
 
 import { Anteroom } from "./anteroom.js";
 import type { Setting } from "./bindings.js";
+import { checkOptions } from "./options.js";
 import { spawnServer } from "./process.js";
 
 export { AnteroomError } from "./admin.js";
@@ -14,7 +16,7 @@ export interface StartOptions {
   /** Settings in the environment are ignored, so that tests run alike everywhere. */
   settings?: Partial<Record<Setting, string | number | boolean | readonly string[]>>;
   /** The path of an `anteroom.toml`. */
-  config?: string;
+  config?: string | URL;
 }
 
 const started: Anteroom[] = [];
@@ -26,10 +28,13 @@ function explainFailure(status: number): void {
 }
 
 /** Starts a server on a free port. It keeps all in memory, and approves every sign-in. */
-export async function start({ settings = {}, config }: StartOptions = {}): Promise<Anteroom> {
+export async function start(options: StartOptions = {}): Promise<Anteroom> {
+  checkOptions("start", options, ["settings", "config"]);
+  const { settings = {}, config } = options;
   const given = Object.entries(settings).filter(([, value]) => value !== undefined);
   const flags = given.map(([name, value]) => `--set=${name}=${String(value)}`);
-  const server = new Anteroom(await spawnServer(config ? [...flags, `--config=${config}`] : flags));
+  if (config) flags.push(`--config=${typeof config === "string" ? config : fileURLToPath(config)}`);
+  const server = new Anteroom(await spawnServer(flags));
   if (started.push(server) === 1) process.on("exit", explainFailure);
   return server;
 }

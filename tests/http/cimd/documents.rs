@@ -170,9 +170,9 @@ async fn inspecting_lists_every_problem_with_its_path_and_records_nothing() {
         [
             "$.client_id",
             "$.client_secret",
+            "$.grant_types",
             "$.redirect_uris[1]",
-            "$.redirect_uris[0]",
-            "$.grant_types"
+            "$.redirect_uris[0]"
         ]
     );
     assert_eq!(server.operate("list_documents", USUAL).await, json!([]));

@@ -50,7 +50,7 @@ async fn each_fault_of_a_proof_is_refused_by_name_at_both_servers() {
         (USUAL, json!({"iat": now + 400}), "dpop.claims"),
         (USUAL, json!({"iat": now.to_string()}), "dpop.claims"),
     ] {
-        let claims = merged(json!({"ath": hash(&token)}), claims);
+        let claims = layered(json!({"ath": hash(&token)}), claims);
         let sending = |path| {
             server.with_header("dpop", &key.proof(&server, path, header.clone(), claims.clone()))
         };
@@ -239,7 +239,7 @@ async fn the_setting_decides_what_is_advertised_and_taken() {
 #[tokio::test]
 async fn a_gateway_checks_the_proof_and_keeps_it_from_its_server() {
     let (server, host, key) = (Anteroom::start().await, Host::http().await, Signer::es256());
-    let url = host.serve("/mcp", Response::json(&json!({})));
+    let url = host.serve("/mcp", Response::json(&json!({}))).replace("app.test", "127.0.0.1");
     server.operate("add_gateway", json!({"gateway": {"name": "files", "url": url}})).await;
     let path = "/gateway/files";
     let app = server.machine().await;

@@ -20,7 +20,7 @@ impl Enterprise {
 
     fn grant(&self, claims: Value) -> String {
         let usual = json!({"sub": "U019", "client_id": self.app.id, "resource": self.server.url("/mcp"), "scope": "mcp:read"});
-        self.issuer.sign(&self.server, json!({"typ": "oauth-id-jag+jwt"}), merged(usual, claims))
+        self.issuer.sign(&self.server, json!({"typ": "oauth-id-jag+jwt"}), layered(usual, claims))
     }
 
     async fn redeem(&self, claims: Value, params: Value) -> Reply {
@@ -70,7 +70,7 @@ async fn each_fault_of_a_grant_is_refused_by_name() {
         json!({"subjects": ["U*"], "resources": ["https://rs.test/a", "https://rs.test/b"]});
     let it = Enterprise::start(rules).await;
     let (issuer, now) = (&it.server.issuer, it.server.clock.now().seconds());
-    let usual = |claims| merged(json!({"resource": "https://rs.test/a"}), claims);
+    let usual = |claims| layered(json!({"resource": "https://rs.test/a"}), claims);
     for (claims, error, reason) in [
         (json!({"iss": "https://other.test"}), "invalid_grant", "issuer.untrusted"),
         (json!({"aud": it.server.url("/token")}), "invalid_grant", "grant.claims"),

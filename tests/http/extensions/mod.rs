@@ -30,6 +30,12 @@ fn jti() -> String {
     SERIAL.fetch_add(1, Ordering::Relaxed).to_string()
 }
 
+/// As [`merged`], but a `null` stays, to remove its member in a later merge.
+fn layered(mut base: Value, changes: Value) -> Value {
+    base.as_object_mut().unwrap().extend(changes.as_object().cloned().unwrap_or_default());
+    base
+}
+
 /// Another party that signs JWTs.
 struct Issuer {
     url: String,
@@ -81,7 +87,7 @@ impl Signer {
 
     /// A caller with a bound token, and a proof for its next POST to `path`.
     fn holding(&self, server: &Driver, path: &str, token: &str, claims: Value) -> Driver {
-        let proof = self.proof(server, path, USUAL, merged(json!({"ath": hash(token)}), claims));
+        let proof = self.proof(server, path, USUAL, layered(json!({"ath": hash(token)}), claims));
         server.with_header("authorization", &format!("DPoP {token}")).with_header("dpop", &proof)
     }
 }

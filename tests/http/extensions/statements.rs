@@ -8,7 +8,7 @@ async fn publisher(server: &Driver) -> Issuer {
 
 fn stating(server: &Driver, publisher: &Issuer, claims: Value) -> Value {
     let usual = json!({"aud": null, "client_name": "Acme", "redirect_uris": [CALLBACK]});
-    json!({"software_statement": publisher.sign(server, USUAL, merged(usual, claims))})
+    json!({"software_statement": publisher.sign(server, USUAL, layered(usual, claims))})
 }
 
 #[tokio::test]

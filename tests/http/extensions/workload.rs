@@ -10,7 +10,7 @@ pub(super) async fn present(
     claims: Value,
     params: Value,
 ) -> Reply {
-    let assertion = issuer.sign(server, USUAL, merged(json!({"sub": JOB}), claims));
+    let assertion = issuer.sign(server, USUAL, layered(json!({"sub": JOB}), claims));
     server
         .post("/token", &merged(json!({"grant_type": JWT_BEARER, "assertion": assertion}), params))
         .await
@@ -19,7 +19,7 @@ pub(super) async fn present(
 pub(super) async fn platform(server: &Driver, entry: Value) -> Issuer {
     Issuer::trusted(
         server,
-        merged(json!({"purpose": "workload", "subjects": ["repo:acme/*"]}), entry),
+        layered(json!({"purpose": "workload", "subjects": ["repo:acme/*"]}), entry),
     )
     .await
 }

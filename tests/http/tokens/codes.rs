@@ -104,10 +104,10 @@ async fn a_replay_ends_the_codes_tokens_only_if_it_could_have_redeemed_it() {
 }
 
 #[tokio::test]
-async fn the_token_endpoint_takes_a_posted_form_with_one_of_three_grants() {
+async fn the_token_endpoint_takes_a_posted_form_with_a_grant_that_it_knows() {
     let server = Anteroom::start().await;
     let app = server.machine().await;
-    for grant in ["password", "implicit", "urn:ietf:params:oauth:grant-type:device_code"] {
+    for grant in ["password", "implicit", "urn:ietf:params:oauth:grant-type:saml2-bearer"] {
         let reply = app.post("/token", json!({"grant_type": grant})).await;
         assert_eq!(reply.refusal(), (400, "unsupported_grant_type", "grant_type.unsupported"));
     }

@@ -139,9 +139,13 @@ async fn a_foreign_origin_is_refused_on_admin_the_forms_and_mcp() {
             }
         }
     }
+    // A client may send the browser to the other two, which only show a page.
+    let is_our_own_form = |path: &str| {
+        path.strip_prefix("/authorize/").is_some_and(|page| !["device", "logout"].contains(&page))
+    };
     // Here even another program on this machine is foreign.
     for origin in FOREIGN_ORIGINS.into_iter().chain(["http://localhost:1"]) {
-        for (method, path) in oauth_routes().filter(|(_, path)| path.starts_with("/authorize/")) {
+        for (method, path) in oauth_routes().filter(|(_, path)| is_our_own_form(path)) {
             assert_refused(&server, origin, method, &path).await;
         }
         for (method, path) in admin_routes() {

@@ -45,11 +45,18 @@ describe("the TypeScript SDK under enterprise-managed authorization", () => {
     await idp.cli("setting", "set", "OAUTH_ID_JAG_AUDIENCES", as.issuer);
     await as.cli("setting", "set", "OAUTH_CIMD_ALLOW_INSECURE_FETCH", "true");
     await as.cli("issuer", "add", idp.issuer, "--for", "id-jag");
-    const { id_token } = await signIn(await configure(idp, clientId, openid.ClientSecretBasic(clientSecret)));
+    const { id_token } = await signIn(
+      await configure(idp, clientId, openid.ClientSecretBasic(clientSecret)),
+    );
 
     async function assertion({ authorizationServerUrl: audience, resourceUrl: resource, scope }) {
       const request = { idpUrl: idp.issuer, idToken: id_token, clientId, clientSecret };
-      const grant = await mcp.discoverAndRequestJwtAuthGrant({ ...request, audience, resource, scope });
+      const grant = await mcp.discoverAndRequestJwtAuthGrant({
+        ...request,
+        audience,
+        resource,
+        scope,
+      });
       return grant.jwtAuthGrant;
     }
     const authProvider = new mcp.CrossAppAccessProvider({ clientId, clientSecret, assertion });

@@ -28,7 +28,10 @@ describe("openid-client", () => {
   }
 
   test("signs in as a device, whose user types the code in Chromium", async (t) => {
-    const config = await registerPublic({ grant_types: [`${GRANT}device_code`], redirect_uris: [] });
+    const config = await registerPublic({
+      grant_types: [`${GRANT}device_code`],
+      redirect_uris: [],
+    });
     const device = await openid.initiateDeviceAuthorization(config, { scope: "openid" });
     const polling = openid.pollDeviceAuthorizationGrant(config, device);
 
@@ -72,11 +75,19 @@ describe("openid-client", () => {
     const { id_token } = await openid.authorizationCodeGrant(config, posted, checks);
 
     // The client is at 127.0.0.1, so its form reaches localhost without the session's cookie.
-    const logout = { id_token_hint: id_token, post_logout_redirect_uri: callback.url, state: "bye" };
+    const logout = {
+      id_token_hint: id_token,
+      post_logout_redirect_uri: callback.url,
+      state: "bye",
+    };
     const { origin, pathname, searchParams } = openid.buildEndSessionUrl(config, logout);
-    const fields = [...searchParams].map(([name, value]) => `<input name=${name} value="${value}">`);
+    const fields = [...searchParams].map(
+      ([name, value]) => `<input name=${name} value="${value}">`,
+    );
     await page.getByText("Back at the client").waitFor();
-    await page.setContent(`<form method=post action=${origin}${pathname}>${fields}<button>Go</button>`);
+    await page.setContent(
+      `<form method=post action=${origin}${pathname}>${fields}<button>Go</button>`,
+    );
     await press(page, "Go");
     assert.equal((await callback.next()).search, "?state=bye");
     await page.goto((await push(config, parameters)).url.href);
@@ -107,7 +118,10 @@ describe("openid-client", () => {
       resource: anteroom.mcp,
     });
     const { sub, act, aud } = await openid.tokenIntrospection(config, access_token);
-    assert.deepEqual({ sub, act, aud }, { sub: "alice", act: { sub: client_id }, aud: anteroom.mcp });
+    assert.deepEqual(
+      { sub, act, aud },
+      { sub: "alice", act: { sub: client_id }, aud: anteroom.mcp },
+    );
   });
 
   test("registers with a software statement, and is shown as verified", async () => {

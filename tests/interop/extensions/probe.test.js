@@ -24,7 +24,10 @@ describe("the probe of a server that advertises DPoP", () => {
 
     async function answer(request) {
       if (request.url.endsWith(METADATA)) {
-        const dpop = { dpop_signing_alg_values_supported: ["ES256"], dpop_bound_access_tokens_required: required };
+        const dpop = {
+          dpop_signing_alg_values_supported: ["ES256"],
+          dpop_bound_access_tokens_required: required,
+        };
         return Response.json({ resource, authorization_servers: [issuer], ...dpop });
       }
       try {
@@ -36,7 +39,8 @@ describe("the probe of a server that advertises DPoP", () => {
         return new Response(null, { status: 401, headers: { "www-authenticate": challenge } });
       }
       const { id, method } = await request.json().catch(() => ({}));
-      if (id === undefined) return new Response(null, { status: request.method === "POST" ? 202 : 405 });
+      if (id === undefined)
+        return new Response(null, { status: request.method === "POST" ? 202 : 405 });
       const result = method === "initialize" ? { protocolVersion: "2025-11-25" } : { tools: [] };
       return Response.json({ jsonrpc: "2.0", id, result });
     }
@@ -46,7 +50,9 @@ describe("the probe of a server that advertises DPoP", () => {
         const { method, headers, url } = incoming;
         const body = (await text(incoming)) || undefined;
         const response = await answer(new Request(origin + url, { method, headers, body }));
-        outgoing.writeHead(response.status, [...response.headers].flat()).end(await response.text());
+        outgoing
+          .writeHead(response.status, [...response.headers].flat())
+          .end(await response.text());
       }),
     );
     t.after(listener.stop);
@@ -66,10 +72,13 @@ describe("the probe of a server that advertises DPoP", () => {
 
   const tokenOf = ({ headers }) => decodeJwt(headers.get("authorization").split(" ")[1]);
   const proofOf = ({ headers }) => decodeJwt(headers.get("dpop"));
-  const keyOf = ({ headers }) => calculateJwkThumbprint(decodeProtectedHeader(headers.get("dpop")).jwk);
+  const keyOf = ({ headers }) =>
+    calculateJwkThumbprint(decodeProtectedHeader(headers.get("dpop")).jwk);
   const FLAWS = {
-    "dpop.as_bearer": (it) => it.headers.get("authorization").startsWith("Bearer") && tokenOf(it).cnf,
-    "dpop.no_proof": (it) => it.headers.get("authorization").startsWith("DPoP") && !it.headers.has("dpop"),
+    "dpop.as_bearer": (it) =>
+      it.headers.get("authorization").startsWith("Bearer") && tokenOf(it).cnf,
+    "dpop.no_proof": (it) =>
+      it.headers.get("authorization").startsWith("DPoP") && !it.headers.has("dpop"),
     "dpop.other_key": async (it) => (await keyOf(it)) !== tokenOf(it).cnf.jkt,
     "dpop.signature": (it) => decodeProtectedHeader(it.headers.get("dpop")).alg === "none",
     "dpop.typ": (it) => decodeProtectedHeader(it.headers.get("dpop")).typ !== "dpop+jwt",

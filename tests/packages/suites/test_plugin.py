@@ -64,6 +64,8 @@ def test_start_reads_a_config_file_and_stops_with_its_block(tmp_path):
         assert claims(server.token(user="dana"))["sub"] == "dana"
     with pytest.raises(OSError, match="refused"):
         urlopen(server.issuer)
+    with pytest.raises(anteroom_oauth.AnteroomError, match="has been stopped"):
+        server.token()
 
 
 def test_the_types_agree_with_the_openapi_document(anteroom):

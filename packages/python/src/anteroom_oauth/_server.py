@@ -7,7 +7,7 @@ from ._admin import AnteroomError, call_admin
 from ._process import ServerProcess
 from ._types import Client, Event, Fault, Flaw
 
-Settings = Mapping[str, str | int | bool | Sequence[str]]
+Settings = Mapping[str, str | int | bool | Sequence[str] | None]
 
 #: The pytest plugin asks each of these for its refusals.
 running: list["Anteroom"] = []
@@ -31,7 +31,9 @@ def start(
     """
     flags = [] if config is None else [f"--config={os.fspath(config)}"]
     for name, value in (settings or {}).items():
-        text = str(value).lower() if isinstance(value, int) else ",".join(_words(value))
+        if value is None:
+            continue
+        text = str(value).lower() if isinstance(value, (int, float)) else ",".join(_words(value))
         flags.append(f"--set={name}={text}")
     return Anteroom(ServerProcess(flags))
 
@@ -46,10 +48,13 @@ class Anteroom:
         self.mcp: str = process.addresses["mcp"]
         #: The console's address for a browser. It holds the admin token.
         self.console: str = process.addresses["console"]
+        self._last_refusals = ""
         running.append(self)
 
     def admin(self, operation: str, /, **arguments: object) -> Any:
         """Calls any operation of the admin API."""
+        if self not in running:
+            raise AnteroomError("This Anteroom has been stopped.")
         return call_admin(self.console, operation, arguments)
 
     def token(
@@ -126,11 +131,14 @@ class Anteroom:
 
     def explain_refusals(self, after: int = 0) -> str:
         """The latest 20 refusals after the event `after`, each with its reason and fix."""
+        if self not in running:
+            return self._last_refusals
         return self._process.command("activity", "--refused", "--limit=20", f"--after={after}")
 
     def stop(self) -> None:
         """Stops the server. It also stops when this process ends, in whatever way."""
         if self in running:
+            self._last_refusals = self.explain_refusals()
             running.remove(self)
             self._process.stop()
 
@@ -139,7 +147,7 @@ class Anteroom:
 
     def __exit__(self, failure: type[BaseException] | None, *_: object) -> None:
         try:
-            if failure and self in running and (refusals := self.explain_refusals()):
+            if failure and (refusals := self.explain_refusals()):
                 print(f"Requests that Anteroom refused:\n{refusals}", file=sys.stderr)
         finally:
             self.stop()

@@ -95,7 +95,7 @@ fn read_arguments<T: DeserializeOwned + Serialize>(operation: &str, sent: &Value
     let misfit = |cause: &dyn Display| {
         ErrorCode::Invalid.with(format!("The arguments of {operation} do not fit: {cause}."))
     };
-    let arguments = T::deserialize(sent).map_err(|cause| misfit(&cause))?;
+    let arguments: T = serde_path_to_error::deserialize(sent).map_err(|cause| misfit(&cause))?;
     if has_array_for_object(sent, &json!(arguments)) {
         return Err(misfit(&"there is an array in the place of an object"));
     }

@@ -50,7 +50,11 @@
   {/if}
 {/snippet}
 
-{#snippet kind(row: ClientRow)}<KindBadge kind={row.kind} local={row.local} publisher={row.verified_publisher} />{/snippet}
+{#snippet kind(row: ClientRow)}<KindBadge
+    kind={row.kind}
+    local={row.local}
+    publisher={row.verified_publisher}
+  />{/snippet}
 {#snippet redirect(row: ClientRow)}
   <code class="muted truncate" title={row.redirect_uris.join("\n")}>{row.redirect_uris[0]}</code>
 {/snippet}

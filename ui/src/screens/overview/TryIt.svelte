@@ -53,7 +53,12 @@
   {/snippet}
   <div class="trials" bind:this={cards}>
     {#each ALL_KINDS as kind (kind)}
-      <TrialCard name={KINDS[kind].name} suits={KINDS[kind].suits} trial={trials[kind]} onrun={() => runEach([kind])}>
+      <TrialCard
+        name={KINDS[kind].name}
+        suits={KINDS[kind].suits}
+        trial={trials[kind]}
+        onrun={() => runEach([kind])}
+      >
         <KindBadge {kind} />
       </TrialCard>
     {/each}

@@ -23,6 +23,10 @@ impl Answer {
         Self { words: words.into(), data: json!(data), is_error: false }
     }
 
+    pub fn adding(self, words: &str) -> Self {
+        Self { words: format!("{} {words}", self.words), ..self }
+    }
+
     pub fn failed(self) -> Self {
         Self { is_error: true, ..self }
     }

@@ -200,10 +200,6 @@ impl Tools {
     async fn show_server(&self) -> CallToolResult {
         self.answer(|admin| async move {
             let status = admin.status().await?;
-            let words = match status.started_at {
-                Some(_) => "The server is running.",
-                None => "The server is not running. The user starts it with `anteroom serve`.",
-            };
             let setting = |row: SettingRow| {
                 json!({ "setting": row.name, "value": row.value, "source": row.source, "default": row.default })
             };
@@ -217,7 +213,7 @@ impl Tools {
                 "trusted_issuers": admin.list_issuers().await?,
                 "faults": admin.list_faults().await?,
             });
-            Ok(Answer::new(words, server))
+            Ok(Answer::new("This is how the server is set up.", server))
         })
         .await
     }

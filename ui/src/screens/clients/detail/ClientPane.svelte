@@ -40,8 +40,9 @@
     {#if detail.value}
       {@const { kind, local, status, verified_publisher: publisher } = detail.value}
       <KindBadge {kind} {local} {publisher} />
-      {#if status !== "active"}<Badge {...STATUSES[status]} />{:else if publisher}Verified by {publisher}{:else if !local}{KINDS[kind]
-          .trust}{/if}
+      {#if status !== "active"}<Badge {...STATUSES[status]} />{:else if publisher}Verified by {publisher}{:else if !local}{KINDS[
+          kind
+        ].trust}{/if}
     {/if}
   {/snippet}
   {#snippet actions()}

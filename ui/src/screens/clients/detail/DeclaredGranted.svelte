@@ -18,7 +18,11 @@
 
   const aspects = $derived([
     { name: "Scopes", asked: declared("scope"), given: client.granted.scopes },
-    { name: "Grants", asked: declared("grant_types").map(short), given: client.granted.grant_types.map(short) },
+    {
+      name: "Grants",
+      asked: declared("grant_types").map(short),
+      given: client.granted.grant_types.map(short),
+    },
     {
       name: "Method",
       asked: declared("token_endpoint_auth_method", "token_endpoint_auth_methods_supported"),

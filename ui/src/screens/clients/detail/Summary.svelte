@@ -17,7 +17,10 @@
 
   const { client }: { client: ClientDetail } = $props();
   const demands = $derived(
-    [client.dpop_bound_access_tokens && "DPoP", client.require_pushed_authorization_requests && "pushed requests"].filter(Boolean),
+    [
+      client.dpop_bound_access_tokens && "DPoP",
+      client.require_pushed_authorization_requests && "pushed requests",
+    ].filter(Boolean),
   );
   const links = $derived(
     Object.entries({
@@ -43,10 +46,15 @@
   </Fact>
   {#if client.post_logout_redirect_uris}
     <Fact name="After logout">
-      {#each client.post_logout_redirect_uris as uri (uri)}<Identifier text={uri} what="logout URI" />{/each}
+      {#each client.post_logout_redirect_uris as uri (uri)}<Identifier
+          text={uri}
+          what="logout URI"
+        />{/each}
     </Fact>
   {/if}
-  {#if client.resource}<Fact name="Resource"><Identifier text={client.resource} what="resource" /></Fact>{/if}
+  {#if client.resource}<Fact name="Resource">
+      <Identifier text={client.resource} what="resource" />
+    </Fact>{/if}
   {#if demands.length}<Fact name="Requires">{demands.join(", ")}</Fact>{/if}
   {#each links as [name, url] (name)}
     {#if url}<Fact {name}><ExternalLink {url} /></Fact>{/if}

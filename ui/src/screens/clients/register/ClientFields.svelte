@@ -99,8 +99,21 @@
       <Checkbox bind:checked={form.needsPar}>Require pushed requests</Checkbox>
     </div>
     <div class="pair">
-      <TextField mono rows={2} label="After logout" hint="One URI on each line." faults={faults("post_logout_redirect_uris")} bind:value={form.logoutRedirects} />
-      <TextField mono label="Its own MCP server" hint="It exchanges only tokens for this URL." faults={faults("resource")} bind:value={form.resource} />
+      <TextField
+        mono
+        rows={2}
+        label="After logout"
+        hint="One URI on each line."
+        faults={faults("post_logout_redirect_uris")}
+        bind:value={form.logoutRedirects}
+      />
+      <TextField
+        mono
+        label="Its own MCP server"
+        hint="It exchanges only tokens for this URL."
+        faults={faults("resource")}
+        bind:value={form.resource}
+      />
     </div>
   </div>
 </Disclosure>

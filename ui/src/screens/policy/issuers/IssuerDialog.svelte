@@ -39,11 +39,25 @@
   }
 </script>
 
-<Dialog title={entry ? `Edit ${entry.issuer}` : "Trust an issuer"} submit={{ label: "Save", run }} {onclose}>
+<Dialog
+  title={entry ? `Edit ${entry.issuer}` : "Trust an issuer"}
+  submit={{ label: "Save", run }}
+  {onclose}
+>
   {#if !entry}
-    <TextField mono required label="Issuer" hint="The iss of its JWTs, exactly." bind:value={form.issuer} />
+    <TextField
+      mono
+      required
+      label="Issuer"
+      hint="The iss of its JWTs, exactly."
+      bind:value={form.issuer}
+    />
     <Field label="Trusted for" hint={PURPOSES[form.purpose].effect}>
-      {#snippet children(control)}<Select {...control} choices={CHOICES} bind:value={form.purpose} />{/snippet}
+      {#snippet children(control)}<Select
+          {...control}
+          choices={CHOICES}
+          bind:value={form.purpose}
+        />{/snippet}
     </Field>
   {/if}
   {#if form.purpose !== "statement"}
@@ -67,5 +81,12 @@
       />
     </div>
   {/if}
-  <TextField mono rows={2} label="Public keys" placeholder="found by discovery" hint="A key set, as JSON." bind:value={form.keys} />
+  <TextField
+    mono
+    rows={2}
+    label="Public keys"
+    placeholder="found by discovery"
+    hint="A key set, as JSON."
+    bind:value={form.keys}
+  />
 </Dialog>

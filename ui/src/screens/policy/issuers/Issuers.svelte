@@ -37,8 +37,20 @@
   {/if}
 {/snippet}
 {#snippet buttons(entry: TrustedIssuer)}
-  <Button small variant="ghost" icon={Pencil} label="Edit {entry.issuer}" onclick={() => (editing = entry)} />
-  <Button small variant="ghost" icon={Trash2} label="Remove {entry.issuer}" onclick={() => remove(entry)} />
+  <Button
+    small
+    variant="ghost"
+    icon={Pencil}
+    label="Edit {entry.issuer}"
+    onclick={() => (editing = entry)}
+  />
+  <Button
+    small
+    variant="ghost"
+    icon={Trash2}
+    label="Remove {entry.issuer}"
+    onclick={() => remove(entry)}
+  />
 {/snippet}
 
 <Toolbar>
