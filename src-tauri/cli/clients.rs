@@ -48,7 +48,7 @@ pub enum Command {
         #[command(flatten)]
         fields: Fields,
         #[command(flatten)]
-        changes: ListChanges,
+        changes: Box<ListChanges>,
         #[command(flatten)]
         claims: Claims,
         #[command(flatten)]

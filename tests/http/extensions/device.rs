@@ -178,3 +178,28 @@ async fn a_visit_approves_automatically_but_not_through_a_tunnel() {
     server.get(path).await.ok();
     assert_eq!(poll(&app, &device).await.claims()["sub"], "bob");
 }
+
+#[tokio::test]
+async fn the_assertion_of_an_early_poll_works_once_and_leaves_no_row() {
+    let (server, signer) = (Anteroom::on_disk().await, std::sync::Arc::new(Signer::ed_dsa()));
+    let keys = json!({"grant_types": [DEVICE], "token_endpoint_auth_method": "private_key_jwt", "jwks": signer.jwks()});
+    let app = server.dcr(keys).await;
+    let device = app.signing(&signer).post("/device_authorization", USUAL).await.ok();
+    let poll = json!({"grant_type": DEVICE, "device_code": &device["device_code"]});
+    let poll = merged(app.assertion(&signer, USUAL, USUAL), poll);
+    for reason in ["device.pending", "assertion.replayed"] {
+        assert_eq!(app.post("/token", poll.clone()).await.verdict(), reason);
+    }
+    assert_eq!(server.sql("SELECT COUNT(*) FROM spent_tokens").await, Some(1));
+}
+
+#[tokio::test]
+async fn a_large_request_counts_as_many() {
+    let server = Anteroom::start().await;
+    let app = server.dcr(json!({"grant_types": [DEVICE]})).await.at(&server.tunnelled());
+    let ask = async || app.post("/device_authorization", json!({"x": "x".repeat(16_000)})).await;
+    for _ in 0..8 {
+        ask().await.ok();
+    }
+    assert_eq!(ask().await.verdict(), "request.rate_limited");
+}

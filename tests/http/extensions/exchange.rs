@@ -186,3 +186,19 @@ async fn an_exchange_never_drops_a_binding() {
     let moved = exchange(&own_key.proving(&audience), &received, USUAL).await;
     assert_eq!(moved.claims()["cnf"]["jkt"], own_key.jkt());
 }
+
+#[tokio::test]
+async fn a_clients_own_token_is_no_exception_and_an_actors_grant_counts() {
+    let server = Anteroom::start().await;
+    let grants = [EXCHANGE, "authorization_code", "refresh_token"];
+    let app = mcp_server(&server, json!({"resource": FIRST, "grant_types": grants})).await;
+    let own = app.sign_in(json!({"resource": "https://other.test/a"})).await;
+    assert_eq!(exchange(&app, &own, USUAL).await.verdict(), "exchange.not_meant");
+
+    let received = server.dcr(USUAL).await.sign_in(json!({"resource": FIRST})).await;
+    let actor = json!({"actor_token": &own["access_token"], "actor_token_type": token_type("access_token")});
+    let exchanged = exchange(&app, &received, actor).await;
+    server.whoami(&exchanged).await.ok();
+    app.revoke(&own["refresh_token"]).await.ok();
+    assert_eq!(server.whoami(&exchanged).await.verdict(), "token.revoked");
+}

@@ -71,3 +71,10 @@ async fn a_refusal_neither_redirects_nor_signs_out() {
     mend(&server, "logout.redirect_uri").await;
     assert_eq!(browser.open(LOGOUT, &merged(usual, unlisted)).await.header("location"), CALLBACK);
 }
+
+#[tokio::test]
+async fn another_sites_post_is_sent_on_to_get_the_cookie() {
+    let server = Anteroom::start().await;
+    let reply = server.with_header("origin", "http://app.test").post(LOGOUT, &json!({})).await;
+    assert_eq!((reply.status, reply.header("location")), (303, &*format!("{LOGOUT}?")));
+}

@@ -119,3 +119,21 @@ async fn policy_can_demand_one_of_every_client_that_describes_itself() {
         app.tokens().await;
     }
 }
+
+#[tokio::test]
+async fn redirects_verify_no_client_that_can_do_without_them_and_a_harmless_edit_keeps_the_mark() {
+    let server = Anteroom::start().await;
+    let publisher = Issuer::trusted(&server, json!({"purpose": "statement"})).await;
+    let statement = stating(&server, &publisher, USUAL);
+    let device = json!({"grant_types": ["authorization_code", DEVICE]});
+    let copier = server.dcr(merged(statement.clone(), device)).await;
+    assert_has(&copier.record, json!({"verified_publisher": null}));
+
+    let app = server.dcr(statement).await;
+    for (draft, mark) in [
+        (json!({"post_logout_redirect_uris": [CALLBACK]}), json!(publisher.url)),
+        (json!({"redirect_uris": ["https://other.test/cb"]}), Value::Null),
+    ] {
+        assert_eq!(server.edit(&app.id, draft).await["verified_publisher"], mark);
+    }
+}

@@ -64,6 +64,7 @@ async fn each_fault_of_the_jwt_is_an_invalid_grant() {
         (json!({"exp": null}), "grant.claims"),
         (json!({"nbf": now + 120}), "grant.claims"),
         (json!({"iat": null}), "grant.claims"),
+        (json!({"cnf": {"jkt": Signer::es256().jkt()}}), "dpop.missing"),
         (json!({"jti": null}), "grant.claims"),
     ] {
         let reply = present(&server, &issuer, claims.clone(), USUAL).await;

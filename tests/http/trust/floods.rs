@@ -151,5 +151,6 @@ async fn assertions_of_clients_that_no_user_let_in_are_remembered_only_at_a_boun
     let remembered =
         replies.iter().filter(|reply| reply.verdict() != "assertion.rate_limited").count();
     assert!((100..110).contains(&remembered), "{remembered}");
+    good.post("/par", good.authorization(USUAL)).await.ok();
     good.refresh(&good.tokens().await, USUAL).await.ok();
 }

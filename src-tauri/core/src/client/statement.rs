@@ -2,9 +2,9 @@
 
 use std::time::Duration;
 
-use serde_json::Value;
+use serde_json::{Value, json};
 
-use super::{Client, ClientKind, Metadata};
+use super::{AuthMethod, Client, ClientKind, GrantType, Metadata};
 use crate::explain::{Reason, Refusal, Remedy, Step};
 use crate::settings::{Setting, Settings};
 use crate::text::json::{self, Object};
@@ -76,14 +76,38 @@ impl Statement {
         let redirects = &metadata.redirect_uris;
         let names_redirects =
             !redirects.is_empty() && redirects.iter().all(|uri| listed.iter().any(|it| it == uri));
-        if names_id || names_redirects && named_id.is_none() {
+        if names_id {
             return Ok(());
+        }
+        if names_redirects && named_id.is_none() {
+            return self.check_redirects_suffice(metadata);
         }
         Err(Reason::StatementUnbound
             .because("The software statement names neither this client's id nor all of its redirect URIs.")
             .sent(named_id.map_or_else(|| self.jwt.claims["redirect_uris"].to_string(), str::to_owned))
             .expected(client_id.map_or_else(|| redirects.join(", "), str::to_owned))
             .at(format!("$.{MEMBER}")))
+    }
+
+    /// A grant with no redirect would give tokens to whoever copied the statement, unless that
+    /// takes the publisher's keys too.
+    fn check_redirects_suffice(&self, metadata: &Metadata) -> Result<(), Refusal> {
+        let claims = &self.jwt.claims;
+        let names_keys = metadata.token_endpoint_auth_method == AuthMethod::PrivateKeyJwt
+            && claims["jwks"] == json!(metadata.jwks)
+            && claims["jwks_uri"] == json!(metadata.jwks_uri);
+        let redirected = [GrantType::AuthorizationCode, GrantType::RefreshToken];
+        match metadata.grant_types.iter().find(|grant| !redirected.contains(grant)) {
+            Some(grant) if !names_keys => Err(Reason::StatementUnbound
+                .because(format!(
+                    "The software statement names redirect URIs, which the grant {} does not use.",
+                    grant.short_name()
+                ))
+                .sent(grant)
+                .expected("a statement that names the client's id or its keys")
+                .at(format!("$.{MEMBER}"))),
+            _ => Ok(()),
+        }
     }
 }
 

@@ -71,7 +71,7 @@ impl Draft {
         let uses_code = grant_types.contains(&GrantType::AuthorizationCode);
 
         let (jwks, jwks_uri) = members.keys(method == AuthMethod::PrivateKeyJwt);
-        let metadata = Metadata {
+        let mut metadata = Metadata {
             redirect_uris: members.redirect_uris(false),
             response_types: if uses_code { vec!["code".into()] } else { vec![] },
             grant_types,
@@ -83,6 +83,15 @@ impl Draft {
             ..members.optional_members()
         };
 
+        // A publisher's word covers an edit that leads tokens nowhere new.
+        if metadata.redirect_uris.iter().all(|uri| base.redirect_uris.contains(uri))
+            && metadata.grant_types.iter().all(|grant| base.grant_types.contains(grant))
+            && (method, &metadata.jwks, &metadata.jwks_uri)
+                == (base.token_endpoint_auth_method, &base.jwks, &base.jwks_uri)
+        {
+            metadata.software_statement.clone_from(&base.software_statement);
+            metadata.verified_publisher.clone_from(&base.verified_publisher);
+        }
         if metadata.client_name.is_none() {
             let refusal = Reason::MetadataNoName.because("The client has no name.");
             checks.fail(refusal.at("$.client_name"));

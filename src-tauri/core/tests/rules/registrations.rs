@@ -39,9 +39,8 @@ fn null_empty_and_unknown_members_leave_the_defaults_of_rfc_7591() {
 
 #[test]
 fn what_cannot_be_honoured_is_cut_with_a_warning() {
-    let device_code = "urn:ietf:params:oauth:grant-type:device_code";
     for (sent, kept) in [
-        (json!({"grant_types": [device_code, "authorization_code"]}), json!({})),
+        (json!({"grant_types": ["password", "authorization_code"]}), json!({})),
         (json!({"grant_types": ["authorization_code", "client_credentials"]}), json!({})),
         (json!({"response_types": ["code", "token"]}), json!({})),
         (json!({"token_endpoint_auth_method": "client_secret_jwt"}), json!({})),

@@ -108,7 +108,7 @@ impl Devices {
     }
 
     pub(super) fn add(&self, call: &Call, asked: Asked) -> Result<Arc<Device>, Refusal> {
-        self.waiting.admit(call)?;
+        self.waiting.admit(call, asked.bytes)?;
         let user_code = loop {
             let code = UserCode::from_random(random_number());
             if self.waiting.get(&code.to_string()).is_none() {

@@ -18,6 +18,8 @@ use crate::http::Call;
 const HELD_BYTES: u64 = 16 * 1024 * 1024;
 /// Per minute and address, on an exposed server.
 const ADDED_BY_ONE_CALLER: u32 = 60;
+/// A request counts once for each so many bytes, so that a few large ones push out no others.
+const USUAL_BYTES: usize = 8 * 1024;
 /// About what a request holds beside its parameters and its client.
 const OVERHEAD_BYTES: usize = 2048;
 /// About what each scope or JSON value holds, however short its text.
@@ -26,7 +28,7 @@ const ITEM_BYTES: usize = 256;
 /// About how much memory it takes to hold this request.
 pub(super) fn weight(params: &Params, client: &Client) -> usize {
     let sent: usize = params.iter().map(|(_, value)| value.len()).sum();
-    let scopes = params.all("scope").iter().map(|scope| scope.split(' ').count()).sum::<usize>();
+    let scopes = params.all("scope").iter().map(|scope| scope.split_whitespace().count()).sum::<usize>();
     let items = scopes + client.metadata.jwks.as_ref().map_or(0, json::count);
     OVERHEAD_BYTES + 3 * (sent + json::size(client)) + ITEM_BYTES * items
 }
@@ -48,9 +50,10 @@ impl<T: Send + Sync + 'static> Held<T> {
         Self { requests: builder.max_capacity(HELD_BYTES).build(), throttle: Throttle::new(clock) }
     }
 
-    pub fn admit(&self, call: &Call) -> Result<(), Refusal> {
+    pub fn admit(&self, call: &Call, bytes: usize) -> Result<(), Refusal> {
         let limit = if call.exposed { ADDED_BY_ONE_CALLER } else { return Ok(()) };
-        self.throttle.admit(&call.network(), Quota::per_minute, limit).map_err(|wait| {
+        let count = |_| self.throttle.admit(&call.network(), Quota::per_minute, limit);
+        (0..bytes.div_ceil(USUAL_BYTES)).try_for_each(count).map_err(|wait| {
             too_many("This address has begun too many sign-ins.", wait)
                 .expected(format!("{limit} a minute at most"))
         })

@@ -42,7 +42,9 @@ pub async fn logout(sign_ins: &SignIns, call: &Call, trace: &mut Trace) -> Answe
     let params = call.params()?;
     let logout = check(sign_ins, call, &params, trace).await?;
     // Another site's POST comes without the cookie, and its GET with it.
-    if call.head.method == Method::POST && call.header("sec-fetch-site") == Some("cross-site") {
+    let is_foreign = call.header("origin").is_some_and(|origin| origin != call.origin())
+        || call.header("sec-fetch-site") == Some("cross-site");
+    if call.head.method == Method::POST && is_foreign {
         let query =
             form_urlencoded::Serializer::new(String::new()).extend_pairs(params.iter()).finish();
         trace.summary = "Sent the browser on, to get its cookie".into();

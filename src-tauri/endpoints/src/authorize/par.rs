@@ -80,7 +80,7 @@ pub async fn push(sign_ins: &SignIns, tokens: &Tokens, call: &Call, trace: &mut 
     let (asked, _) =
         request::check(sign_ins, call, caller.record, &params, &mut trace.checks).await?;
     asked.request?;
-    sign_ins.pushed.admit(call)?;
+    sign_ins.pushed.admit(call, asked.bytes)?;
 
     let request_uri = Secret::generate(&format!("{URN}anteroom_request_"));
     trace.grant_id = Some(asked.grant_id.clone());

@@ -195,6 +195,7 @@ impl Call {
             path: &self.path,
             authorization: self.header("authorization"),
             params,
+            is_early_poll: false,
         }
     }
 

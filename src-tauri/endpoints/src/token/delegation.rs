@@ -127,7 +127,7 @@ fn check_meant_for(
     let is_own =
         |it: &Resource| it.as_str() == client.id || own.as_ref().is_some_and(|own| own.is_same(it));
     let is_audience = subject.resources.iter().any(is_own);
-    if !is_audience && subject.client_id != client.id {
+    if !is_audience {
         let audience = text::join(&subject.resources, ", ");
         let finding = |what: &str| {
             Reason::ExchangeNotMeant
@@ -223,6 +223,11 @@ fn scopes(
 fn lineage(subject: &Claims, actor: Option<&Claims>, caller: &ClientRecord) -> Lineage {
     let mut lineage = subject.lineage.clone();
     lineage.tokens.extend([subject].into_iter().chain(actor).map(|claims| claims.jti.clone()));
+    if let Some(actor) = actor {
+        lineage.grants.extend(actor.grant_id().into_iter().chain(&actor.lineage.grants).cloned());
+        lineage.tokens.extend_from_slice(&actor.lineage.tokens);
+        lineage.clients.extend_from_slice(&actor.lineage.clients);
+    }
     lineage.clients.extend(match &subject.basis {
         Basis::GrantId(_) => Some((caller.client.id.clone(), caller.epoch.clone())),
         Basis::ClientEpoch(epoch) => Some((subject.client_id.clone(), epoch.clone())),

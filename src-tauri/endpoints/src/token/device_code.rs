@@ -3,6 +3,7 @@
 use anteroom_core::client::GrantType;
 use anteroom_core::explain::{Reason, Refusal};
 use anteroom_engine::activity::Trace;
+use anteroom_engine::clients::ClientRequest;
 use anteroom_engine::context::RequestError;
 use anteroom_engine::tokens::TokenResponse;
 use anteroom_store::secret::Hash;
@@ -20,7 +21,7 @@ pub(super) async fn redeem(
     devices: &Devices,
     trace: &mut Trace,
 ) -> Result<TokenResponse, RequestError> {
-    let TokenRequest { store, call, params, .. } = request;
+    let TokenRequest { store, clients, call, params, .. } = request;
     let sent = params.required("device_code")?;
     // Approval stores the code and then forgets the device, so in this order one is always found.
     let waiting = devices.with_code(sent);
@@ -29,7 +30,10 @@ pub(super) async fn redeem(
 
     let owner = code.as_ref().map(|code| &code.request.client);
     let owner = owner.or(waiting.as_ref().map(|device| &device.asked.client));
-    let caller = request.authenticate(owner, trace).await?;
+    let is_early_poll = code.is_none() && waiting.is_some();
+    let credentials = ClientRequest { is_early_poll, ..call.client_request(params) };
+    let caller = clients.authenticate(credentials, owner, trace).await?;
+    request.check_proof_demand(Some(caller.client()))?;
     caller.client().check_grant(GrantType::DeviceCode, &mut trace.checks)?;
     owner.map_or(Ok(()), |owner| check_issued_to(owner, caller.client()))?;
 

@@ -4,11 +4,12 @@ use anteroom_core::explain::{Reason, Refusal};
 use anteroom_core::request::authorization::check_claims_fit;
 use anteroom_core::request::exchange::{TokenType, id_jag_audience};
 use anteroom_core::resource;
+use anteroom_core::scope::OPENID;
 use anteroom_engine::activity::Trace;
 use anteroom_engine::clients::AuthenticatedClient;
 use anteroom_engine::context::RequestError;
 use anteroom_engine::tokens::{IdJag, RefreshState, RefreshToken, TokenResponse};
-use anteroom_store::tables::{GrantQuery, User};
+use anteroom_store::tables::{GrantQuery, GrantRow, User};
 
 use super::TokenRequest;
 use super::delegation::unacceptable;
@@ -60,12 +61,16 @@ async fn user_of_id_token(
             .expected(format!("after {}", call.now.seconds()))
             .into());
     }
-    // An ID token names no grant, so any grant of this user's to this client keeps it alive.
+    // An ID token names no grant, so any sign-in that it may have come from keeps it alive.
     let mut db = store.read().await?;
     let user = db.user_with_sub(jwt.text("sub").unwrap_or_default()).await?.ok_or_else(ended)?;
     let (client_id, user_id) = (Some(caller.client().id.clone()), Some(user.id.clone()));
-    let query = GrantQuery { client_id, user: user_id, limit: Some(1), offset: None };
-    if db.grants(&query, call.now).await?.total == 0 {
+    let query = GrantQuery { client_id, user: user_id, limit: Some(500), ..GrantQuery::default() };
+    let is_origin = |grant: &GrantRow| {
+        grant.scope.has(OPENID)
+            && jwt.time("iat").is_some_and(|issued| grant.created_at.seconds() <= issued.seconds())
+    };
+    if !db.grants(&query, call.now).await?.rows.iter().any(is_origin) {
         return Err(ended().into());
     }
     Ok(user)

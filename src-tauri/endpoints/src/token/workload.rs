@@ -34,6 +34,7 @@ pub(super) async fn issue(
     let checks = &mut trace.checks;
     // Platforms hand out one JWT until it expires, so it is not spent.
     assertion.check_claims(&call.policy, call.now)?;
+    request.check_key("the assertion", assertion.bound_key()?)?;
     trusted.check_subject(subject)?;
     check_foreign_subject(&mut store.read().await?, subject).await??;
     checks.pass("grant", format!("A current JWT for this server, about {subject}"));

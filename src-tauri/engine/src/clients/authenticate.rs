@@ -18,7 +18,8 @@ use crate::context::{Context, RequestError};
 
 /// Per hour, from clients that hold no code or grant. Such an assertion gains its sender nothing,
 /// and still takes a row for up to a day.
-const STRANGERS_ASSERTIONS: u32 = 100;
+const ONE_STRANGERS_ASSERTIONS: u32 = 100;
+const ALL_STRANGERS_ASSERTIONS: u32 = 2000;
 
 /// A client that has authenticated as its record demands.
 pub struct AuthenticatedClient {
@@ -62,6 +63,8 @@ pub struct ClientRequest<'a> {
     pub path: &'a str,
     pub authorization: Option<&'a str>,
     pub params: &'a Params,
+    /// Whether it is the poll of a device that no user has approved.
+    pub is_early_poll: bool,
 }
 
 impl Clients {
@@ -137,7 +140,7 @@ impl Clients {
 
     async fn check_assertion(
         &self,
-        ClientRequest { context, path, .. }: &ClientRequest<'_>,
+        ClientRequest { context, path, is_early_poll, .. }: &ClientRequest<'_>,
         client: &Client,
         assertion: &Assertion,
         lane: Lane,
@@ -150,25 +153,38 @@ impl Clients {
             .await
             .map_err(|error| error.map_refusal(|refusal| context.keep_retry(refusal, checks)))?;
         if lane == Lane::Stranger {
-            let throttle = &self.strangers_assertions;
-            throttle.admit("all", Quota::per_hour, STRANGERS_ASSERTIONS).map_err(|wait| {
+            let (one, all) = (&self.one_strangers_assertions, &self.all_strangers_assertions);
+            let admitted = one.admit(&client.id, Quota::per_hour, ONE_STRANGERS_ASSERTIONS);
+            admitted.and_then(|()| all.admit("all", Quota::per_hour, ALL_STRANGERS_ASSERTIONS)).map_err(|wait| {
                 Reason::AssertionRateLimited
                     .because("Too many assertions came with neither a code nor a grant.")
                     .retry_after(wait)
             })?;
         }
 
-        let identity = Hash::of(format!("assertion {} {}", client.id, assertion.identity()));
-        let mut tx = self.store.write().await?;
-        if !tx.spend(&identity, remember_until).await? {
+        let identity = format!("assertion {} {}", client.id, assertion.identity());
+        if !self.spend(&identity, remember_until, *is_early_poll).await? {
             return Err(Reason::AssertionReplayed
                 .because("The assertion has been used before.")
                 .sent(format!("jti {}", assertion.0.claims["jti"]))
                 .expected("a jti that is new")
                 .into());
         }
-        tx.commit().await?;
         Ok("A fresh assertion, signed by one of the client's keys")
+    }
+
+    /// Returns false if the assertion has been used.
+    async fn spend(&self, identity: &str, until: Timestamp, is_early_poll: bool) -> Result<bool> {
+        let (hash, key) = (Hash::of(identity), Hash::hex_of(identity.as_bytes()));
+        if is_early_poll {
+            let is_stored = self.store.read().await?.is_spent(&hash).await?;
+            return Ok(!is_stored && self.polled_assertions.entry(key).or_insert(()).is_fresh());
+        }
+        let mut tx = self.store.write().await?;
+        if self.polled_assertions.contains_key(&key) || !tx.spend(&hash, until).await? {
+            return Ok(false);
+        }
+        tx.commit().await.map(|()| true)
     }
 }
 

@@ -11,6 +11,7 @@ use anteroom_core::client::{Client, ClientKind};
 use anteroom_core::explain::{Reason, Refusal};
 use anteroom_core::policy::Policy;
 use anteroom_store::Store;
+use anteroom_store::cache::lru;
 use anteroom_store::db::Db;
 use anteroom_store::secret::Epoch;
 use anteroom_store::tables::ClientRecord;
@@ -27,12 +28,21 @@ pub const SECRET_PREFIX: &str = "anteroom_secret_";
 pub struct Clients {
     store: Arc<Store>,
     resolver: Arc<Resolver>,
-    strangers_assertions: Throttle,
+    one_strangers_assertions: Throttle,
+    all_strangers_assertions: Throttle,
+    /// The assertions of devices that still wait. Anyone can poll, so these get no row.
+    polled_assertions: moka::sync::Cache<String, ()>,
 }
 
 impl Clients {
     pub(crate) fn new(store: Arc<Store>, resolver: Arc<Resolver>, clock: Clock) -> Self {
-        Self { store, resolver, strangers_assertions: Throttle::new(clock) }
+        Self {
+            store,
+            resolver,
+            one_strangers_assertions: Throttle::new(clock.clone()),
+            all_strangers_assertions: Throttle::new(clock),
+            polled_assertions: lru(50_000),
+        }
     }
 
     pub async fn find(

@@ -4,7 +4,7 @@ use anteroom_core::explain::{Reason, Refusal};
 use anteroom_core::json::Object;
 use anteroom_store::Result;
 use anteroom_store::db::Db;
-use anteroom_store::secret::Epoch;
+use anteroom_store::secret::{Epoch, GrantId};
 use serde::{Deserialize, Serialize};
 use serde_json::json;
 
@@ -23,6 +23,9 @@ pub struct Lineage {
     pub tokens: Vec<String>,
     #[serde(skip_serializing_if = "Vec::is_empty")]
     pub clients: Vec<(String, Epoch)>,
+    /// The grants of its actors.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub grants: Vec<GrantId>,
 }
 
 impl Lineage {
@@ -35,6 +38,11 @@ impl Lineage {
         for jti in &self.tokens {
             if db.is_spent(&identity_of(jti)).await? {
                 return revoked("The token that it was exchanged for was revoked.");
+            }
+        }
+        for id in &self.grants {
+            if db.grant(id).await?.is_none() {
+                return revoked("The grant of its actor has ended.");
             }
         }
         for (id, epoch) in &self.clients {
@@ -53,7 +61,9 @@ impl Lineage {
 
 /// Refuses another issuer's subject that a resource server would take for one of ours.
 pub async fn check_foreign_subject(db: &mut Db, subject: &str) -> Result<Result<(), Refusal>> {
-    let owner = if db.user_with_sub(subject).await?.is_some() {
+    // Some token profiles name a user by the id too.
+    let is_users_id = db.user(subject).await?.is_some_and(|record| record.user.id == subject);
+    let owner = if is_users_id || db.user_with_sub(subject).await?.is_some() {
         "user"
     } else if db.client(subject.trim_end_matches("@clients")).await?.is_some() {
         "client"
