@@ -12,6 +12,7 @@ export async function startCallback() {
   const { port, stop } = await listenOnLoopback(
     createServer(async (request, response) => {
       const url = new URL(request.url, `http://${request.headers.host}`);
+      if (url.pathname === "/favicon.ico") return response.writeHead(204).end();
       if (url.pathname !== "/callback") return response.writeHead(404).end();
       // The fields of a posted form count as its query.
       if (request.method === "POST")

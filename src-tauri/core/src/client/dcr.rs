@@ -38,9 +38,12 @@ pub fn registration(
         jwks,
         jwks_uri,
         scope: allowed_part_of_scope(&mut members, policy),
-        software_statement: members.statement(),
         ..members.optional_members()
     };
+    // A caller that can verify a statement takes it out first.
+    if members.statement().is_some() {
+        members.ignore("software_statement", "The software statement has not been verified.");
+    }
     let mut redirects = metadata.redirect_uris.iter().flat_map(|uri| redirect::usable(uri));
     if metadata.application_type.is_none() && redirects.any(|url| redirect::is_claimable(&url)) {
         let warning = "The client redirects to the user's machine and names no application_type.";

@@ -27,12 +27,13 @@ impl Resolver {
             }
             None => None,
         };
-        if let Some((statement, sent)) = &statement {
+        if let Some((statement, _)) = &statement {
             body = statement.over(body);
-            body.insert(MEMBER.into(), sent.clone());
+            body.shift_remove(MEMBER);
         }
         let mut metadata = dcr::registration(&body, &context.policy, checks)?;
-        if let Some((statement, _)) = statement {
+        if let Some((statement, sent)) = statement {
+            metadata.software_statement = sent.as_str().map(str::to_owned);
             note_publisher(statement, None, &mut metadata, checks);
         }
         let demand = statement::check_demand(&metadata, &context.policy.settings);
