@@ -85,7 +85,8 @@ test_console() {
 }
 
 test_window() {
-  node_tests tests/window "${DESKTOP_PACKAGES[@]}"
+  need_python_packages tests/window/support/panel
+  node_tests tests/window "${DESKTOP_PACKAGES[@]}" libglib2.0-bin
 }
 
 # node_tests FOLDER [DEBIAN_PACKAGE]...

@@ -40,6 +40,8 @@ pub enum Command {
     },
     /// Show a client, and what policy grants it
     Show { id: String },
+    /// Say what a client's latest requests show of its habits
+    Card { id: String },
     /// Change a client. A list flag replaces the list; --add-* and --remove-* change it
     Edit {
         id: String,
@@ -235,6 +237,7 @@ impl Command {
                 });
             }
             Self::Show { id } => out.show(&admin.get_client(id).await?, detail),
+            Self::Card { id } => out.show(&admin.report_card(id).await?, crate::flows::report_card),
             Self::Edit { id, name, fields, changes, claims, removals } => {
                 let now = admin.get_client(id.clone()).await?;
                 let claims = claims.over(now.claims, &removals.names)?;

@@ -5,7 +5,7 @@ use std::process::ExitCode;
 
 use anteroom_core::cimd::diff::MemberChange;
 use anteroom_server::admin::Admin;
-use anteroom_server::types::{Inspection, SnapshotDiff, Subject};
+use anteroom_server::types::{Inspection, Pin, SnapshotDiff, Subject};
 use anteroom_server::{ErrorCode, Result};
 use clap::Subcommand;
 
@@ -75,6 +75,19 @@ pub enum Snapshot {
     Evict { url: String },
     /// Mark a document's security-relevant changes as seen
     Acknowledge { url: String },
+    /// Approve a document as it was last seen, and hold back whatever later versions add
+    Pin { url: String },
+    /// Let a document's changes take effect at once again
+    Unpin { url: String },
+    /// List the pinned documents, with what waits for approval
+    Pins,
+    /// Approve the version of a pinned document that waits
+    Approve {
+        url: String,
+        /// [default: the version that was last seen]
+        #[arg(long, value_name = "SHA256")]
+        version: Option<String>,
+    },
 }
 
 fn verdict(accepted: bool) -> String {
@@ -141,8 +154,30 @@ impl Snapshot {
                 admin.acknowledge_document(url.clone()).await?;
                 out.done(format!("Acknowledged the changes of {url}"));
             }
+            Self::Pin { url } => out.show(&admin.pin_document(url).await?, pin),
+            Self::Approve { url, version } => {
+                out.show(&admin.approve_document(url, version).await?, pin);
+            }
+            Self::Unpin { url } => {
+                admin.unpin_document(url.clone()).await?;
+                out.done(format!("{url} is no longer pinned"));
+            }
+            Self::Pins => out.show(&admin.list_pins().await?, |pins| {
+                pins.iter().for_each(pin);
+                if pins.is_empty() {
+                    output::remark("No document is pinned.");
+                }
+            }),
         }
         Ok(ExitCode::SUCCESS)
+    }
+}
+
+fn pin(Pin { url, version, waiting, .. }: &Pin) {
+    line(format!("{url} is pinned at {version}"));
+    if let Some(waiting) = waiting {
+        line(format!("  The version {} awaits approval of:", waiting.version));
+        waiting.held.iter().for_each(|widening| line(format!("  + {widening}")));
     }
 }
 

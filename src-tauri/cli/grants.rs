@@ -95,11 +95,14 @@ pub struct Filter {
     client: Option<String>,
     #[arg(long, value_name = "U")]
     user: Option<String>,
+    /// Part of a client's name or id, a user, a resource or a scope
+    #[arg(long, value_name = "TEXT")]
+    search: Option<String>,
 }
 
 impl From<Filter> for GrantQuery {
-    fn from(Filter { client, user }: Filter) -> Self {
-        Self { client_id: client, user, ..Self::default() }
+    fn from(Filter { client, user, search }: Filter) -> Self {
+        Self { client_id: client, user, search, ..Self::default() }
     }
 }
 

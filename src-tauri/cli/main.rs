@@ -8,7 +8,9 @@ mod clients;
 mod config;
 mod documents;
 mod faults;
+mod flows;
 mod gateways;
+mod grade;
 mod grants;
 mod input;
 mod issuers;
@@ -54,6 +56,8 @@ enum Command {
     Serve(serve::Serve),
     /// Run a command beside a throwaway server that approves every sign-in, for CI
     Run(run::Run),
+    /// Run an MCP client through what can go wrong, and say which rules it breaks
+    Grade(grade::Grade),
     /// Print the requests that the server has answered, and why it refused some
     Activity(activity::Activity),
     /// Let a coding agent ask why a client was refused: an MCP server on standard input and output
@@ -82,9 +86,12 @@ enum AdminCommand {
     /// Manage local CIMD documents, which stand in for https URLs
     #[command(subcommand)]
     Document(documents::Document),
-    /// Look at the versions of a CIMD document that the server has seen
+    /// Look at the versions of a CIMD document that the server has seen, and pin one
     #[command(subcommand)]
     Snapshot(documents::Snapshot),
+    /// Look at clients' flows: where one stopped, and why it may have
+    #[command(subcommand)]
+    Flow(flows::Command),
     /// Say whether a CIMD document would be accepted, and if not, why
     Check {
         #[arg(value_name = "URL|FILE")]
@@ -188,6 +195,7 @@ impl AdminCommand {
             Self::Token(command) => return command.run(admin, out).await,
             Self::Probe(command) => return command.run(admin, out).await,
             Self::Gateway(command) => command.run(admin, out).await?,
+            Self::Flow(command) => command.run(admin, out).await?,
             Self::Fault(command) => command.run(admin, out).await?,
             Self::Config(command) => command.run(admin, out).await?,
             Self::Backup { path } => backups::back_up(path.as_deref(), admin, out).await?,
@@ -213,6 +221,7 @@ async fn run(Cli { data, json, command }: Cli) -> Result<ExitCode> {
     let out = Output { json };
     match command {
         Command::Run(run) => return run.run().await,
+        Command::Grade(grade) => return grade.run(out).await,
         Command::Admin(command) => {
             let admin = Target::new(data)?.open().await?;
             let outcome = command.run(&admin, out).await;

@@ -83,13 +83,13 @@ async fn print_refusals(server: &Server) -> Result<()> {
 }
 
 #[cfg(unix)]
-fn locate(program: &OsStr) -> &OsStr {
+pub fn locate(program: &OsStr) -> &OsStr {
     program
 }
 
 /// Looks for the program as cmd does. Rust alone would find `npm.exe`, but not `npm.cmd`.
 #[cfg(windows)]
-fn locate(program: &OsStr) -> OsString {
+pub fn locate(program: &OsStr) -> OsString {
     which::which(program).map_or_else(|_| program.into(), OsString::from)
 }
 

@@ -46,7 +46,7 @@ pub struct Setup {
     tls_key: Option<String>,
 }
 
-fn assignment(text: &str) -> Result<(Setting, String), String> {
+pub fn assignment(text: &str) -> Result<(Setting, String), String> {
     let (name, value) = text.split_once('=').ok_or("expected NAME=VALUE")?;
     let unknown = |_| format!("{name} is no setting. `anteroom setting list` names them");
     Ok((name.parse().map_err(unknown)?, value.into()))

@@ -5,12 +5,13 @@ use std::path::PathBuf;
 
 use anteroom_server::Result;
 use anteroom_server::admin::OPERATIONS;
+use serde::Serialize;
 use tauri::ipc::{Invoke, InvokeBody, InvokeError};
 use tauri::{AppHandle, Manager, State, WebviewWindow};
 
-use crate::downloads;
 use crate::host::Host;
-use crate::preferences::{Preferences, Theme};
+use crate::preferences::{Background, Preferences, Theme};
+use crate::{downloads, tray};
 
 #[tauri::command]
 async fn start_server(app: AppHandle, host: State<'_, Host>, port: Option<u16>) -> Result<()> {
@@ -32,6 +33,23 @@ fn set_theme(
     window.set_theme(theme.native())
 }
 
+#[derive(Serialize)]
+struct BackgroundState {
+    #[serde(flatten)]
+    chosen: Background,
+    has_tray: bool,
+}
+
+#[tauri::command]
+fn background(app: AppHandle, preferences: State<Preferences>) -> BackgroundState {
+    BackgroundState { chosen: preferences.background(), has_tray: tray::is_shown(&app) }
+}
+
+#[tauri::command]
+fn set_background(preferences: State<Preferences>, background: Background) {
+    preferences.set_background(background);
+}
+
 #[tauri::command(async)]
 fn save_download(app: AppHandle, name: String, text: String) -> Result<PathBuf> {
     downloads::save(&app, &name, &text)
@@ -40,8 +58,14 @@ fn save_download(app: AppHandle, name: String, text: String) -> Result<PathBuf> 
 pub fn handle(invoke: Invoke) -> bool {
     let operation = invoke.message.command().to_owned();
     if !OPERATIONS.contains(&operation.as_str()) {
-        let own: fn(Invoke) -> bool =
-            tauri::generate_handler![start_server, theme, set_theme, save_download];
+        let own: fn(Invoke) -> bool = tauri::generate_handler![
+            start_server,
+            theme,
+            set_theme,
+            background,
+            set_background,
+            save_download
+        ];
         return own(invoke);
     }
     let InvokeBody::Json(arguments) = invoke.message.payload().clone() else { return false };

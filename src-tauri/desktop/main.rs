@@ -5,8 +5,10 @@
 mod commands;
 mod downloads;
 mod host;
+mod notifications;
 mod origin;
 mod preferences;
+mod tray;
 mod window;
 
 use std::process::ExitCode;
@@ -43,11 +45,17 @@ fn run() -> tauri::Result<()> {
     let app = tauri::Builder::default()
         .plugin(tauri_plugin_single_instance::init(|app, _, _| window::bring_forward(app)))
         .plugin(tauri_plugin_store::Builder::new().build())
+        .plugin(tauri_plugin_notification::init())
         .manage(Host::default())
         .invoke_handler(commands::handle)
         .setup(|app| {
             app.manage(Preferences::load(app.handle())?);
-            Ok(window::open(app.handle())?)
+            window::open(app.handle())?;
+            tray::show(app.handle(), window::bring_forward, |app| {
+                async_runtime::spawn(quit(app.clone()));
+            });
+            async_runtime::spawn(notifications::watch(app.handle().clone()));
+            Ok(())
         })
         .build(tauri::generate_context!())?;
 
@@ -64,6 +72,8 @@ fn run() -> tauri::Result<()> {
             api.prevent_exit();
             async_runtime::spawn(quit(app.clone()));
         }
+        #[cfg(target_os = "macos")]
+        RunEvent::Reopen { .. } => window::bring_forward(app),
         // Quit in the macOS menu comes straight here.
         RunEvent::Exit => async_runtime::block_on(app.state::<Host>().stop()),
         _ => {}

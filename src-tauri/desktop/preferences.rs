@@ -1,4 +1,4 @@
-//! How the window looks and where it is. Secrets and policy are never kept here.
+//! How the window looks and behaves, and where it is. Secrets and policy are never kept here.
 
 use std::sync::Arc;
 
@@ -23,6 +23,14 @@ impl Preferences {
         self.0.set("theme", json!(theme));
     }
 
+    pub fn background(&self) -> Background {
+        self.get("background")
+    }
+
+    pub fn set_background(&self, background: Background) {
+        self.0.set("background", json!(background));
+    }
+
     pub fn placement(&self) -> Placement {
         self.get("placement")
     }
@@ -35,6 +43,14 @@ impl Preferences {
     fn get<T: DeserializeOwned + Default>(&self, key: &str) -> T {
         self.0.get(key).and_then(|value| serde_json::from_value(value).ok()).unwrap_or_default()
     }
+}
+
+/// What the program does while no one looks at its window.
+#[derive(Clone, Copy, Default, Serialize, Deserialize)]
+#[serde(default)]
+pub struct Background {
+    pub stays_in_tray: bool,
+    pub notifies: bool,
 }
 
 #[derive(Clone, Copy, Default, Serialize, Deserialize)]

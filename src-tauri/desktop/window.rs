@@ -5,6 +5,7 @@ use tauri::{AppHandle, Manager, Url, WebviewUrl, WebviewWindowBuilder, WindowEve
 
 use crate::origin::is_console;
 use crate::preferences::{Placement, Preferences};
+use crate::tray;
 
 const LABEL: &str = "main";
 
@@ -35,11 +36,22 @@ pub fn open(app: &AppHandle) -> tauri::Result<()> {
 
     let window = builder.build()?;
     window.clone().on_window_event(move |event| {
-        if let WindowEvent::Moved(_) | WindowEvent::Resized(_) = event {
-            let preferences = window.state::<Preferences>();
-            if let Ok(placement) = Placement::of(&window, preferences.placement()) {
-                preferences.set_placement(placement);
+        let preferences = window.state::<Preferences>();
+        match event {
+            WindowEvent::Moved(_) | WindowEvent::Resized(_) => {
+                if let Ok(placement) = Placement::of(&window, preferences.placement()) {
+                    preferences.set_placement(placement);
+                }
             }
+            // Without a tray, nothing would show that the server still runs.
+            WindowEvent::CloseRequested { api, .. }
+                if preferences.background().stays_in_tray
+                    && tray::is_shown(window.app_handle())
+                    && window.hide().is_ok() =>
+            {
+                api.prevent_close();
+            }
+            _ => {}
         }
     });
     Ok(())
@@ -48,9 +60,15 @@ pub fn open(app: &AppHandle) -> tauri::Result<()> {
 /// What a second launch does in place of opening another window.
 pub fn bring_forward(app: &AppHandle) {
     let Some(window) = app.get_webview_window(LABEL) else { return };
-    if let Err(cause) = window.unminimize().and_then(|()| window.set_focus()) {
+    if let Err(cause) =
+        window.show().and_then(|()| window.unminimize()).and_then(|()| window.set_focus())
+    {
         tracing::warn!("The window could not be brought forward: {cause}");
     }
+}
+
+pub fn is_in_front(app: &AppHandle) -> bool {
+    app.get_webview_window(LABEL).is_some_and(|window| window.is_focused().unwrap_or(false))
 }
 
 /// Clients choose these addresses, so no other scheme may start a program.

@@ -20,7 +20,7 @@ describe("Overview", () => {
     }
   });
 
-  test("tries all three mechanisms, counts them and leads to their flows", async (t) => {
+  test("tries all three mechanisms, leaves no client behind and leads to their flows", async (t) => {
     const { page, operator } = await openConsole(t, "overview");
     const requests = page.getByRole("region", { name: "Requests" });
     await shows(requests, "No requests in this time");
@@ -28,11 +28,20 @@ describe("Overview", () => {
     await operator.press("Try all three");
     await lists(page.getByRole("article"), ["It works.", "It works.", "It works."]);
     const kinds = page.getByRole("navigation", { name: "Clients by kind" });
-    await shows(kinds, "1 User-defined", "1 CIMD", "1 DCR");
+    await shows(kinds, "0 User-defined", "0 CIMD", "0 DCR");
     await shows(requests, /[1-9]\d accepted/, "0 refused");
 
     await operator.press("See the flow", page.getByRole("article").last());
     await shows(operator.pane, "Try it (DCR)", /Discovery.*Registration.*Token.*MCP/);
+  });
+
+  test("leads with connecting a client until there is one", async (t) => {
+    const { server, page } = await openConsole(t, "overview");
+    const first = page.getByRole("main").getByRole("heading", { level: 2 }).first();
+    await shows(first, "Connect your client");
+    await register(server);
+    await page.reload();
+    await shows(first, "Server");
   });
 
   test("says why a trial was refused", async (t) => {

@@ -17,6 +17,7 @@ export const VIEWS = [
   "gateways",
   "probe",
   "faults",
+  "faults/grade",
   "policy",
   "policy/scopes",
   "policy/issuers",
@@ -86,6 +87,7 @@ function stopsOf({ server, operator, page, scene }) {
       promote: click("menuitem", "Promote"),
       grants: steps(escape, tab("Grants")),
       activity: tab("Activity"),
+      "report card": tab("Report card"),
       audit: tab("Audit"),
       snapshot: steps(open("Notes assistant"), tab("Metadata")),
       secret: steps(open("Support portal"), tab("Summary"), press("Show the secret")),
@@ -126,6 +128,14 @@ function stopsOf({ server, operator, page, scene }) {
       document: tab("Document"),
       checks: tab("Checks"),
       response: tab("Response"),
+      pinned: steps(choose("More actions", "Pin this version"), see("What later versions add")),
+      "awaits approval": steps(
+        () => server.admin("pin_document", { url: scene.local }),
+        () => server.admin("save_local_document", { text: scene.widened }),
+        open("Research agent"),
+        see("awaits approval"),
+      ),
+      approval: press("Review"),
     },
     "documents/local": { editor: open(scene.local) },
     "documents/inspector": {
@@ -143,7 +153,12 @@ function stopsOf({ server, operator, page, scene }) {
       exchange: steps(click("button", /^Token/), () =>
         page.getByText("Request and response").click(),
       ),
-      refusal: open("Team dashboard"),
+      diagram: click("radio", "Diagram"),
+      stopped: steps(
+        () => page.getByText("Stopped: never opened").first().click({ timeout: 60_000 }),
+        see("Likely causes"),
+      ),
+      refusal: steps(click("radio", "Steps"), open("Team dashboard")),
       remedy: press("Add this redirect URI"),
       report: steps(escape, press("Report")),
     },
@@ -168,6 +183,7 @@ function stopsOf({ server, operator, page, scene }) {
     },
     probe: {
       passed: steps(press("Probe the sample server"), see("JUnit")),
+      again: steps(press("Run the probe"), see("Since the last probe")),
       failed: steps(
         fill({ "MCP server URL": `${server.issuer}/healthz` }),
         press("Run the probe"),
@@ -182,6 +198,15 @@ function stopsOf({ server, operator, page, scene }) {
         see("3 to go"),
       ),
       cleared: press("Clear all"),
+    },
+    "faults/grade": {
+      scenario: steps(press("Start grading"), see("Scenario 1 of")),
+      verdict: steps(
+        async () => fetch((await server.admin("get_grading")).current.mcp, { method: "POST" }),
+        press("Next scenario"),
+        click("button", /sign-in/),
+      ),
+      over: steps(press("Stop"), see("Grade again")),
     },
     policy: {
       unsaved: steps(

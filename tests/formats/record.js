@@ -3,6 +3,7 @@
 
 import { copyFile, mkdir, writeFile } from "node:fs/promises";
 import path from "node:path";
+import { setTimeout } from "node:timers/promises";
 
 import { startAnteroom } from "../support/anteroom.js";
 import { startDocumentHost } from "../support/document-host.js";
@@ -33,9 +34,13 @@ const rotated = await cli("client", "rotate", robot.client_id, "--overlap", FOR_
 const registered = await register(server, { token_endpoint_auth_method: "client_secret_basic" });
 const tokens = await signIn(server, registered, { scope: "mcp:read" });
 const initial = await admin("add_initial_token", { label: "Kept", lifetime: FOR_EVER });
+await cli("snapshot", "pin", changed);
 await cli("key", "rotate");
 await cli("setting", "set", "ANTEROOM_TLS", "true");
 await cli("setting", "unset", "ANTEROOM_TLS");
+
+// Flows that are going to stop have to do so before they are listed.
+await setTimeout(16_000);
 
 const listings = [];
 for (const [operation, args = {}] of [
@@ -43,7 +48,9 @@ for (const [operation, args = {}] of [
     `list_${what}`,
     { query: {} },
   ]),
-  ...["users", "scopes", "keys", "local_documents", "issuers"].map((what) => [`list_${what}`]),
+  ...["users", "scopes", "keys", "local_documents", "issuers", "pins"].map((what) => [
+    `list_${what}`,
+  ]),
   ["list_snapshots", { url: changed }],
 ]) {
   listings.push({ operation, args, result: await admin(operation, args) });

@@ -96,6 +96,8 @@ async fn each_mechanism_can_be_tried_against_the_server_itself() {
     for &kind in Kind::ALL {
         assert!(succeeds(kind).await, "{kind}");
     }
+    assert_eq!(server.client_ids().await, json!([]));
+    assert_eq!(server.operate("list_documents", USUAL).await, json!([]));
     server.set("OAUTH_DCR_MODE", "off").await;
     assert!(!succeeds(Kind::Dcr).await);
 }

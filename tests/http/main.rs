@@ -12,6 +12,7 @@ mod cli;
 mod dcr;
 mod discovery;
 mod extensions;
+mod flows;
 mod formats;
 mod kit;
 mod mcp;

@@ -89,5 +89,11 @@ export async function setScene(server, host) {
     changed,
     registered: editor.client_id,
     local: draft.client_id,
+    /** A later version of the local document. */
+    widened: JSON.stringify(
+      { ...draft, redirect_uris: [...draft.redirect_uris, "https://relay.example/cb"] },
+      null,
+      2,
+    ),
   };
 }

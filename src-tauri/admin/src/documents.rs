@@ -7,7 +7,7 @@ use anteroom_core::explain::{Checks, Explanation, Reason, Verdict};
 use anteroom_core::json;
 use anteroom_core::limits::{BODY_BYTES, DOCUMENT_BYTES};
 use anteroom_core::policy::Policy;
-use anteroom_engine::cimd::built_in;
+use anteroom_engine::cimd::{built_in, hold_to_pin};
 use anteroom_store::db::{Topic, Tx};
 use anteroom_store::secret::Epoch;
 use anteroom_store::tables::{
@@ -144,6 +144,9 @@ impl Operator {
         let to = history.get(to).ok_or_else(|| not_found("snapshot of", &url))?.clone();
         // The first version has nothing before it, and so no changes.
         let from = history.get(from).unwrap_or(&to).clone();
+        if history.iter().find(|it| it.accepted).is_some_and(|latest| latest.id == to.id) {
+            self.note_shown(&to);
+        }
         let changes = diff::between(from.body.as_bytes(), to.body.as_bytes());
         Ok(SnapshotDiff { from, to, changes })
     }
@@ -189,8 +192,13 @@ impl Operator {
                 let (client, source) = collect(found, &mut checks)?.unzip();
                 let body =
                     source.map(|source| String::from_utf8_lossy(source.bytes()).into_owned());
-                let inspection =
-                    Inspection::of(client.flatten(), checks, body, &self.policies.current());
+                let mut client = client.flatten();
+                if let Some((client, body)) = client.as_mut().zip(body.as_ref()) {
+                    let mut db = self.store.read().await?;
+                    hold_to_pin(&mut db, &self.context(), client, body.as_bytes(), &mut checks)
+                        .await?;
+                }
+                let inspection = Inspection::of(client, checks, body, &self.policies.current());
                 return self.add_sign_in_warnings(inspection, true).await;
             }
         };
@@ -245,7 +253,9 @@ impl Operator {
 
     pub(crate) async fn store_stand_in(&self, stand_in: &StandIn, tx: &mut Tx) -> Result<()> {
         let StandIn { text, client, checks } = stand_in;
-        let (author, url, client) = (self.author(), client.id.clone(), client.clone());
+        let (author, url, mut client) = (self.author(), client.id.clone(), client.clone());
+        hold_to_pin(tx, &self.context(), &mut client, text.as_bytes(), &mut Checks::default())
+            .await?;
         let declared = json::read(text).map_err(Error::internal)?;
         let replaces_one = tx.local_document(&url).await?.is_some();
         let record = match tx.client(&url).await? {

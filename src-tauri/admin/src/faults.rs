@@ -77,11 +77,10 @@ impl Operator {
             };
 
         let fault = ActiveFault {
-            description: name.into(),
             client_id,
             remaining: times,
-            struck: 0,
             delay_seconds: delay,
+            ..ActiveFault::new(name)
         };
         self.faults.add(fault.clone());
 

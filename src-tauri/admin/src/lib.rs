@@ -14,6 +14,7 @@ pub mod initial_tokens;
 mod issuers;
 pub mod mint;
 mod operator;
+pub mod pins;
 pub mod policy;
 pub mod port;
 pub mod status;

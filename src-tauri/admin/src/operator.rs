@@ -32,7 +32,7 @@ pub struct Operator {
     pub(crate) recorder: Arc<Recorder>,
     pub(crate) faults: Arc<Faults>,
     pub(crate) port: Arc<dyn Port>,
-    /// A fingerprint of each DCR client as an operator last saw it.
+    /// A fingerprint of each DCR client, and of each document that waits, as an operator last saw it.
     pub(crate) shown_clients: moka::sync::Cache<String, Hash>,
     pub frontend: Frontend,
 }

@@ -53,6 +53,7 @@ anteroom_core::words! {
         NoPassword = "no_password",
         SecretsInFile = "secrets_in_file",
         EventsDropped = "events_dropped",
+        HeldDocuments = "held_documents",
     }
 }
 
@@ -68,6 +69,8 @@ pub struct TrafficBucket {
     pub from: Timestamp,
     pub accepted: u64,
     pub refused: u64,
+    /// Flows that stopped in this span, and have not gone on.
+    pub stopped: u64,
 }
 
 impl Operator {
@@ -106,6 +109,7 @@ impl Operator {
             }
         }
 
+        let pins = self.list_pins().await?;
         let mut db = self.store.read().await?;
         let mut note = |concern, message| found.push(Attention { concern, message, setting: None });
         if let Some(cause) = settings.exposure().filter(|_| !settings.insecure_open_sign_in)
@@ -127,6 +131,13 @@ impl Operator {
             1 => note(Concern::PendingClients, "1 registration awaits review.".into()),
             many => note(Concern::PendingClients, format!("{many} registrations await review.")),
         }
+        match pins.iter().filter(|pin| pin.waiting.is_some()).count() {
+            0 => {}
+            1 => note(Concern::HeldDocuments, "1 pinned document awaits approval.".into()),
+            many => {
+                note(Concern::HeldDocuments, format!("{many} pinned documents await approval."))
+            }
+        }
         if let changed @ 1.. = db.changed_documents().await? {
             let noun = if changed == 1 { "document" } else { "documents" };
             let message = format!("{changed} {noun} changed in a way that matters for security.");
@@ -147,14 +158,15 @@ impl Operator {
         self.recorder.flush().await;
         let width = Duration::from_mins(minutes.clamp(1, MOST_MINUTES).into()) / BUCKETS;
         // Buckets keep their edges as time passes, so that the chart does not shimmer.
-        let now = self.clock.now().millis();
-        let last = Timestamp::from_millis(now - now % width.as_millis() as i64);
+        let now = self.clock.now();
+        let last = Timestamp::from_millis(now.millis() - now.millis() % width.as_millis() as i64);
 
         let mut db = self.store.read().await?;
         let mut buckets = Vec::new();
         for from in (0..BUCKETS).rev().map(|back| last - width * back) {
             let (accepted, refused) = db.traffic(from, from + width).await?;
-            buckets.push(TrafficBucket { from, accepted, refused });
+            let stopped = db.stopped_flows(from, (from + width).min(now)).await?;
+            buckets.push(TrafficBucket { from, accepted, refused, stopped });
         }
         Ok(buckets)
     }

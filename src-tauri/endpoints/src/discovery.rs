@@ -12,6 +12,7 @@ use anteroom_engine::activity::Trace;
 use anteroom_engine::keys::Keyring;
 use anteroom_engine::tokens::identity;
 use anteroom_store::Store;
+use anteroom_store::tables::Endpoint;
 use axum::http::StatusCode;
 use serde::Serialize;
 use serde_json::Value;
@@ -105,6 +106,7 @@ pub async fn metadata(store: &Store, call: &Call, trace: &mut Trace) -> Answer {
         authorization_grant_profiles_supported: trusts(Purpose::IdJag).then_some(&[ID_JAG_PROFILE]),
     };
     trace.summary = "Read the server's metadata".into();
+    trace.next = Some(Endpoint::Register);
     Ok(reply::json(StatusCode::OK, metadata))
 }
 

@@ -2,8 +2,8 @@
 
 use std::sync::Arc;
 
-use anteroom_core::explain::{Reason, Refusal};
-use anteroom_core::fault::Fault;
+use anteroom_core::explain::{Checks, Reason, Refusal};
+use anteroom_core::fault::{Fault, FaultGroup};
 use anteroom_store::Store;
 use anteroom_store::db::Topic;
 use parking_lot::Mutex;
@@ -16,6 +16,7 @@ use crate::activity::Trace;
 #[derive(Debug, Clone, Serialize, Deserialize, JsonSchema, TS)]
 pub struct FaultDescription {
     pub name: Fault,
+    pub group: FaultGroup,
     pub effect: String,
     /// What a correct client does about it.
     pub correct_client: String,
@@ -27,6 +28,7 @@ impl From<Fault> for FaultDescription {
     fn from(name: Fault) -> Self {
         Self {
             name,
+            group: name.group(),
             effect: name.effect().into(),
             correct_client: name.correct_client().into(),
             can_single_out: name.can_single_out(),
@@ -96,6 +98,17 @@ impl Faults {
 }
 
 impl ActiveFault {
+    /// A fault that strikes every client until it is cleared.
+    pub fn new(name: Fault) -> Self {
+        Self {
+            description: name.into(),
+            client_id: None,
+            remaining: None,
+            struck: 0,
+            delay_seconds: None,
+        }
+    }
+
     pub fn name(&self) -> Fault {
         self.description.name
     }
@@ -103,7 +116,7 @@ impl ActiveFault {
     pub fn finding(&self, reason: Reason) -> Refusal {
         let name = self.name();
         reason
-            .because(format!("The fault {name} is active. {}", name.effect()))
+            .because(format!("{} {}", announcement(name), name.effect()))
             .expected(format!("A correct client: {}", name.correct_client()))
     }
 
@@ -111,4 +124,14 @@ impl ActiveFault {
     pub fn note(&self, trace: &mut Trace) {
         trace.checks.warn(self.finding(Reason::FaultInjected));
     }
+}
+
+fn announcement(fault: Fault) -> String {
+    format!("The fault {fault} is active.")
+}
+
+/// Whether `fault` struck the request that has these checks.
+pub fn struck(fault: Fault, checks: &Checks) -> bool {
+    let announcement = announcement(fault);
+    checks.iter().any(|check| check.name == "fault" && check.summary.starts_with(&announcement))
 }

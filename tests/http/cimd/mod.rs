@@ -8,5 +8,6 @@ mod local;
 mod logos;
 mod offline;
 mod operators;
+mod pins;
 mod proxy;
 mod snapshots;

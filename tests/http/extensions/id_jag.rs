@@ -240,7 +240,9 @@ async fn as_the_identity_provider_it_refuses_each_bad_request_by_name() {
 #[tokio::test]
 async fn the_grant_that_an_id_jag_gave_keeps_no_id_token_alive() {
     let server = Anteroom::start().await;
-    server.operate("add_issuer", json!({"entry": {"issuer": server.issuer, "purpose": "id-jag"}})).await;
+    server
+        .operate("add_issuer", json!({"entry": {"issuer": server.issuer, "purpose": "id-jag"}}))
+        .await;
     let (app, tokens) = signed_in(&server).await;
     redeem(&app, &ask_for_grant(&app, &tokens, USUAL).await["access_token"], USUAL).await.ok();
     app.revoke(&tokens["refresh_token"]).await.ok();
@@ -252,5 +254,8 @@ async fn no_foreign_subject_is_a_users_id() {
     let company = Enterprise::start(USUAL).await;
     let subject = json!({"owner": {"user": "alice"}, "draft": {"subject": "auth0|1"}});
     company.server.operate("set_claims", subject).await;
-    assert_eq!(company.redeem(json!({"sub": "alice"}), USUAL).await.verdict(), "grant.subject_taken");
+    assert_eq!(
+        company.redeem(json!({"sub": "alice"}), USUAL).await.verdict(),
+        "grant.subject_taken"
+    );
 }

@@ -165,6 +165,74 @@ const FAULTS = {
     assert.equal(status, 503);
     assert.match(headers.get("retry-after"), /^[1-9]$/);
   },
+
+  async "resource-mismatch"({ app, strike }) {
+    await strike();
+    await assert.rejects(app.connect(), /other-resource/);
+    assert.equal(app.authorizations.length, 0);
+  },
+
+  async "issuer-mismatch"({ app, strike }) {
+    await strike();
+    await assert.rejects(app.connect(), /other-issuer/);
+    assert.equal(app.authorizations.length, 0);
+  },
+
+  async "iss-normalized"({ app, issuer, strike }) {
+    await strike();
+    await assert.rejects(app.connect(), /issuer/i);
+    assert.equal(callback(app).iss, `${issuer}/`);
+  },
+
+  async "no-iss-promise"({ app, strike }) {
+    await strike();
+    await app.connect();
+    const metadata = app.memory.get("discovery").authorizationServerMetadata;
+    assert.equal(metadata.authorization_response_iss_parameter_supported, undefined);
+  },
+
+  async "no-pkce"({ issuer, strike }) {
+    await strike();
+    const metadata = await (await fetch(issuer + OAUTH_DISCOVERY)).json();
+    assert.deepEqual(
+      [metadata.issuer, metadata.code_challenge_methods_supported],
+      [issuer, undefined],
+    );
+  },
+
+  async "moved-resource-metadata"({ app, issuer, strike }) {
+    await strike();
+    await app.connect();
+    assert.equal(statusesAt(app, "/metadata/mcp")[0], 200);
+    assert.equal((await fetch(issuer + RESOURCE_METADATA)).status, 404);
+  },
+
+  async "token-expired"({ app, strike }) {
+    await app.connect();
+    const first = app.tokens.access_token;
+    await strike("--times", "1");
+    await app.call("whoami");
+    assert.notEqual(app.tokens.access_token, first);
+    assert.equal(app.authorizations.length, 1);
+  },
+
+  async "narrow-challenge"({ app, strike }) {
+    await strike();
+    await app.connect();
+    await app.call("add_note", { text: "a note" });
+    const { headers } = answersAt(app, "/mcp").find(({ status }) => status === 403);
+    assert.match(headers.get("www-authenticate"), /scope="mcp:write"/);
+  },
+
+  async "kept-refresh-token"({ app, strike }) {
+    await strike();
+    await app.connect();
+    const first = app.tokens.refresh_token;
+    app.spoilAccessToken();
+    await app.call("whoami");
+    assert.deepEqual(statusesAt(app, "/token"), [200, 200]);
+    assert.equal(app.tokens.refresh_token, first);
+  },
 };
 
 describe(`a fault, as ${sdk2.name} meets it`, () => {

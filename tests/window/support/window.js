@@ -64,6 +64,8 @@ export async function openWindow(desktop, settings, program = debugProgram("ante
         `//${CONTROL}[not(@disabled)][@aria-label="${name}" or .//text()[normalize-space()="${name}"]]`,
       ),
 
+    tick: (label) => click(`//label[contains(., "${label}")]`),
+
     openRow: (containing) => click(`//*[@role='row'][contains(., "${containing}")]`),
 
     fill: (label, value) =>

@@ -3,7 +3,7 @@
 export interface Operations {
   /** Addresses, counts and whatever awaits attention. */
   status: { args: Record<string, never>, result: Status };
-  /** Accepted and refused requests over the last `minutes`, ten years at most, in 60 equal buckets. */
+  /** Accepted and refused requests, and stopped flows, over the last `minutes`, ten years at most, in 60 equal buckets. */
   traffic: { args: { minutes: number }, result: Array<TrafficBucket> };
   /** Runs a real flow against this server, from the first 401 to a call of `whoami`. */
   try_mechanism: { args: { kind: ClientKind }, result: Trial };
@@ -51,6 +51,14 @@ export interface Operations {
   evict_document: { args: { url: string }, result: null };
   /** Marks the document's security-relevant changes as seen. */
   acknowledge_document: { args: { url: string }, result: null };
+  /** The pinned documents, each with the version that waits for approval. */
+  list_pins: { args: Record<string, never>, result: Array<Pin> };
+  /** Approves a document as it was last seen. What later versions add waits for approval. */
+  pin_document: { args: { url: string }, result: Pin };
+  /** Lets a document's changes take effect at once again. */
+  unpin_document: { args: { url: string }, result: null };
+  /** Approves one version of a pinned document, named by its SHA-256: by default the latest. */
+  approve_document: { args: { url: string, version: string | null }, result: Pin };
   /** Every check of a URL or of JSON text. Nothing is cached or recorded. */
   inspect_document: { args: { subject: Subject }, result: Inspection };
   /** The documents that stand in for https URLs. */
@@ -65,8 +73,14 @@ export interface Operations {
   list_events: { args: { query: EventQuery }, result: Array<Event> };
   /** As `list_events`, but only the requests that were refused. */
   list_refusals: { args: { query: EventQuery }, result: Array<Event> };
-  /** A flow as redacted Markdown, for a bug tracker. */
+  /** A flow with its sequence diagram and, if it has stopped, the likely causes. */
+  get_flow: { args: { flow_id: number }, result: FlowDetail };
+  /** A flow as redacted Markdown with a Mermaid diagram, for a bug tracker. */
   flow_report: { args: { flow_id: number }, result: string };
+  /** A flow as the text of a redacted HAR file. */
+  flow_har: { args: { flow_id: number }, result: string };
+  /** What a client's latest requests show of its habits. */
+  report_card: { args: { client_id: string }, result: ReportCard };
   /** What a refusal's remedy would change. */
   preview_remedy: { args: { remedy: Remedy }, result: RemedyPreview };
   /** Carries out a refusal's remedy, all or nothing. */
@@ -137,6 +151,14 @@ export interface Operations {
   add_fault: { args: { name: Fault, limits: FaultLimits }, result: ActiveFault };
   /** Switches off one fault, or all. Returns how many ended. */
   clear_faults: { args: { name: Fault | null }, result: number };
+  /** Begins to grade a client that a person operates, on a throwaway server. It ends any earlier sitting. */
+  start_grading: { args: Record<string, never>, result: Sitting };
+  /** The sitting that is under way, or the last one. */
+  get_grading: { args: Record<string, never>, result: Sitting | null };
+  /** Judges the scenario that is under way, and begins the next. */
+  next_scenario: { args: Record<string, never>, result: Sitting };
+  /** Ends the sitting early, and stops its server. */
+  stop_grading: { args: Record<string, never>, result: Sitting };
   /** What `apply_config` would change. Fails just as it would, with a line for each mistake. */
   check_config: { args: { file: ConfigFile }, result: ConfigReport };
   /** Applies a config file, all or nothing. What the file does not declare is left alone. */
@@ -169,12 +191,16 @@ export const TOPICS = {
   list_documents: ["documents","policy"],
   list_snapshots: ["documents"],
   diff_snapshots: [],
+  list_pins: ["documents","policy"],
   inspect_document: ["issuers","policy"],
   list_local_documents: ["documents"],
   list_flows: ["activity"],
   list_events: ["activity"],
   list_refusals: ["activity"],
+  get_flow: ["activity"],
   flow_report: [],
+  flow_har: [],
+  report_card: ["activity","clients"],
   preview_remedy: ["clients","issuers","policy"],
   list_grants: ["grants","clients","users"],
   list_consents: ["grants","clients","users"],
@@ -189,6 +215,7 @@ export const TOPICS = {
   list_gateways: ["gateways","policy"],
   describe_faults: [],
   list_faults: ["faults"],
+  get_grading: ["grading"],
   check_config: ["clients","documents","gateways","issuers","policy","users"],
   list_backups: ["backups"],
   list_audit: ["audit"],
@@ -204,7 +231,7 @@ client_id: string | null,
 /**
  * `null`: it lasts until it is cleared or the server stops.
  */
-remaining: number | null, struck: number, delay_seconds: number | null, name: Fault, effect: string, 
+remaining: number | null, struck: number, delay_seconds: number | null, name: Fault, group: FaultGroup, effect: string, 
 /**
  * What a correct client does about it.
  */
@@ -223,7 +250,15 @@ export type AdminError = { code: ErrorCode, message: string,
  */
 checks: Checks, };
 
+export type Arrow = { from: Party, to: Party, label: string, 
+/**
+ * The request that it belongs to. This and `outcome` are `null` for the step that is missing.
+ */
+event_id: number | null, outcome: Outcome | null, };
+
 export type Attention = { concern: Concern, message: string, setting: Setting | null, };
+
+export type AuditAction = "backup.restore" | "client.add" | "client.approve" | "client.block_host" | "client.claims" | "client.collect" | "client.disable" | "client.discover" | "client.edit" | "client.enable" | "client.evict" | "client.promote" | "client.register" | "client.remove" | "client.rotate" | "client.stand_in" | "client.update" | "consent.revoke" | "document.add" | "document.approve" | "document.edit" | "document.pin" | "document.remove" | "document.unpin" | "gateway.add" | "gateway.edit" | "gateway.remove" | "grant.revoke" | "initial_token.add" | "initial_token.remove" | "issuer.add" | "issuer.edit" | "issuer.remove" | "key.create" | "key.rotate" | "scope.add" | "scope.edit" | "scope.remove" | "setting.set" | "setting.unset" | "token.mint" | "user.add" | "user.edit" | "user.password" | "user.remove";
 
 export type AuditEntry = { id: number, at: Timestamp, 
 /**
@@ -250,6 +285,8 @@ search?: string, subject?: string,
 by_operator?: boolean, offset?: number, limit?: number, };
 
 export type AuthMethod = "none" | "client_secret_basic" | "client_secret_post" | "private_key_jwt";
+
+export type AwaitedStep = { step: Endpoint, until: Timestamp, };
 
 export type BackupFile = { path: string, bytes: number, made_at: Timestamp, };
 
@@ -414,7 +451,7 @@ export type ClientSort = "created" | "name" | "last_used";
 
 export type ClientStatus = "active" | "pending" | "disabled";
 
-export type Concern = "pending_clients" | "changed_documents" | "risky_setting" | "faults_active" | "no_password" | "secrets_in_file" | "events_dropped";
+export type Concern = "pending_clients" | "changed_documents" | "risky_setting" | "faults_active" | "no_password" | "secrets_in_file" | "events_dropped" | "held_documents";
 
 export type ConfigFile = { text: string, 
 /**
@@ -437,6 +474,20 @@ edits: Array<Edit>,
 notes: Array<string>, };
 
 export type Consent = { id: string, client_id: string, client_name: string, user: string, resource: string, scope: Scopes, given_at: Timestamp, };
+
+export type CurrentScenario = { 
+/**
+ * The URL to give to the client. It is the same in each scenario.
+ */
+mcp: string, name: Scenario, description: string, 
+/**
+ * It counts from 1.
+ */
+number: number, total: number, progress: Progress, 
+/**
+ * What the person does now.
+ */
+instruction: string, };
 
 export type DcrMode = "open" | "review" | "token" | "off";
 
@@ -529,9 +580,9 @@ export type ExportFormat = "csv" | "jsonl";
 
 export type Extension = "device" | "id-jag" | "dpop" | "workload" | "token-exchange" | "software-statement" | "par";
 
-export type Fault = "token-503" | "token-slow" | "token-malformed" | "refresh-rejected" | "short-tokens" | "client-forgotten" | "consent-denied" | "wrong-iss" | "no-iss" | "wrong-state" | "no-cimd" | "no-dcr" | "oidc-discovery-only" | "no-resource-metadata" | "no-metadata-pointer" | "endless-step-up" | "jwks-503" | "jwks-slow" | "introspect-503";
+export type Fault = "token-503" | "token-slow" | "token-malformed" | "refresh-rejected" | "short-tokens" | "client-forgotten" | "consent-denied" | "wrong-iss" | "no-iss" | "wrong-state" | "no-cimd" | "no-dcr" | "oidc-discovery-only" | "no-resource-metadata" | "no-metadata-pointer" | "endless-step-up" | "jwks-503" | "jwks-slow" | "introspect-503" | "resource-mismatch" | "issuer-mismatch" | "iss-normalized" | "no-iss-promise" | "no-pkce" | "moved-resource-metadata" | "token-expired" | "narrow-challenge" | "kept-refresh-token";
 
-export type FaultDescription = { name: Fault, effect: string, 
+export type FaultDescription = { name: Fault, group: FaultGroup, effect: string, 
 /**
  * What a correct client does about it.
  */
@@ -540,6 +591,11 @@ correct_client: string,
  * Whether it can be limited to one client.
  */
 can_single_out: boolean, };
+
+/**
+ * Where a fault strikes.
+ */
+export type FaultGroup = "discovery" | "callback" | "token" | "mcp_server" | "resource_server";
 
 export type FaultLimits = { 
 /**
@@ -552,6 +608,23 @@ times?: number, client_id?: string,
 delay?: string, };
 
 /**
+ * A verdict, with the requests that show it.
+ */
+export type Finding = { 
+/**
+ * The first few, oldest first.
+ */
+evidence: Array<Event>, 
+/**
+ * What was checked, such as `redirect_uri`.
+ */
+name: string, verdict: Verdict, summary: string, 
+/**
+ * Present unless the check passed.
+ */
+explanation?: Explanation, };
+
+/**
  * One client's requests from discovery to its MCP calls.
  */
 export type Flow = { id: number, 
@@ -562,7 +635,25 @@ client_id: string | null, client_name: string | null, client_kind: ClientKind | 
 /**
  * The latest event's outcome and summary.
  */
-outcome: Outcome, summary: string, };
+outcome: Outcome, summary: string, 
+/**
+ * The request that should come next.
+ */
+awaits: AwaitedStep | null, 
+/**
+ * The awaited step, once it is overdue.
+ */
+stopped: Endpoint | null, };
+
+export type FlowDetail = { flow: Flow, 
+/**
+ * The sequence diagram, from top to bottom.
+ */
+arrows: Array<Arrow>, 
+/**
+ * Present if the flow has stopped.
+ */
+stop: Stop | null, };
 
 export type FlowQuery = { 
 /**
@@ -572,7 +663,11 @@ search?: string, client_id?: string, kind?: ClientKind,
 /**
  * Only flows with a refusal, or only those without.
  */
-refused?: boolean, offset?: number, limit?: number, };
+refused?: boolean, 
+/**
+ * Only flows that have stopped, or only the others.
+ */
+stopped?: boolean, offset?: number, limit?: number, };
 
 export type Gateway = { 
 /**
@@ -618,7 +713,21 @@ scope: Scopes,
  */
 tools: { [key in string]: Scopes }, };
 
-export type GrantQuery = { client_id?: string, user?: string, offset?: number, limit?: number, };
+export type Grade = { 
+/**
+ * Whether no scenario failed.
+ */
+passed: boolean, scenarios: Array<ScenarioResult>, 
+/**
+ * The same as JUnit XML.
+ */
+junit: string, };
+
+export type GrantQuery = { 
+/**
+ * Part of a client's name, id or redirect URI, a user, a resource or a scope.
+ */
+search?: string, client_id?: string, user?: string, offset?: number, limit?: number, };
 
 /**
  * What one sign-in gave one client.
@@ -697,6 +806,8 @@ file: string, trust: Array<TrustStep>, };
 
 export type LocalDocument = { client_id: string, text: string, updated_at: Timestamp, };
 
+export type Mark = "passed" | "warned" | "failed" | "not_reached";
+
 export type MemberChange = { member: string, 
 /**
  * `null` where the member is absent.
@@ -734,6 +845,18 @@ export type Page<T> = { rows: Array<T>,
  * How many rows match, on all pages.
  */
 total: number, };
+
+export type Party = "client" | "browser" | "mcp_server" | "authorization_server" | "document_host";
+
+export type Pin = { url: string, 
+/**
+ * The SHA-256 of the approved version.
+ */
+version: string, approved_at: Timestamp, 
+/**
+ * The latest version, if it allows more than the approved one.
+ */
+waiting: WaitingVersion | null, };
 
 export type PolicyChange = { "change": "set", name: Setting, value: string, } | { "change": "unset", name: Setting, } | { "change": "add_to", name: Setting, items: Array<string>, } | { "change": "remove_from", name: Setting, items: Array<string>, } | { "change": "put_scope", name: string, tier: Tier, description: string | null, } | { "change": "remove_scope", name: string, };
 
@@ -801,11 +924,24 @@ tools: Array<string>,
 junit: string, };
 
 /**
+ * How far the client has got in the scenario that is under way.
+ */
+export type Progress = { requests: number, 
+/**
+ * The tool calls that were answered.
+ */
+calls: number, 
+/**
+ * Whether `add_note`, which is the last, was among them.
+ */
+finished: boolean, };
+
+/**
  * What an issuer is trusted for.
  */
 export type Purpose = "workload" | "id-jag" | "statement";
 
-export type Reason = "request.foreign_host" | "request.foreign_origin" | "request.no_route" | "request.misspelled_path" | "request.method" | "request.content_type" | "request.too_large" | "request.incomplete" | "request.missing_parameter" | "request.repeated_parameter" | "request.bad_parameter" | "request.object" | "request.rate_limited" | "client.unknown" | "client.disabled" | "client.pending" | "client.changed" | "client.is_user" | "client_id.malformed" | "client_id.not_https" | "client_id.has_query" | "client_id.is_server" | "client_id.cimd_off" | "client_id.host_blocked" | "client_id.host_not_allowed" | "fetch.special_address" | "fetch.scheme" | "fetch.no_such_host" | "fetch.dns" | "fetch.connection" | "fetch.proxy" | "fetch.offline" | "fetch.tls" | "fetch.timeout" | "fetch.redirect" | "fetch.status" | "fetch.content_type" | "fetch.compressed" | "fetch.too_large" | "fetch.withheld" | "json.malformed" | "json.byte_order_mark" | "metadata.wrong_type" | "metadata.too_large" | "metadata.ignored" | "metadata.untidy" | "metadata.no_name" | "metadata.no_application_type" | "metadata.no_grant" | "metadata.keys" | "metadata.secret" | "metadata.auth_method" | "metadata.client_id_mismatch" | "redirect_uri.unusable" | "redirect_uri.none" | "redirect_uri.missing" | "redirect_uri.not_registered" | "redirect_uri.changed" | "response_type.unsupported" | "grant_type.unsupported" | "grant_type.not_allowed" | "pkce.missing" | "pkce.method" | "pkce.malformed" | "pkce.mismatch" | "scope.malformed" | "scope.not_allowed" | "scope.withheld" | "scope.uncatalogued" | "scope.empty" | "scope.widened" | "scope.withdrawn" | "resource.malformed" | "resource.defaulted" | "resource.audience_ignored" | "resource.not_granted" | "sign_in.expired" | "sign_in.other_browser" | "sign_in.required" | "sign_in.other_user" | "sign_in.unknown_user" | "sign_in.wrong_password" | "sign_in.throttled" | "sign_in.not_automatic" | "consent.required" | "consent.denied" | "authentication.missing" | "authentication.malformed" | "authentication.wrong_secret" | "authentication.wrong_method" | "authentication.other_place" | "assertion.malformed" | "assertion.signature" | "assertion.claims" | "assertion.replayed" | "assertion.rate_limited" | "assertion.required" | "code.unknown" | "code.expired" | "code.other_client" | "code.replayed" | "refresh_token.unknown" | "refresh_token.expired" | "refresh_token.replayed" | "refresh_token.not_issued" | "refresh_token.cannot_step_up" | "token.missing" | "token.malformed" | "token.signature" | "token.issuer" | "token.expired" | "token.not_yet_valid" | "token.revoked" | "token.audience" | "token.insufficient_scope" | "token.other_client" | "device.pending" | "device.slow_down" | "device.expired" | "device.unknown" | "device.user_code" | "par.required" | "par.nested" | "par.request_uri" | "logout.hint" | "logout.redirect_uri" | "dpop.missing" | "dpop.malformed" | "dpop.signature" | "dpop.claims" | "dpop.replayed" | "dpop.nonce" | "dpop.other_key" | "dpop.scheme" | "dpop.off" | "issuer.untrusted" | "issuer.keys" | "issuer.signature" | "issuer.rules" | "grant.malformed" | "grant.claims" | "grant.replayed" | "grant.subject_taken" | "grant.public_client" | "exchange.request" | "exchange.token" | "exchange.not_meant" | "exchange.audience" | "statement.invalid" | "statement.unbound" | "statement.required" | "registration.off" | "registration.initial_token" | "registration.access_token" | "registration.read_only" | "registration.under_review" | "registration.rate_limited" | "registration.full" | "logo.omitted" | "mcp.rejected" | "mcp.ambiguous" | "mcp.session" | "gateway.unknown" | "gateway.unreachable" | "gateway.unfit" | "fault.injected" | "fault.absent" | "probe.unreachable" | "probe.open" | "probe.challenge" | "probe.pointer" | "probe.scope" | "probe.metadata" | "probe.resource" | "probe.issuer" | "probe.out_of_reach" | "probe.token_refused" | "probe.status" | "probe.expiry" | "probe.audience" | "probe.other_issuer" | "probe.signature" | "probe.id_token" | "probe.type" | "probe.not_before" | "probe.refresh_token" | "probe.critical_header" | "probe.key_url" | "probe.malformed" | "probe.query_token" | "probe.every_request" | "probe.session_owner" | "probe.session_id" | "probe.scope_unchecked" | "probe.scope_status" | "probe.too_strict" | "probe.proxy" | "probe.proxy_consent" | "probe.dpop" | "probe.control" | "record.abridged" | "record.unreadable" | "server.failure";
+export type Reason = "request.foreign_host" | "request.foreign_origin" | "request.no_route" | "request.misspelled_path" | "request.method" | "request.content_type" | "request.too_large" | "request.incomplete" | "request.missing_parameter" | "request.repeated_parameter" | "request.bad_parameter" | "request.object" | "request.rate_limited" | "client.unknown" | "client.disabled" | "client.pending" | "client.changed" | "client.is_user" | "client_id.malformed" | "client_id.not_https" | "client_id.has_query" | "client_id.is_server" | "client_id.cimd_off" | "client_id.host_blocked" | "client_id.host_not_allowed" | "fetch.special_address" | "fetch.scheme" | "fetch.no_such_host" | "fetch.dns" | "fetch.connection" | "fetch.proxy" | "fetch.offline" | "fetch.tls" | "fetch.timeout" | "fetch.redirect" | "fetch.status" | "fetch.content_type" | "fetch.compressed" | "fetch.too_large" | "fetch.withheld" | "json.malformed" | "json.byte_order_mark" | "metadata.wrong_type" | "metadata.too_large" | "metadata.ignored" | "metadata.untidy" | "metadata.no_name" | "metadata.no_application_type" | "metadata.no_grant" | "metadata.keys" | "metadata.secret" | "metadata.auth_method" | "metadata.held" | "metadata.client_id_mismatch" | "redirect_uri.unusable" | "redirect_uri.none" | "redirect_uri.missing" | "redirect_uri.not_registered" | "redirect_uri.changed" | "response_type.unsupported" | "grant_type.unsupported" | "grant_type.not_allowed" | "pkce.missing" | "pkce.method" | "pkce.malformed" | "pkce.mismatch" | "scope.malformed" | "scope.not_allowed" | "scope.withheld" | "scope.uncatalogued" | "scope.empty" | "scope.widened" | "scope.withdrawn" | "resource.malformed" | "resource.defaulted" | "resource.audience_ignored" | "resource.not_granted" | "sign_in.expired" | "sign_in.other_browser" | "sign_in.required" | "sign_in.other_user" | "sign_in.unknown_user" | "sign_in.wrong_password" | "sign_in.throttled" | "sign_in.not_automatic" | "consent.required" | "consent.denied" | "authentication.missing" | "authentication.malformed" | "authentication.wrong_secret" | "authentication.wrong_method" | "authentication.other_place" | "assertion.malformed" | "assertion.signature" | "assertion.claims" | "assertion.replayed" | "assertion.rate_limited" | "assertion.required" | "code.unknown" | "code.expired" | "code.other_client" | "code.replayed" | "refresh_token.unknown" | "refresh_token.expired" | "refresh_token.replayed" | "refresh_token.not_issued" | "refresh_token.cannot_step_up" | "token.missing" | "token.in_query" | "token.malformed" | "token.signature" | "token.issuer" | "token.expired" | "token.not_yet_valid" | "token.revoked" | "token.audience" | "token.insufficient_scope" | "token.other_client" | "device.pending" | "device.slow_down" | "device.expired" | "device.unknown" | "device.user_code" | "par.required" | "par.nested" | "par.request_uri" | "logout.hint" | "logout.redirect_uri" | "dpop.missing" | "dpop.malformed" | "dpop.signature" | "dpop.claims" | "dpop.replayed" | "dpop.nonce" | "dpop.other_key" | "dpop.scheme" | "dpop.off" | "issuer.untrusted" | "issuer.keys" | "issuer.signature" | "issuer.rules" | "grant.malformed" | "grant.claims" | "grant.replayed" | "grant.subject_taken" | "grant.public_client" | "exchange.request" | "exchange.token" | "exchange.not_meant" | "exchange.audience" | "statement.invalid" | "statement.unbound" | "statement.required" | "registration.off" | "registration.initial_token" | "registration.access_token" | "registration.read_only" | "registration.under_review" | "registration.rate_limited" | "registration.full" | "logo.omitted" | "mcp.rejected" | "mcp.ambiguous" | "mcp.session" | "gateway.unknown" | "gateway.unreachable" | "gateway.unfit" | "fault.injected" | "fault.absent" | "probe.unreachable" | "probe.open" | "probe.challenge" | "probe.pointer" | "probe.scope" | "probe.metadata" | "probe.resource" | "probe.issuer" | "probe.out_of_reach" | "probe.token_refused" | "probe.status" | "probe.expiry" | "probe.audience" | "probe.other_issuer" | "probe.signature" | "probe.id_token" | "probe.type" | "probe.not_before" | "probe.refresh_token" | "probe.critical_header" | "probe.key_url" | "probe.malformed" | "probe.query_token" | "probe.every_request" | "probe.session_owner" | "probe.session_id" | "probe.scope_unchecked" | "probe.scope_status" | "probe.too_strict" | "probe.proxy" | "probe.proxy_consent" | "probe.dpop" | "probe.control" | "grade.sign_in" | "grade.resource" | "grade.audience" | "grade.stray_token" | "grade.every_request" | "grade.pkce" | "grade.verifier" | "grade.state" | "grade.other_state" | "grade.iss" | "grade.application_type" | "grade.registration" | "grade.other_issuer" | "grade.mechanism" | "grade.discovery" | "grade.resource_metadata" | "grade.server_metadata" | "grade.scope" | "grade.step_up" | "grade.refresh" | "grade.rotation" | "grade.parallel_refresh" | "grade.retry" | "grade.too_strict" | "grade.hang" | "record.abridged" | "record.unreadable" | "server.failure";
 
 /**
  * What an operator can do about a refusal: a button in the console, a command in a message.
@@ -833,6 +969,20 @@ risks: Array<string>,
  * Other consequences, such as a new issuer.
  */
 notes: Array<string>, };
+
+export type ReportCard = { 
+/**
+ * How many requests were read.
+ */
+requests: number, 
+/**
+ * The worst come first.
+ */
+findings: Array<Finding>, 
+/**
+ * The habits of which the requests show nothing either way.
+ */
+not_seen: Array<string>, };
 
 export type RequestRecord = { method: string, path: string, headers: Array<[string, string]>, 
 /**
@@ -895,6 +1045,18 @@ verified_publisher?: string, post_logout_redirect_uris?: Array<string>, dpop_bou
  */
 resource?: string, };
 
+export type Scenario = "sign-in" | "step-up" | "narrow-challenge" | "opaque-tokens" | "no-metadata-pointer" | "moved-resource-metadata" | "no-resource-metadata" | "resource-mismatch" | "oidc-discovery-only" | "issuer-path" | "issuer-mismatch" | "no-pkce" | "no-cimd" | "no-dcr" | "issuer-changed" | "wrong-state" | "wrong-iss" | "no-iss" | "iss-normalized" | "no-iss-promise" | "unpromised-iss" | "consent-denied" | "token-expired" | "short-tokens" | "kept-refresh-token" | "refresh-rejected" | "client-forgotten" | "token-malformed" | "token-slow" | "token-503" | "refresh-503" | "endless-401" | "endless-step-up";
+
+export type ScenarioResult = { name: Scenario, description: string, verdict: Mark, 
+/**
+ * The worst finding, or why the scenario was not reached.
+ */
+summary: string, 
+/**
+ * The worst come first. A bad habit is reported in the first scenario that shows it.
+ */
+findings: Array<Finding>, };
+
 export type ScopeRow = { 
 /**
  * Which of `dcr` and `cimd` can be granted it now.
@@ -954,6 +1116,16 @@ export type SigningKey = { kid: string, alg: SigningAlg, created_at: Timestamp,
  */
 published_until: Timestamp | null, jwk: JsonValue, };
 
+export type Sitting = { 
+/**
+ * `null` once the sitting is over.
+ */
+current: CurrentScenario | null, 
+/**
+ * The scenarios so far.
+ */
+grade: Grade, };
+
 /**
  * One distinct version of a document.
  */
@@ -999,7 +1171,25 @@ data_folder: string | null, secrets: SecretsPlace, cimd_enabled: boolean, dcr_mo
 /**
  * Steps add and remove rather than overwrite, so that an old remedy undoes no later change.
  */
-export type Step = { "step": "add_scope", name: string, tier: Tier, } | { "step": "set_setting", name: Setting, value: string, } | { "step": "add_to_setting", name: Setting, items: Array<string>, } | { "step": "remove_from_setting", name: Setting, items: Array<string>, } | { "step": "add_client_scopes", client_id: string, scopes: Array<string>, } | { "step": "add_redirect_uri", client_id: string, redirect_uri: string, } | { "step": "add_grant_type", client_id: string, grant_type: GrantType, } | { "step": "approve_client", client_id: string, } | { "step": "enable_client", client_id: string, } | { "step": "add_post_logout_redirect_uri", client_id: string, redirect_uri: string, } | { "step": "trust_issuer", issuer: string, purpose: Purpose, subject: string | null, resources: Array<string>, scopes: Array<string>, };
+export type Step = { "step": "add_scope", name: string, tier: Tier, } | { "step": "set_setting", name: Setting, value: string, } | { "step": "add_to_setting", name: Setting, items: Array<string>, } | { "step": "remove_from_setting", name: Setting, items: Array<string>, } | { "step": "add_client_scopes", client_id: string, scopes: Array<string>, } | { "step": "add_redirect_uri", client_id: string, redirect_uri: string, } | { "step": "add_grant_type", client_id: string, grant_type: GrantType, } | { "step": "approve_client", client_id: string, } | { "step": "enable_client", client_id: string, } | { "step": "add_post_logout_redirect_uri", client_id: string, redirect_uri: string, } | { "step": "trust_issuer", issuer: string, purpose: Purpose, subject: string | null, resources: Array<string>, scopes: Array<string>, } | { "step": "approve_document", url: string, 
+/**
+ * The SHA-256 of the document's bytes.
+ */
+version: string, };
+
+export type Stop = { step: Endpoint, 
+/**
+ * What the client did last, and what it did not do.
+ */
+summary: string, 
+/**
+ * The request that should have come.
+ */
+missing: string, 
+/**
+ * The likeliest comes first.
+ */
+causes: Array<string>, };
 
 export type Subject = { "url": string } | { "json": string } | { "local": string };
 
@@ -1056,15 +1246,23 @@ claims?: { [key in string]: JsonValue }, flaw?: TokenFlaw, };
 /**
  * What has just changed, so that a screen can ask for it again.
  */
-export type Topic = "clients" | "initial_tokens" | "documents" | "activity" | "grants" | "keys" | "policy" | "users" | "audit" | "gateways" | "faults" | "backups" | "issuers";
+export type Topic = "clients" | "initial_tokens" | "documents" | "activity" | "grants" | "keys" | "policy" | "users" | "audit" | "gateways" | "faults" | "backups" | "issuers" | "grading";
 
-export type TrafficBucket = { from: Timestamp, accepted: number, refused: number, };
+export type TrafficBucket = { from: Timestamp, accepted: number, refused: number, 
+/**
+ * Flows that stopped in this span, and have not gone on.
+ */
+stopped: number, };
 
 export type Trial = { 
 /**
  * The kind of client that it used. A workload, which has none, counts as user-defined.
  */
-kind: ClientKind, succeeded: boolean, client_id: string | null, flow_id: number | null, 
+kind: ClientKind, succeeded: boolean, 
+/**
+ * The client is removed when the trial ends. Its flow stays.
+ */
+client_id: string | null, flow_id: number | null, 
 /**
  * Up to the first that failed. The last of a successful trial holds `whoami`'s answer.
  */
@@ -1123,3 +1321,14 @@ export type UserDraft = { name?: string, email?: string,
 password?: string, };
 
 export type Verdict = "passed" | "warned" | "failed";
+
+export type WaitingVersion = { version: string, held: Array<Widening>, 
+/**
+ * All that differs from the approved version.
+ */
+changes: Array<MemberChange>, };
+
+/**
+ * Something that the new version allows and the approved one does not.
+ */
+export type Widening = { member: string, value: string, };

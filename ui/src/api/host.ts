@@ -2,6 +2,12 @@ import type { Topic } from "./bindings";
 
 export type Theme = "system" | "light" | "dark";
 
+/** What the desktop program does while no one looks at its window. */
+export interface Background {
+  stays_in_tray: boolean;
+  notifies: boolean;
+}
+
 export interface Watcher {
   changed(topic: Topic): void;
   connected(connected: boolean): void;
@@ -17,4 +23,9 @@ export interface Host {
   setTheme(theme: Theme): Promise<void>;
   /** Saves among the user's downloads, and resolves with the file's path or name. */
   saveFile(name: string, text: string): Promise<string>;
+  /** A browser tab has none. */
+  background?: {
+    read(): Promise<Background & { has_tray: boolean }>;
+    write(background: Background): Promise<void>;
+  };
 }

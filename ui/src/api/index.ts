@@ -4,7 +4,7 @@ import { browserHost } from "./browser";
 import { windowHost } from "./window";
 
 export type * from "./bindings";
-export type { Theme } from "./host";
+export type { Background, Theme } from "./host";
 export { Failure } from "./failure";
 
 export type Operation = keyof Operations;

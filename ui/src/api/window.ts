@@ -13,4 +13,8 @@ export const windowHost: Host = {
   theme: () => invoke("theme"),
   setTheme: (theme) => invoke("set_theme", { theme }),
   saveFile: (name, text) => invoke("save_download", { name, text }),
+  background: {
+    read: () => invoke("background"),
+    write: (background) => invoke("set_background", { background }),
+  },
 };

@@ -11,6 +11,8 @@
     $props();
   const { reason, description, sent, expected, path, rule, source, fix, remedy } =
     $derived(explanation);
+  // A probe's findings quote the other server.
+  const title = $derived(reason.startsWith("probe.") ? "Observed" : "Sent");
   // The button takes the place of the last sentence, which gives a command or points here.
   const advice = $derived(remedy ? fix.split(/ An operator can (?:run: |allow it )/)[0] : fix);
 </script>
@@ -24,7 +26,7 @@
     </div>
   </div>
   <div class="body stack">
-    {#if sent !== null || expected !== null}<SentExpected {sent} {expected} />{/if}
+    {#if sent !== null || expected !== null}<SentExpected {sent} {expected} {title} />{/if}
     <p class="small muted">{rule} <cite>{source}</cite></p>
   </div>
   <div class="fix row">

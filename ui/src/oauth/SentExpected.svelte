@@ -1,14 +1,21 @@
 <script lang="ts">
   import { contrast, type Piece } from "@/text/diff";
 
-  const { sent, expected }: { sent: string | null; expected: string | null } = $props();
+  interface Props {
+    sent: string | null;
+    expected: string | null;
+    /** What to call `sent`. */
+    title: string;
+  }
+
+  const { sent, expected, title }: Props = $props();
   const [sentPieces, expectedPieces] = $derived(contrast(sent ?? "", expected ?? ""));
   const both = $derived(sent !== null && expected !== null);
 </script>
 
-{#snippet side(title: string, pieces: Piece[], tone: string)}
+{#snippet side(name: string, pieces: Piece[], tone: string)}
   <div data-tone={tone}>
-    <dt class="small muted">{title}</dt>
+    <dt class="small muted">{name}</dt>
     <dd class="mono">
       {#each pieces as { text, differs }, index (index)}
         {#if differs && both}<mark>{text}</mark>{:else}{text}{/if}
@@ -18,7 +25,7 @@
 {/snippet}
 
 <dl>
-  {#if sent !== null}{@render side("Sent", sentPieces, "bad")}{/if}
+  {#if sent !== null}{@render side(title, sentPieces, "bad")}{/if}
   {#if expected !== null}{@render side("Expected", expectedPieces, "good")}{/if}
 </dl>
 

@@ -1,10 +1,20 @@
 /** How each of the server's states is worded and drawn, the same on every screen. */
 
-import type { AuthMethod, ClientKind, ClientStatus, Outcome, Tier, Verdict } from "@/api";
+import type {
+  AuthMethod,
+  ClientKind,
+  ClientStatus,
+  Endpoint,
+  Flow,
+  Outcome,
+  Tier,
+  Verdict,
+} from "@/api";
 import {
   Ban,
   CircleCheck,
   CircleDot,
+  CirclePause,
   CircleX,
   Eye,
   Globe,
@@ -78,6 +88,44 @@ export const OUTCOMES: Record<Outcome, Look> = {
   challenged: { label: "Challenged", tone: "neutral", icon: CircleDot },
   refused: { ...VERDICTS.failed, label: "Refused" },
 };
+
+export const STOPPED: Look = { label: "Stopped", tone: "warn", icon: CirclePause };
+
+export const ENDPOINTS: Record<Endpoint, string> = {
+  resource_metadata: "Resource",
+  discovery: "Discovery",
+  keys: "Keys",
+  register: "Registration",
+  authorize: "Authorization",
+  sign_in: "Sign-in",
+  consent: "Consent",
+  par: "Push",
+  device_authorization: "Device",
+  logout: "Logout",
+  token: "Token",
+  userinfo: "User info",
+  revoke: "Revocation",
+  introspect: "Introspection",
+  mcp: "MCP",
+  probe: "Probe",
+  other: "Request",
+};
+
+const MISSING: Partial<Record<Endpoint, string>> = {
+  resource_metadata: "never read the metadata",
+  discovery: "never found the authorization server",
+  register: "never registered",
+  authorize: "never opened the browser",
+  sign_in: "no one signed in",
+  consent: "no one gave consent",
+  token: "never asked for its token",
+  mcp: "never used its token",
+};
+
+export const flowLook = ({ stopped, outcome }: Flow) => (stopped ? STOPPED : OUTCOMES[outcome]);
+
+export const flowSummary = ({ stopped, summary }: Flow) =>
+  stopped ? `Stopped: ${MISSING[stopped] ?? summary}` : summary;
 
 export const acceptance = (accepted: boolean) => OUTCOMES[accepted ? "accepted" : "refused"];
 

@@ -1,13 +1,16 @@
 <script lang="ts">
-  import { CircleX, Globe, Keyboard, Radio } from "@/icons";
+  import { host } from "@/api";
+  import { Bell, CircleX, Globe, Keyboard, Radio } from "@/icons";
   import { useServer } from "@/state";
   import { theme } from "@/state/theme.svelte";
   import { Badge, Button, Identifier } from "@/widgets";
+  import BackgroundDialog from "./BackgroundDialog.svelte";
   import { overlay } from "./keyboard.svelte";
   import { THEMES } from "./themes";
 
   const server = useServer();
   const { label, icon, next } = $derived(THEMES[theme.chosen]);
+  let choosing = $state(false);
 </script>
 
 <footer class="row small muted">
@@ -19,6 +22,15 @@
     <Badge tone="warn" icon={Globe} label="Exposed" title={server.status.exposure} />
   {/if}
   <span class="grow"></span>
+  {#if host.background}
+    <Button
+      variant="ghost"
+      small
+      icon={Bell}
+      label="Tray and notifications"
+      onclick={() => (choosing = true)}
+    />
+  {/if}
   <Button
     variant="ghost"
     small
@@ -28,6 +40,8 @@
   />
   <Button variant="ghost" small {icon} label="Theme: {label}" onclick={() => theme.choose(next)} />
 </footer>
+
+{#if choosing}<BackgroundDialog onclose={() => (choosing = false)} />{/if}
 
 <style>
   footer {

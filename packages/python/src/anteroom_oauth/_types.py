@@ -34,6 +34,15 @@ Fault = Literal[
     "jwks-503",
     "jwks-slow",
     "introspect-503",
+    "resource-mismatch",
+    "issuer-mismatch",
+    "iss-normalized",
+    "no-iss-promise",
+    "no-pkce",
+    "moved-resource-metadata",
+    "token-expired",
+    "narrow-challenge",
+    "kept-refresh-token",
 ]
 
 

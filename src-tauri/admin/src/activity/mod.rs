@@ -1,14 +1,40 @@
 //! Reading activity and the audit log.
 
+mod diagram;
+mod habits;
+mod har;
 mod report;
+pub mod requests;
+mod stops;
 
 use anteroom_core::text;
 use anteroom_store::db::{Db, Page};
-use anteroom_store::tables::{AuditEntry, AuditQuery, Event, EventQuery, Flow, FlowQuery};
+use anteroom_store::tables::{
+    AuditEntry, AuditQuery, ClientQuery, Event, EventQuery, Flow, FlowQuery,
+};
 use anteroom_store::{Error, Result};
+pub use diagram::{Arrow, Party};
+pub use habits::{Finding, ReportCard};
+use schemars::JsonSchema;
+use serde::{Deserialize, Serialize};
 use serde_json::{Value, json};
+pub use stops::Stop;
+use ts_rs::TS;
 
+use crate::clients::find_client;
 use crate::operator::{Operator, not_found};
+
+/// How many of a client's latest requests its report card is made from.
+const JUDGED_EVENTS: u32 = 1000;
+
+#[derive(Debug, Clone, Serialize, Deserialize, JsonSchema, TS)]
+pub struct FlowDetail {
+    pub flow: Flow,
+    /// The sequence diagram, from top to bottom.
+    pub arrows: Vec<Arrow>,
+    /// Present if the flow has stopped.
+    pub stop: Option<Stop>,
+}
 
 anteroom_core::words! {
     ExportFormat {
@@ -25,7 +51,7 @@ impl Operator {
     }
 
     pub async fn list_flows(&self, query: FlowQuery) -> Result<Page<Flow>> {
-        self.read_flushed().await?.flows(&query).await
+        self.read_flushed().await?.flows(&query, self.clock.now()).await
     }
 
     pub async fn list_events(&self, query: EventQuery) -> Result<Vec<Event>> {
@@ -36,13 +62,43 @@ impl Operator {
         self.read_flushed().await?.refusals(&query).await
     }
 
-    pub async fn flow_report(&self, flow_id: i64) -> Result<String> {
+    async fn read_flow(&self, flow_id: i64) -> Result<(FlowDetail, Vec<Event>)> {
         let mut db = self.read_flushed().await?;
-        let flow =
-            db.flow(flow_id).await?.ok_or_else(|| not_found("flow", &flow_id.to_string()))?;
+        let flow = db.flow(flow_id, self.clock.now()).await?;
+        let flow = flow.ok_or_else(|| not_found("flow", &flow_id.to_string()))?;
         let events =
             db.events(&EventQuery { flow_id: Some(flow_id), ..Default::default() }).await?;
-        Ok(report::markdown(&flow, &events, self.policies.current().issuer.as_str()))
+        let stop = flow.stopped.map(|step| Stop::explain(step, &events));
+        let arrows = diagram::arrows(&events, stop.as_ref());
+        Ok((FlowDetail { flow, arrows, stop }, events))
+    }
+
+    pub async fn get_flow(&self, flow_id: i64) -> Result<FlowDetail> {
+        Ok(self.read_flow(flow_id).await?.0)
+    }
+
+    pub async fn flow_report(&self, flow_id: i64) -> Result<String> {
+        let (detail, events) = self.read_flow(flow_id).await?;
+        Ok(report::markdown(&detail, &events, self.policies.current().issuer.as_str()))
+    }
+
+    pub async fn flow_har(&self, flow_id: i64) -> Result<String> {
+        let (_, events) = self.read_flow(flow_id).await?;
+        let archive = har::archive(&events, self.policies.current().issuer.origin());
+        Ok(anteroom_core::json::printable(&archive) + "\n")
+    }
+
+    pub async fn report_card(&self, client_id: String) -> Result<ReportCard> {
+        let mut db = self.read_flushed().await?;
+        let row = find_client(&mut db, &client_id).await?.row();
+        let alike = ClientQuery { group: Some(row.group), limit: Some(1), ..Default::default() };
+        let registrations = db.clients(&alike).await?.total;
+        let query = EventQuery {
+            client_id: Some(client_id),
+            limit: Some(JUDGED_EVENTS),
+            ..EventQuery::default()
+        };
+        Ok(ReportCard::of(&db.events(&query).await?, registrations))
     }
 
     pub async fn list_audit(&self, query: AuditQuery) -> Result<Page<AuditEntry>> {

@@ -2,10 +2,13 @@
 
 use anteroom_core::explain::Check;
 use anteroom_core::text::visible;
-use anteroom_store::tables::{Event, Flow};
+use anteroom_store::tables::Event;
 use serde_json::Value;
 
-pub(super) fn markdown(flow: &Flow, events: &[Event], issuer: &str) -> String {
+use super::{FlowDetail, diagram};
+
+pub(super) fn markdown(detail: &FlowDetail, events: &[Event], issuer: &str) -> String {
+    let FlowDetail { flow, arrows, stop } = detail;
     let facts = [
         ("Server", Some(format!("Anteroom {} at {issuer}", env!("CARGO_PKG_VERSION")))),
         ("Client", flow.client_name.clone()),
@@ -13,10 +16,15 @@ pub(super) fn markdown(flow: &Flow, events: &[Event], issuer: &str) -> String {
         ("Kind", flow.client_kind.map(|kind| kind.to_string())),
         ("Started", Some(flow.started_at.to_string())),
         ("Outcome", Some(format!("{}: {}", flow.outcome, flow.summary))),
+        ("Stopped", stop.as_ref().map(|stop| stop.summary.clone())),
     ];
     let facts = facts.into_iter().filter_map(|(name, value)| Some(format!("{name}: {}", value?)));
-    let mut report =
-        format!("## OAuth flow\n\n{}\nCodes, tokens and secrets are redacted.\n", block(facts));
+    let causes = stop.iter().flat_map(|stop| &stop.causes).map(|it| format!("Likely cause: {it}"));
+    let mut report = format!(
+        "## OAuth flow\n\n{}\n{}\nCodes, tokens and secrets are redacted.\n",
+        block(facts.chain(causes)),
+        diagram::mermaid(arrows)
+    );
 
     for (number, event) in (1..).zip(events) {
         let (request, response) = (&event.request, &event.response);

@@ -11,7 +11,7 @@ use anteroom_engine::tokens::access;
 use anteroom_engine::users::password;
 use anteroom_store::db::Tx;
 use anteroom_store::secret::{Epoch, Secret};
-use anteroom_store::tables::{AuditAction, ClientRecord, User, UserRecord};
+use anteroom_store::tables::{AuditAction, ClientRecord, PinRecord, User, UserRecord};
 use anteroom_store::{ErrorCode, Result};
 use serde_json::{Value, json};
 
@@ -33,6 +33,7 @@ pub(super) enum Change {
     Document { old: Option<String>, new: Box<StandIn> },
     Gateway { old: Option<Gateway>, new: Gateway },
     Issuer { old: Option<Box<TrustedIssuer>>, new: Box<TrustedIssuer> },
+    Pin { old: Option<String>, new: Box<PinRecord> },
 }
 
 impl Change {
@@ -51,6 +52,10 @@ impl Change {
             Self::Document { old, new } => {
                 let before = json!(old.as_deref().map(parsed));
                 (format!("The document {}", new.client.id), before, parsed(&new.text))
+            }
+            Self::Pin { old, new } => {
+                let before = json!(old.as_deref().map(parsed));
+                (format!("The pin of {}", new.url), before, parsed(&new.body))
             }
             Self::Gateway { old, new } => {
                 (format!("The gateway {}", new.name), json!(old), json!(new))
@@ -163,6 +168,17 @@ impl Operator {
         Ok((Change::Document { old: old.map(|old| old.text), new }, checks))
     }
 
+    pub(super) async fn pin_change(
+        &self,
+        declared: &config::Document,
+        policy: &Policy,
+    ) -> Result<(Change, Checks)> {
+        let (config::Document::Json(text) | config::Document::File(text)) = declared;
+        let new = Box::new(self.pin_record(text.clone(), policy)?);
+        let old = self.store.read().await?.pin(&new.url).await?;
+        Ok((Change::Pin { old: old.map(|old| old.body), new }, Checks::default()))
+    }
+
     pub(super) async fn gateway_change(
         &self,
         new: &Gateway,
@@ -207,6 +223,7 @@ impl Operator {
                 tx.save_client_claims(author, &new.client.id, &new.claims).await
             }
             Change::Document { new, .. } => self.store_stand_in(&new, tx).await,
+            Change::Pin { new, .. } => self.store_pin(tx, &new.url, Some(&new)).await,
             Change::Gateway { new, .. } => tx.save_gateway(author, &new).await,
             Change::Issuer { new, .. } => tx.save_issuer(author, &new).await,
         }

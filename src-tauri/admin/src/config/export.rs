@@ -81,6 +81,7 @@ impl Operator {
             documents: entries(
                 db.local_documents().await?.into_iter().map(|it| config::Document::Json(it.text)),
             ),
+            pins: entries(db.pins().await?.into_iter().map(|it| config::Document::Json(it.body))),
             gateways: entries(db.gateways().await?),
             issuers: entries(db.issuers().await?.into_iter().map(|record| record.trusted)),
         };

@@ -60,7 +60,8 @@ impl ConfigFile {
                 }
             }
         }
-        for Entry { value: document, place } in &mut config.documents {
+        for Entry { value: document, place } in config.documents.iter_mut().chain(&mut config.pins)
+        {
             if let Document::File(path) = document {
                 match self.beside(path).and_then(|path| read_text(&path)) {
                     Ok(text) => *document = Document::Json(text),

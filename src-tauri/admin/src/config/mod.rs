@@ -97,6 +97,9 @@ impl Operator {
         for Entry { value, place } in &config.documents {
             keep(place, self.document_change(value, &policy.new).await)?;
         }
+        for Entry { value, place } in &config.pins {
+            keep(place, self.pin_change(value, &policy.new).await)?;
+        }
         for Entry { value, place } in &config.gateways {
             keep(place, self.gateway_change(value, &policy.new).await)?;
         }

@@ -1,6 +1,7 @@
 //! One-click fixes for refusals. They make the same changes as the other operations, through the
 //! same checks, and all in one transaction.
 
+use anteroom_core::cimd::diff::{self, MemberChange};
 use anteroom_core::client::user_defined::Draft;
 use anteroom_core::client::{Client, ClientStatus};
 use anteroom_core::explain::{Checks, Remedy, Step};
@@ -47,6 +48,11 @@ fn added_trust(step: &Step) -> Option<TrustedIssuer> {
     };
     let (subjects, scope) = (Vec::from_iter(subject), scopes.iter().collect());
     Some(TrustedIssuer { subjects, resources, scope, ..TrustedIssuer::new(issuer, purpose) })
+}
+
+fn approved_version(step: &Step) -> Option<(&str, &str)> {
+    let Step::ApproveDocument { url, version } = step else { return None };
+    Some((url, version))
 }
 
 /// A client as it is, and as one step leaves it.
@@ -134,6 +140,18 @@ impl Operator {
                 after: json!(new),
             });
         }
+        for (url, version) in remedy.steps.iter().filter_map(approved_version) {
+            let (old, new) =
+                self.approval(&mut self.store.read().await?, url, Some(version)).await?;
+            let changes = diff::between(old.body.as_bytes(), new.body.as_bytes());
+            edits.extend(changes.into_iter().map(
+                |MemberChange { member, before, after, .. }| Edit {
+                    subject: format!("{member} of {url}"),
+                    before,
+                    after,
+                },
+            ));
+        }
         edits.retain(|edit| edit.before != edit.after);
         Ok(RemedyPreview { edits, command: remedy.command(), policy })
     }
@@ -159,6 +177,12 @@ impl Operator {
         for added in remedy.steps.iter().filter_map(added_trust) {
             let (_, new) = issuers::extended(&mut tx, added, &plan.new).await?;
             tx.save_issuer(self.author(), &new).await?;
+        }
+        for (url, version) in remedy.steps.iter().filter_map(approved_version) {
+            let (old, new) = self.approval(&mut tx, url, Some(version)).await?;
+            if new.body != old.body {
+                self.store_pin(&mut tx, url, Some(&new)).await?;
+            }
         }
         self.commit_plan(plan, tx).await
     }

@@ -6,6 +6,7 @@ pub mod document;
 mod id;
 pub mod lifetime;
 pub mod outlook;
+pub mod pin;
 pub mod response;
 pub mod target;
 

@@ -1,4 +1,4 @@
-//! `anteroom.toml`: settings, scopes, users, clients, local documents, gateways and issuers, as code.
+//! `anteroom.toml`: settings, scopes, users, clients, local documents, gateways, issuers and pins, as code.
 
 mod entries;
 mod reader;
@@ -23,6 +23,8 @@ pub struct Config {
     pub documents: Vec<Entry<Document>>,
     pub gateways: Vec<Entry<Gateway>>,
     pub issuers: Vec<Entry<TrustedIssuer>>,
+    /// The approved versions of pinned documents.
+    pub pins: Vec<Entry<Document>>,
 }
 
 #[derive(Debug, Clone)]
@@ -106,6 +108,7 @@ impl Config {
             documents: section(&mut root, &["documents", "document"], entries::document),
             gateways: section(&mut root, &["gateways", "gateway"], entries::gateway),
             issuers: section(&mut root, &["issuers", "issuer"], entries::issuer),
+            pins: section(&mut root, &["pins", "pin"], entries::document),
         };
         root.finish();
 
@@ -123,7 +126,7 @@ impl Config {
     }
 
     pub fn is_empty(&self) -> bool {
-        let Self { settings, scopes, users, clients, documents, gateways, issuers } = self;
+        let Self { settings, scopes, users, clients, documents, gateways, issuers, pins } = self;
         [
             settings.len(),
             scopes.len(),
@@ -132,7 +135,8 @@ impl Config {
             documents.len(),
             gateways.len(),
             issuers.len(),
-        ] == [0; 7]
+            pins.len(),
+        ] == [0; 8]
     }
 
     /// The environment variables from which secrets are to be read.

@@ -42,10 +42,8 @@ impl Config {
                 entry["claims"] = json!(client.claims.as_ref().map(claims));
                 entry
             }),
-            "documents": each(&self.documents, |document| match document {
-                Document::File(path) => json!({ "file": path }),
-                Document::Json(text) => json!({ "json": json::printable_text(text) }),
-            }),
+            "documents": each(&self.documents, document),
+            "pins": each(&self.pins, document),
             "gateways": each(&self.gateways, |gateway| json!({
                 "name": gateway.name,
                 "url": gateway.url,
@@ -63,6 +61,13 @@ impl Config {
         });
         drop_nulls(&mut file);
         toml::to_string(&file)
+    }
+}
+
+fn document(document: &Document) -> Value {
+    match document {
+        Document::File(path) => json!({ "file": path }),
+        Document::Json(text) => json!({ "json": json::printable_text(text) }),
     }
 }
 

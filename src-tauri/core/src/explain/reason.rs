@@ -253,6 +253,9 @@ reasons! {
     MetadataAuthMethod = "metadata.auth_method", InvalidClientMetadata, "CIMD §5",
         "A document offers the method none, or private_key_jwt alone if OAUTH_CIMD_ALLOW_CONFIDENTIAL is on.",
         "Offer none in token_endpoint_auth_methods_supported.";
+    MetadataHeld = "metadata.held", InvalidClient, "Anteroom",
+        "What a pinned document newly allows takes effect once an operator has approved that version.",
+        "Ask the server's operator to look at the change.";
     MetadataIdMismatch = "metadata.client_id_mismatch", InvalidClientMetadata, "CIMD §4",
         "The client_id in the metadata equals the document's URL or the registration's id, character for character.",
         "Make the two the same.";
@@ -429,6 +432,9 @@ reasons! {
     TokenMissing = "token.missing", InvalidToken, "RFC 6750 §3.1",
         "A protected resource takes a Bearer or DPoP token in the Authorization header, and nowhere else.",
         "Follow the challenge's resource_metadata to sign in.";
+    TokenInQuery = "token.in_query", InvalidRequest, "MCP, Authorization",
+        "An access token is never put in a URL, where logs and histories keep it.",
+        "Send the token in the Authorization header alone.";
     TokenMalformed = "token.malformed", InvalidToken, "RFC 9068 §4",
         "An access token is a JWT of type at+jwt. An ID token or a refresh token cannot be used as one.",
         "Send the token response's access_token.";
@@ -721,6 +727,83 @@ reasons! {
     ProbeControl = "probe.control", TemporarilyUnavailable, "Anteroom",
         "A refusal proves something only while the server takes the same request with a good token.",
         "See the server's log. If it limits requests, raise the limit while you probe.";
+
+    GradeSignIn = "grade.sign_in", InvalidRequest, "MCP, Authorization",
+        "A client must answer a 401 by discovering the authorization server, getting a token and sending the message again.",
+        "See the last requests, and the client's own output.";
+    GradeResource = "grade.resource", InvalidTarget, "MCP, Authorization; RFC 8707 §2",
+        "A client must send the MCP server's URL as resource, in every authorization request and every token request.",
+        "Add resource to each of them, a refresh included.";
+    GradeAudience = "grade.audience", InvalidTarget, "MCP, Authorization",
+        "A client must send an MCP server only tokens that were issued for that server.",
+        "Send the MCP server's URL as resource, and no token that the token endpoint did not give for it.";
+    GradeStrayToken = "grade.stray_token", InvalidRequest, "RFC 6750 §5.3",
+        "A token should be shown only to the server that it is for. In production, the authorization server is another host.",
+        "Add the Authorization header to MCP requests alone.";
+    GradeEveryRequest = "grade.every_request", InvalidToken, "MCP, Authorization",
+        "A client must send its token with every request, also within one session.",
+        "Add the Authorization header to notifications, GET and DELETE too.";
+    GradePkce = "grade.pkce", InvalidRequest, "MCP, Authorization; OAuth 2.1 §4.1.1",
+        "A client must use PKCE with S256, and must stop if the metadata does not list that method.",
+        "Check code_challenge_methods_supported, send an S256 challenge, and send its verifier with the code.";
+    GradeVerifier = "grade.verifier", InvalidRequest, "RFC 9700 §2.1.1",
+        "A PKCE challenge must belong to one sign-in.",
+        "Make a random verifier each time.";
+    GradeState = "grade.state", InvalidRequest, "MCP, Authorization",
+        "A client should send a random state with each sign-in.",
+        "Make a random state each time, and keep it beside the verifier.";
+    GradeOtherState = "grade.other_state", InvalidRequest, "RFC 6749 §10.12; MCP, Authorization",
+        "A client must protect its callback from forged requests. If it sent a state, a callback with another is not its own.",
+        "Compare state before you redeem the code, and discard the callback if it differs.";
+    GradeIss = "grade.iss", InvalidRequest, "RFC 9207 §2.4",
+        "A client must compare the callback's iss with the issuer as plain strings, and must refuse a callback without one if the metadata promised it.",
+        "Keep the issuer beside the verifier, and compare before you redeem the code. Do not parse either as a URL.";
+    GradeApplicationType = "grade.application_type", InvalidClientMetadata, "MCP 2026-07-28, Authorization",
+        "A client must register with an application_type. Earlier revisions do not demand it, but OpenID providers assume web, and refuse loopback redirects.",
+        "Send native from a desktop program or a command line, and web from a server.";
+    GradeRegistration = "grade.registration", InvalidClientMetadata, "RFC 7591 §3.2.1",
+        "A client should keep its client_id until the server answers invalid_client, and then register once more.",
+        "Store the registration for each issuer, apart from the tokens. Drop it on invalid_client alone.";
+    GradeOtherIssuer = "grade.other_issuer", InvalidClient, "MCP 2026-07-28, Authorization",
+        "A client must keep its registration and its tokens for each issuer, and never show them to another.",
+        "Store the issuer with the client_id. When the metadata names another, register again.";
+    GradeMechanism = "grade.mechanism", InvalidClient, "MCP, Authorization",
+        "A client should use a metadata document or registration only where the metadata offers it.",
+        "Look at client_id_metadata_document_supported and registration_endpoint first.";
+    GradeDiscovery = "grade.discovery", InvalidRequest, "MCP, Authorization",
+        "A client must follow resource_metadata, must try the well-known addresses without it, and must try both kinds of server metadata, with the issuer's path.",
+        "Try each address in the order that MCP gives, and go on to the next after a 404.";
+    GradeResourceMetadata = "grade.resource_metadata", InvalidTarget, "RFC 9728 §3.3",
+        "A client must not use metadata whose resource is not the URL that it called.",
+        "Compare resource with the MCP server's URL, path included, and stop if they differ.";
+    GradeServerMetadata = "grade.server_metadata", InvalidRequest, "RFC 8414 §3.3",
+        "A client must not use metadata whose issuer is not the one that it was fetched for.",
+        "Compare issuer with the entry of authorization_servers, and stop if they differ.";
+    GradeScope = "grade.scope", InvalidScope, "MCP, Authorization",
+        "A client should first ask for the scopes that the 401 names, and for more only when a 403 demands them.",
+        "Use the challenge's scope. Fall back on scopes_supported only if it has none.";
+    GradeStepUp = "grade.step_up", InsufficientScope, "MCP, Authorization",
+        "A client should answer insufficient_scope by a new sign-in, for the challenge's scopes together with those that it has.",
+        "On a 403, add the challenge's scope to the earlier ones, sign in, and send the message again.";
+    GradeRefresh = "grade.refresh", InvalidToken, "OAuth 2.1 §4.3",
+        "A client should keep its refresh token until the server replaces or refuses it, and use it before it troubles the user.",
+        "On a 401, refresh first. Drop the refresh token on invalid_grant alone, and keep it if an answer has no new one.";
+    GradeRotation = "grade.rotation", InvalidGrant, "OAuth 2.1 §4.3.2",
+        "A client must replace its refresh token with each new one. Most servers end the grant when an old one comes back.",
+        "Store the refresh_token of each answer, where all of the client's processes read it.";
+    GradeParallelRefresh = "grade.parallel_refresh", InvalidGrant, "RFC 9700 §4.14.2",
+        "A client should use a refresh token once. A server with no grace takes the second use for theft.",
+        "Let requests that need a token wait for the one refresh that is under way.";
+    GradeRetry = "grade.retry", TemporarilyUnavailable, "MCP, Authorization; RFC 9110 §10.2.3",
+        "A client should wait for Retry-After, should not repeat what was refused for good, and should give up after a few tries.",
+        "Count the tries for each message, and report the error after two or three.";
+    GradeTooStrict = "grade.too_strict", InvalidRequest, "RFC 9207 §2.4",
+        "A client should take a callback without iss from a server that promises none.",
+        "Demand iss only if the metadata has authorization_response_iss_parameter_supported.";
+    GradeHang = "grade.hang", InvalidRequest, "Anteroom",
+        "A client should end when it is done, and report an error when it cannot go on.",
+        "Pass the error on to the caller, and close the callback's listener. For a slow client, raise --timeout.";
+
     RecordAbridged = "record.abridged", InvalidRequest, "Anteroom",
         "The record of one request or one snapshot has a size limit.",
         "To see every problem of a document, run: anteroom check URL";

@@ -42,7 +42,8 @@ impl Explanation {
         let lines = [
             ("reason", Some(self.reason.to_string())),
             ("at", self.path.clone()),
-            ("sent", self.sent.clone()),
+            // A probe's findings quote the other server.
+            (if self.reason.topic() == "probe" { "observed" } else { "sent" }, self.sent.clone()),
             ("expected", self.expected.clone()),
             ("rule", Some(format!("{} ({})", self.rule, self.source))),
             ("fix", Some(self.fix.clone())),

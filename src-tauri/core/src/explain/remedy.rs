@@ -63,6 +63,11 @@ pub enum Step {
         resources: Vec<String>,
         scopes: Vec<String>,
     },
+    ApproveDocument {
+        url: String,
+        /// The SHA-256 of the document's bytes.
+        version: String,
+    },
 }
 
 impl Remedy {
@@ -140,6 +145,9 @@ impl Step {
                 (&["client", "edit", client_id, "--add-grant", grant_type.short_name()], &[])
             }
             Self::ApproveClient { client_id } => (&["client", "approve", client_id], &[]),
+            Self::ApproveDocument { url, version } => {
+                (&["snapshot", "approve", url, "--version", version], &[])
+            }
             Self::EnableClient { client_id } => (&["client", "enable", client_id], &[]),
             Self::AddPostLogoutRedirectUri { client_id, redirect_uri } => (
                 &["client", "edit", client_id, "--add-post-logout-redirect-uri", redirect_uri],

@@ -34,6 +34,8 @@ pub const GATEWAY: &str = "/gateway/{name}";
 /// A resource's own path follows this one (RFC 9728 §3.1).
 pub const RESOURCE_METADATA: &str = "/.well-known/oauth-protected-resource";
 pub const MCP_METADATA: &str = "/.well-known/oauth-protected-resource/mcp";
+/// Where the fault `moved-resource-metadata` points.
+pub const MOVED_MCP_METADATA: &str = "/metadata/mcp";
 pub const GATEWAY_METADATA: &str = "/.well-known/oauth-protected-resource/gateway/{name}";
 
 /// `template` with `value` in place of its parameter.

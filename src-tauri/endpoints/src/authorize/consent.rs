@@ -10,6 +10,7 @@ use anteroom_engine::activity::Trace;
 use anteroom_engine::clients::{active_record, check_host_policy};
 use anteroom_store::Result;
 use anteroom_store::secret::Secret;
+use anteroom_store::tables::Endpoint;
 use anteroom_store::tables::{Code, CodeRequest, Grant, Session};
 
 use super::pages;
@@ -73,6 +74,7 @@ pub async fn consent(sign_ins: &SignIns, call: &Call, trace: &mut Trace) -> Answ
         }
         _ => {
             trace.summary = "Showed the sign-in page again".into();
+            trace.next = Some(Endpoint::SignIn);
             let page = pages::sign_in(sign_ins, call, &pending, None).await?;
             Ok(sign_ins.hold(call, pending, page))
         }
@@ -159,6 +161,7 @@ pub(super) async fn grant(
     tx.commit().await?;
 
     trace.checks.pass("consent", how);
+    trace.next = Some(Endpoint::Token);
     match &pending.destination {
         Destination::Redirect(to) => {
             trace.summary = format!("Issued a code for {user_id}");

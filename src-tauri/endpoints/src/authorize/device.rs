@@ -8,6 +8,7 @@ use anteroom_engine::activity::Trace;
 use anteroom_engine::clients::Clients;
 use anteroom_store::secret::GrantId;
 use anteroom_store::tables::ClientRecord;
+use anteroom_store::tables::Endpoint;
 use askama::Template;
 use axum::http::StatusCode;
 use serde::Serialize;
@@ -55,6 +56,7 @@ pub async fn authorize_device(
 
     trace.grant_id = Some(device.asked.grant_id.clone());
     trace.summary = "Got a code for its user to enter".into();
+    trace.next = Some(Endpoint::Consent);
     let verification_uri = call.policy.issuer.url(paths::DEVICE);
     let response = DeviceAuthorization {
         device_code: device.code.expose(),

@@ -28,7 +28,8 @@ const ITEM_BYTES: usize = 256;
 /// About how much memory it takes to hold this request.
 pub(super) fn weight(params: &Params, client: &Client) -> usize {
     let sent: usize = params.iter().map(|(_, value)| value.len()).sum();
-    let scopes = params.all("scope").iter().map(|scope| scope.split_whitespace().count()).sum::<usize>();
+    let scopes =
+        params.all("scope").iter().map(|scope| scope.split_whitespace().count()).sum::<usize>();
     let items = scopes + client.metadata.jwks.as_ref().map_or(0, json::count);
     OVERHEAD_BYTES + 3 * (sent + json::size(client)) + ITEM_BYTES * items
 }

@@ -17,12 +17,13 @@ mod sign_ins;
 mod ticket;
 mod user;
 
+use anteroom_core::cimd::pin;
 use anteroom_core::explain::Reason;
 use anteroom_core::request::Params;
 use anteroom_core::request::authorization::check_push_not_required;
 use anteroom_engine::activity::Trace;
 use anteroom_engine::context::RequestError;
-use anteroom_store::tables::Session;
+use anteroom_store::tables::{Endpoint, Session};
 use axum::response::{IntoResponse, Redirect, Response};
 pub use consent::consent;
 pub use device::{authorize_device, verify_device};
@@ -51,7 +52,8 @@ async fn begin(
     match &pushed {
         Some(pushed) => asked.grant_id = pushed.grant_id.clone(),
         None => {
-            asked.request = check_push_not_required(&asked.client, &call.policy).and(asked.request)
+            let allowed = check_push_not_required(&asked.client, &call.policy);
+            asked.request = allowed.map_err(|why| pin::blame(why, &trace.checks)).and(asked.request)
         }
     }
     to.pushed = pushed;
@@ -113,6 +115,7 @@ async fn find_user(sign_ins: &SignIns, call: &Call, pending: Pending, trace: &mu
         }
         None => {
             trace.summary = "Showed the sign-in page".into();
+            trace.next = Some(Endpoint::SignIn);
             let page = pages::sign_in(sign_ins, call, &pending, None).await?;
             Ok(sign_ins.hold(call, pending, page))
         }
@@ -141,6 +144,7 @@ async fn proceed(
         return pending.refuse(call, refusal, trace);
     }
     trace.summary = format!("Asked {} for consent: {why}", session.user.id);
+    trace.next = Some(Endpoint::Consent);
     let page = pages::consent(sign_ins, call, &pending, request, &session.user, trace).await?;
     pending.session = Some(session);
     Ok(sign_ins.hold(call, pending, page))

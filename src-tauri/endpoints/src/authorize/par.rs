@@ -11,6 +11,7 @@ use anteroom_core::time::{Timestamp, show_span};
 use anteroom_engine::activity::Trace;
 use anteroom_engine::tokens::Tokens;
 use anteroom_store::secret::{GrantId, Secret};
+use anteroom_store::tables::Endpoint;
 use axum::http::StatusCode;
 use serde::Serialize;
 
@@ -92,6 +93,7 @@ pub async fn push(sign_ins: &SignIns, tokens: &Tokens, call: &Call, trace: &mut 
     };
     sign_ins.pushed.insert(request_uri.expose().into(), pushed.into(), asked.bytes);
     trace.summary = "Pushed an authorization request".into();
+    trace.next = Some(Endpoint::Authorize);
     let response = PushResponse { request_uri: request_uri.expose(), expires_in: LIFE.as_secs() };
     Ok(reply::json(StatusCode::CREATED, response))
 }

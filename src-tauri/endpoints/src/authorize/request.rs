@@ -1,5 +1,6 @@
 //! The checks of an authorization request, whether the browser brought it or the client pushed it.
 
+use anteroom_core::cimd::pin;
 use anteroom_core::explain::{Checks, Refusal};
 use anteroom_core::request::authorization::{
     Authorization, Callback, Prompt, ResponseMode, check_claims_fit,
@@ -38,7 +39,8 @@ pub(super) async fn check(
     let request = faults
         .outcome()
         .and_then(|()| Authorization::check(&client, params, &call.policy, checks))
-        .and_then(|request| fitting(request, &audiences));
+        .and_then(|request| fitting(request, &audiences))
+        .map_err(|refusal| pin::blame(refusal, checks));
     prompt.login_hint = expected_user.clone().or(prompt.login_hint);
 
     let (grant_id, bytes) = (GrantId::random(), held::weight(params, &client));

@@ -2,13 +2,19 @@
 
 use std::time::Duration;
 
+use anteroom_core::explain::Reason;
 use anteroom_core::fault::Fault;
+use anteroom_core::json::{self, Object};
+use anteroom_core::paths;
+use anteroom_core::scope::Scopes;
 use anteroom_engine::activity::Trace;
 use anteroom_engine::faults::{ActiveFault, Faults};
 use anteroom_store::secret::random_id;
 use anteroom_store::tables::Endpoint;
 use axum::http::StatusCode;
 use axum::http::header::{CONTENT_LENGTH, WWW_AUTHENTICATE};
+use axum::response::Response;
+use serde_json::Value;
 
 use crate::authorize::AuthorizationResponse;
 use crate::http::{Answer, Call, TokenChallenge, reply};
@@ -40,20 +46,23 @@ pub async fn strike(
 
     let mut strikes = |fault| strikes(fault).is_some();
     let Ok(response) = &mut answer else { return answer };
-    if endpoint == Endpoint::Token
-        && response.status() == StatusCode::OK
-        && strikes(Fault::TokenMalformed)
-    {
-        response.headers_mut().remove(CONTENT_LENGTH);
-        *response.body_mut() = BROKEN_OFF.into();
+    if response.status() == StatusCode::OK {
+        if endpoint == Endpoint::Token && strikes(Fault::TokenMalformed) {
+            set_body(response, BROKEN_OFF.into());
+        } else {
+            for (fault, member, value) in spoiled_members(endpoint, call) {
+                if strikes(fault) {
+                    set_member(response, member, value).await;
+                }
+            }
+        }
     }
     if let Some(mut callback) = response.extensions_mut().remove::<AuthorizationResponse>() {
-        spoil(&mut callback.parameters, &mut strikes);
+        spoil_callback(&mut callback.parameters, call.policy.issuer.as_str(), &mut strikes);
         callback.rewrite(response);
     }
     if let Some(mut challenge) = response.extensions_mut().remove::<TokenChallenge>()
-        && challenge.resource_metadata.take().is_some()
-        && (strikes(Fault::NoResourceMetadata) || strikes(Fault::NoMetadataPointer))
+        && spoil_challenge(&mut challenge, call, &mut strikes)
     {
         response.headers_mut().remove(WWW_AUTHENTICATE);
         reply::set(response, WWW_AUTHENTICATE, &challenge.header());
@@ -61,7 +70,70 @@ pub async fn strike(
     answer
 }
 
-fn spoil(pairs: &mut Vec<(String, String)>, mut strikes: impl FnMut(Fault) -> bool) {
+/// The faults that change a member of this endpoint's JSON. `None` removes the member.
+fn spoiled_members(endpoint: Endpoint, call: &Call) -> Vec<(Fault, &'static str, Option<String>)> {
+    let is_refresh = || call.form().is_ok_and(|form| form.all("grant_type") == ["refresh_token"]);
+    match endpoint {
+        // On the same origin, so that a client which compares only origins is caught too.
+        Endpoint::ResourceMetadata => {
+            vec![(Fault::ResourceMismatch, "resource", Some(call.origin() + "/other-resource"))]
+        }
+        Endpoint::Discovery => vec![
+            (Fault::IssuerMismatch, "issuer", Some(OTHER_ISSUER.into())),
+            (Fault::NoIssPromise, "authorization_response_iss_parameter_supported", None),
+            (Fault::NoPkce, "code_challenge_methods_supported", None),
+        ],
+        Endpoint::Token if is_refresh() => vec![(Fault::KeptRefreshToken, "refresh_token", None)],
+        _ => Vec::new(),
+    }
+}
+
+async fn set_member(response: &mut Response, name: &str, value: Option<String>) {
+    let body = axum::body::to_bytes(std::mem::take(response.body_mut()), usize::MAX).await;
+    let mut members: Object = json::read(body.unwrap_or_default()).unwrap_or_default();
+    match value {
+        Some(value) => members.insert(name.into(), value.into()),
+        None => members.shift_remove(name),
+    };
+    set_body(response, Value::from(members).to_string());
+}
+
+fn set_body(response: &mut Response, body: String) {
+    response.headers_mut().remove(CONTENT_LENGTH);
+    *response.body_mut() = body.into();
+}
+
+/// Returns whether a fault struck.
+fn spoil_challenge(
+    challenge: &mut TokenChallenge,
+    call: &Call,
+    mut strikes: impl FnMut(Fault) -> bool,
+) -> bool {
+    let refusal = &challenge.refusal;
+    let is_narrowed =
+        refusal.reason == Reason::TokenInsufficientScope && strikes(Fault::NarrowChallenge);
+    if is_narrowed {
+        let held = Scopes::from(refusal.sent.clone().unwrap_or_default());
+        challenge.scope = challenge.scope.filter(|scope| !held.has(scope));
+    }
+    if challenge.resource_metadata.is_none() {
+        return is_narrowed;
+    }
+    if strikes(Fault::NoResourceMetadata) || strikes(Fault::NoMetadataPointer) {
+        challenge.resource_metadata = None;
+    } else if call.path() == paths::MCP && strikes(Fault::MovedResourceMetadata) {
+        challenge.resource_metadata = Some(call.origin() + paths::MOVED_MCP_METADATA);
+    } else {
+        return is_narrowed;
+    }
+    true
+}
+
+fn spoil_callback(
+    pairs: &mut Vec<(String, String)>,
+    issuer: &str,
+    mut strikes: impl FnMut(Fault) -> bool,
+) {
     let has_code = pairs.iter().any(|(name, _)| name == "code");
     let mut set = |name: &str, value: Option<&str>| {
         pairs.retain(|(found, _)| found != name);
@@ -76,6 +148,9 @@ fn spoil(pairs: &mut Vec<(String, String)>, mut strikes: impl FnMut(Fault) -> bo
         set("iss", Some(OTHER_ISSUER));
     } else if strikes(Fault::NoIss) {
         set("iss", None);
+    } else if strikes(Fault::IssNormalized) {
+        let other = issuer.strip_suffix('/').map_or_else(|| format!("{issuer}/"), str::to_owned);
+        set("iss", Some(&other));
     }
     if strikes(Fault::WrongState) {
         set("state", Some(&random_id()));

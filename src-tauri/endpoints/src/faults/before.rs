@@ -6,14 +6,15 @@ use anteroom_core::cimd::ClientIdUrl;
 use anteroom_core::client::GrantType;
 use anteroom_core::explain::{OAuthError, Reason};
 use anteroom_core::fault::Fault;
-use anteroom_core::mcp::WRITE;
+use anteroom_core::mcp::{READ, WRITE};
 use anteroom_core::paths;
 use anteroom_core::request::credentials::Credentials;
 use anteroom_core::scope::Scopes;
 use anteroom_core::settings::{DcrMode, Settings};
 use anteroom_engine::activity::Trace;
 use anteroom_engine::faults::Faults;
-use anteroom_engine::tokens::Tokens;
+use anteroom_engine::tokens::{Claims, Tokens};
+use anteroom_store::Store;
 use anteroom_store::tables::Endpoint;
 use axum::http::Method;
 
@@ -26,6 +27,7 @@ const RETRY_AFTER: Duration = Duration::from_secs(1);
 /// `None` lets the endpoint answer.
 pub async fn strike(
     faults: &Faults,
+    store: &Store,
     tokens: &Tokens,
     endpoint: Endpoint,
     call: &mut Call,
@@ -33,7 +35,10 @@ pub async fn strike(
 ) -> Option<Answer> {
     let absent = |fault| Some(Err(faults.take(fault, None)?.finding(Reason::FaultAbsent).into()));
     match endpoint {
-        Endpoint::ResourceMetadata => absent(Fault::NoResourceMetadata),
+        Endpoint::ResourceMetadata => absent(Fault::NoResourceMetadata).or_else(|| {
+            let is_moved = [paths::RESOURCE_METADATA, paths::MCP_METADATA].contains(&call.path());
+            is_moved.then(|| absent(Fault::MovedResourceMetadata)).flatten()
+        }),
         Endpoint::Register if call.head.method == Method::POST => absent(Fault::NoDcr),
         Endpoint::Discovery => {
             let is_oauth = call.path() == paths::OAUTH_METADATA;
@@ -57,7 +62,7 @@ pub async fn strike(
         | Endpoint::Token
         | Endpoint::Introspect => for_client(faults, endpoint, call, trace),
         Endpoint::Mcp if call.head.method == Method::POST => {
-            endless_step_up(faults, tokens, call, trace).await
+            challenge(faults, store, tokens, call, trace).await
         }
         _ => None,
     }
@@ -121,19 +126,35 @@ fn for_client(
     None
 }
 
-async fn endless_step_up(
+/// Challenges a message whose token is good.
+async fn challenge(
     faults: &Faults,
+    store: &Store,
     tokens: &Tokens,
     call: &Call,
     trace: &mut Trace,
 ) -> Option<Answer> {
     let mut found = Trace::default();
     let claims = active_token(tokens, call, &mut found).await.ok()?;
-    let fault = faults.take(Fault::EndlessStepUp, Some(&claims.client_id))?;
+    let take = |fault| faults.take(fault, Some(&claims.client_id));
+    let fault = take(Fault::TokenExpired).or_else(|| take(Fault::EndlessStepUp))?;
     *trace = found;
-    let challenge = Challenge {
-        refusal: fault.finding(Reason::FaultInjected).error(OAuthError::InsufficientScope),
-        scopes: claims.scope.permissions().union(&Scopes::from_iter([WRITE])),
+    let (refusal, held) = (fault.finding(Reason::FaultInjected), claims.scope.permissions());
+    let challenge = if fault.name() == Fault::TokenExpired {
+        if let Err(error) = end_early(store, &claims).await {
+            return Some(Err(error.into()));
+        }
+        let scopes = if held.is_empty() { Scopes::from_iter([READ]) } else { held };
+        Challenge { refusal: refusal.error(OAuthError::InvalidToken), scopes }
+    } else {
+        let scopes = held.union(&Scopes::from_iter([WRITE]));
+        Challenge { refusal: refusal.error(OAuthError::InsufficientScope), scopes }
     };
     Some(challenge.answer(call, trace))
+}
+
+async fn end_early(store: &Store, claims: &Claims) -> anteroom_store::Result<()> {
+    let mut tx = store.write().await?;
+    tx.spend(&claims.identity(), claims.expiry()).await?;
+    tx.commit().await
 }

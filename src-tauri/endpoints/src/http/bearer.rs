@@ -23,6 +23,11 @@ pub async fn authenticate_bearer(
     call: &Call,
     trace: &mut Trace,
 ) -> Result<Claims, RequestError> {
+    if call.head.uri.query().is_some()
+        && call.query().is_ok_and(|it| !it.all("access_token").is_empty())
+    {
+        trace.checks.warn(Reason::TokenInQuery.because("The URL has an access_token."));
+    }
     let claims = active_token(tokens, call, trace).await?;
     check_possession(tokens, call, &claims, &mut trace.checks).await?;
     Ok(claims)

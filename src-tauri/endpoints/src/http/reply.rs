@@ -17,7 +17,7 @@ pub fn set(response: &mut Response, name: HeaderName, value: &str) {
 
 pub fn set_retry_after(response: &mut Response, refusal: &Refusal) {
     if let Some(wait) = refusal.retry_after {
-        set(response, RETRY_AFTER, &(wait.as_secs() + 1).to_string());
+        set(response, RETRY_AFTER, &wait.as_millis().div_ceil(1000).max(1).to_string());
     }
 }
 

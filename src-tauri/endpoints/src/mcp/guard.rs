@@ -12,6 +12,7 @@ use anteroom_core::{jwt, limits, paths, text};
 use anteroom_engine::activity::Trace;
 use anteroom_engine::tokens::{Claims, Tokens};
 use anteroom_store::Result;
+use anteroom_store::tables::Endpoint;
 use axum::http::StatusCode;
 use axum::response::IntoResponse;
 use serde::Serialize;
@@ -76,6 +77,7 @@ impl Guard {
         let of_tools = self.tools.values().flat_map(Scopes::iter).filter(|scope| open.has(scope));
         let scopes = self.suggested.union(&of_tools.collect());
         trace.summary = "Read the MCP server's metadata".into();
+        trace.next = Some(Endpoint::Discovery);
         let dpop = call.policy.settings.dpop;
         let metadata = ResourceMetadata {
             resource: call.origin() + &called_path(call, &self.path),
@@ -176,6 +178,7 @@ impl Challenge {
     pub fn answer(self, call: &Call, trace: &mut Trace) -> Answer {
         let Self { refusal, scopes } = self;
         trace.checks.fail(refusal.clone());
+        trace.next = (refusal.reason == Reason::TokenMissing).then_some(Endpoint::ResourceMetadata);
         let metadata = call.origin() + paths::RESOURCE_METADATA + &called_path(call, call.path());
         let challenge = TokenChallenge::new(call, refusal);
         Ok(TokenChallenge { scope: scopes, resource_metadata: Some(metadata), ..challenge }

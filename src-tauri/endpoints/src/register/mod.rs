@@ -12,6 +12,7 @@ use anteroom_engine::cimd::Resolver;
 use anteroom_engine::clients::{Registrar, Registration, SECRET_PREFIX};
 use anteroom_store::secret::{Secret, ordered_id};
 use anteroom_store::tables::ClientRecord;
+use anteroom_store::tables::Endpoint;
 use axum::http::StatusCode;
 use axum::response::Response;
 pub use manage::manage;
@@ -50,6 +51,7 @@ pub async fn register(
     registrar.register(registration).await?;
 
     trace.set_client(&record.client);
+    trace.next = Some(Endpoint::Authorize);
     trace.summary = match record.client.status {
         ClientStatus::Pending => "Registered, and awaits review".into(),
         _ => "Registered".into(),

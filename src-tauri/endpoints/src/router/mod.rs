@@ -5,6 +5,7 @@ mod routes;
 use std::sync::Arc;
 use std::time::Instant;
 
+use anteroom_core::cimd::pin;
 use anteroom_core::explain::{Checks, OAuthError, Reason, Refusal};
 use anteroom_core::{limits, paths, text};
 use anteroom_engine::Engine;
@@ -100,7 +101,7 @@ async fn serve(services: Arc<Services>, request: Request) -> Response {
     let answer =
         answer(&services, route, &mut call, body, &mut trace).instrument(span.clone()).await;
     let mut response = answer.unwrap_or_else(|error| {
-        let refusal = span.in_scope(|| error.report());
+        let refusal = pin::blame(span.in_scope(|| error.report()), &trace.checks);
         trace.checks.fail(refusal.clone());
         refuse(route, &call, call.disclose(refusal))
     });
@@ -134,7 +135,7 @@ async fn answer(
     body: Body,
     trace: &mut Trace,
 ) -> Answer {
-    let Services { tokens, faults, .. } = services;
+    let Services { store, tokens, faults, .. } = services;
     call.check_host()?;
     route.origins.check(call)?;
     if route.origins.is_preflight(call) {
@@ -148,10 +149,11 @@ async fn answer(
     if faults.is_empty() {
         return (route.handler)(services, call, trace).await;
     }
-    if let Some(answer) = before::strike(faults, tokens, route.endpoint, call, trace).await {
-        return answer;
-    }
-    let answer = (route.handler)(services, call, trace).await;
+    let answer = match before::strike(faults, store, tokens, route.endpoint, call, trace).await {
+        Some(Err(refusal)) => return Err(refusal),
+        Some(challenge) => challenge,
+        None => (route.handler)(services, call, trace).await,
+    };
     after::strike(faults, route.endpoint, call, trace, answer).await
 }
 

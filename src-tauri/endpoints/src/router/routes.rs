@@ -76,6 +76,7 @@ static ROUTES: &[Route] = &[
 
     route!([GET] paths::RESOURCE_METADATA, ResourceMetadata, Any, Json, mcp::sample::metadata()),
     route!([GET] paths::MCP_METADATA, ResourceMetadata, Any, Json, mcp::sample::metadata()),
+    route!([GET] paths::MOVED_MCP_METADATA, ResourceMetadata, Any, Json, mcp::sample::metadata()),
     route!([GET, POST, DELETE] paths::MCP, Mcp, Loopback, Json, mcp::sample::serve(tokens, notes)),
     route!([GET] paths::GATEWAY_METADATA, ResourceMetadata, Any, Json, mcp::gateway::metadata(store)),
     Route {

@@ -43,5 +43,7 @@ pub(super) async fn issue(
     token.check_size()?;
 
     request.mark_used(record).await?;
-    Ok(tokens.respond(&token, scopes).await?)
+    let mut response = tokens.respond(&token, scopes).await?;
+    response.resources = resources;
+    Ok(response)
 }

@@ -20,6 +20,8 @@ use anteroom_core::client::GrantType;
 use anteroom_core::explain::Reason;
 use anteroom_core::request::exchange::Exchange;
 use anteroom_core::request::grant_assertion::GrantAssertion;
+use anteroom_core::resource::Resource;
+use anteroom_core::scope::OPENID;
 use anteroom_core::text;
 use anteroom_core::trust::Purpose;
 use anteroom_engine::activity::Trace;
@@ -28,10 +30,12 @@ use anteroom_engine::clients::Clients;
 use anteroom_engine::context::RequestError;
 use anteroom_engine::tokens::{TokenResponse, Tokens};
 use anteroom_store::Store;
+use anteroom_store::tables::Endpoint;
 use axum::http::StatusCode;
 pub use introspect::introspect;
 use request::TokenRequest;
 pub use revoke::revoke;
+use url::Url;
 pub use userinfo::userinfo;
 
 use crate::authorize::Devices;
@@ -82,7 +86,22 @@ pub async fn token(
         text::join(response.scope.iter(), ", ")
     };
     trace.summary = format!("{done}, with {scopes}");
+    trace.next = will_be_used_here(request, grant_type, &response).then_some(Endpoint::Mcp);
     Ok(reply::json(StatusCode::OK, response))
+}
+
+/// Only a token for this server's own MCP routes can be seen in use. A client may refresh ahead of
+/// time, and one that names no resource may want only the ID token.
+fn will_be_used_here(request: &TokenRequest, grant: GrantType, response: &TokenResponse) -> bool {
+    let policy = &request.call.policy;
+    let is_here = |resource: &Resource| {
+        Url::parse(resource.as_str()).is_ok_and(|url| {
+            url.origin().ascii_serialization() == policy.issuer.origin()
+                || policy.is_own_address(url.host_str().unwrap_or_default(), url.port())
+        })
+    };
+    let wants_identity = response.scope.has(OPENID) && request.params.all("resource").is_empty();
+    grant != GrantType::RefreshToken && !wants_identity && response.resources.iter().any(is_here)
 }
 
 /// RFC 7523 §2.1.

@@ -38,9 +38,7 @@ pub(super) async fn refresh(
             chain.rotate(call.now, call.now + settings.refresh_token_ttl);
             checks.pass("refresh_token", "The latest of its grant, and now replaced");
         }
-        RefreshState::Repeated => {
-            checks.pass("refresh_token", "A repeat within the grace, which gets the same successor")
-        }
+        RefreshState::Repeated => checks.pass("refresh_token", RefreshState::REPEAT),
         RefreshState::Replayed(refusal) => {
             tx.end_grant(&grant.id).await?;
             tx.commit().await?;

@@ -11,13 +11,16 @@ use anteroom_store::secret::Hash;
 use anteroom_store::tables::{Endpoint, Event, Outcome};
 use bytes::Bytes;
 
-use super::flows::Flows;
+use super::flows::{Flows, Ties};
 use super::known_secrets::KnownSecrets;
 use super::trace::Trace;
 use super::{header, redact};
 
 /// The most that is kept of the checks of a request that was not refused.
 const CHECKS_BYTES: usize = 8 * 1024;
+
+/// How the User-Agent of the probe and of a trial begins. They leave flows unfinished on purpose.
+const OWN_AGENT: &str = "Anteroom-";
 
 /// A request and its response, before their secrets are redacted.
 pub struct RawExchange {
@@ -109,7 +112,13 @@ impl RawExchange {
             response: redact::response(head.status, &head.headers, &body, &secrets),
         };
         let agent = text::clip(header(&request, "user-agent").unwrap_or_default(), 200);
-        flows.place(&mut event, trace.grant_id, agent);
+        // After a refusal or a fault, a client has a reason to stop, and Activity shows that one.
+        let has_reason =
+            outcome == Outcome::Refused || event.checks.mentions(Reason::FaultInjected);
+        let is_poll = reason == Some(Reason::DevicePending);
+        let next = if is_poll { Some(Endpoint::Consent) } else { trace.next };
+        let next = next.filter(|_| !has_reason && !agent.starts_with(OWN_AGENT));
+        flows.place(&mut event, Ties { grant_id: trace.grant_id, agent, next });
         event
     }
 }

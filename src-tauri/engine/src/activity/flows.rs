@@ -1,21 +1,33 @@
 //! Groups events into flows. A grant ties its requests together for certain. Discovery and the
 //! first 401 name no client, so they are joined to it by caller and time, which is a guess.
 
-use std::collections::{BTreeMap, HashMap};
+use std::collections::{BTreeMap, BTreeSet, HashMap};
 use std::time::Duration;
 
+use anteroom_core::paths;
 use anteroom_core::time::Timestamp;
 use anteroom_store::secret::GrantId;
-use anteroom_store::tables::{Endpoint, Event, Flow, Outcome};
+use anteroom_store::tables::{AwaitedStep, Endpoint, Event, Flow, Outcome};
 
 const OPEN_FLOWS: usize = 4096;
 const EVENTS_PER_FLOW: u32 = 200;
 const IDLE: Duration = Duration::from_mins(30);
 /// How long after discovery a caller's next request is taken to follow from it.
 const FOLLOW_UP: Duration = Duration::from_mins(2);
+/// How long the next step may take before the flow has stopped.
+const PROGRAMS_PATIENCE: Duration = Duration::from_secs(15);
+const PERSONS_PATIENCE: Duration = Duration::from_mins(5);
 
 /// An address and a User-Agent.
 type Caller = (String, String);
+
+/// What ties an event to others, beside what is stored of it.
+#[derive(Default)]
+pub(super) struct Ties {
+    pub grant_id: Option<GrantId>,
+    pub agent: String,
+    pub next: Option<Endpoint>,
+}
 
 pub(super) struct OpenFlow {
     pub flow: Flow,
@@ -29,6 +41,7 @@ pub(super) struct OpenFlow {
 pub(super) struct Flows {
     last_id: i64,
     open: BTreeMap<i64, OpenFlow>,
+    changed: BTreeSet<i64>,
     by_grant: HashMap<GrantId, i64>,
     by_client: HashMap<String, i64>,
     by_caller: HashMap<Caller, i64>,
@@ -40,12 +53,13 @@ impl Flows {
         Self { last_id, ..Self::default() }
     }
 
-    pub fn get(&self, id: i64) -> Option<&OpenFlow> {
-        self.open.get(&id)
+    /// The flows that have changed since this was last called.
+    pub fn take_changed(&mut self) -> Vec<&OpenFlow> {
+        std::mem::take(&mut self.changed).iter().filter_map(|id| self.open.get(id)).collect()
     }
 
     /// Sets the event's flow, and counts the event into it.
-    pub fn place(&mut self, event: &mut Event, grant_id: Option<GrantId>, agent: String) {
+    pub fn place(&mut self, event: &mut Event, Ties { grant_id, agent, next }: Ties) {
         let caller = (event.address.clone(), agent);
         let id = match self.find(event, grant_id.as_ref(), &caller) {
             Some(open) => open.flow.id,
@@ -55,8 +69,11 @@ impl Flows {
             }
         };
         event.flow_id = id;
+        self.settle_others(event, grant_id.as_ref(), &caller);
+        self.changed.insert(id);
         let open = self.open.entry(id).or_insert_with(|| OpenFlow::new(event));
         open.add(event);
+        open.await_next(event, next);
 
         match &open.flow.client_id {
             Some(client_id) => self.by_client.insert(client_id.clone(), id),
@@ -66,6 +83,27 @@ impl Flows {
             self.by_grant.insert(grant_id, id);
         }
         self.by_caller.insert(caller, id);
+    }
+
+    /// A client that goes on in another flow has not stopped in the one that it leaves: it read the
+    /// metadata and then used a grant that it had, or its flow was full.
+    fn settle_others(&mut self, event: &Event, grant_id: Option<&GrantId>, caller: &Caller) {
+        let Some(client_id) = &event.client_id else { return };
+        let flow = |id: Option<&i64>| Some(&self.open.get(id?)?.flow);
+        let is_lead_in =
+            |flow: &&Flow| flow.client_id.is_none() && event.at.since(flow.last_at) <= FOLLOW_UP;
+        let left = [
+            flow(self.by_caller.get(caller)).filter(is_lead_in),
+            flow(self.by_client.get(client_id)).filter(|flow| flow.events >= EVENTS_PER_FLOW),
+            flow(grant_id.and_then(|id| self.by_grant.get(id))),
+        ];
+        for id in left.map(|flow| Some(flow?.id)).into_iter().flatten() {
+            if let Some(open) = self.open.get_mut(&id).filter(|_| id != event.flow_id)
+                && open.flow.awaits.take().is_some()
+            {
+                self.changed.insert(id);
+            }
+        }
     }
 
     fn find(
@@ -78,8 +116,13 @@ impl Flows {
             self.open.get(id?).filter(|open| open.has_room(event.at, span))
         };
         let of_grant = within(grant_id.and_then(|id| self.by_grant.get(id)), IDLE);
-        let of_caller = within(self.by_caller.get(caller), FOLLOW_UP);
         let is_unnamed = |open: &&OpenFlow| open.flow.client_id.is_none();
+        let of_address =
+            within(self.unnamed_by_address.get(&caller.0), FOLLOW_UP).filter(is_unnamed);
+        // The Python SDK sends its User-Agent to the MCP server, and none for the metadata.
+        let of_caller = of_address
+            .filter(|open| caller.1.is_empty() && open.flow.outcome == Outcome::Challenged)
+            .or(within(self.by_caller.get(caller), FOLLOW_UP));
 
         let Some(client_id) = &event.client_id else {
             // Clients repeat discovery on their way from the callback to the token.
@@ -94,10 +137,9 @@ impl Flows {
         let lead_in = of_caller.filter(is_unnamed);
         of_grant.or(match event.endpoint {
             // The browser is another program than the client that did the discovery.
-            _ if begins_sign_in(event) => of_client
-                .filter(|open| !open.authorized)
-                .or(lead_in)
-                .or(within(self.unnamed_by_address.get(&caller.0), FOLLOW_UP).filter(is_unnamed)),
+            _ if begins_sign_in(event) => {
+                of_client.filter(|open| !open.authorized).or(lead_in).or(of_address)
+            }
             _ => of_client.or(lead_in),
         })
     }
@@ -142,6 +184,8 @@ impl OpenFlow {
             warnings: 0,
             outcome: first.outcome,
             summary: String::new(),
+            awaits: None,
+            stopped: None,
         };
         Self {
             flow,
@@ -154,6 +198,26 @@ impl OpenFlow {
 
     fn has_room(&self, now: Timestamp, span: Duration) -> bool {
         self.flow.events < EVENTS_PER_FLOW && now.since(self.flow.last_at) <= span
+    }
+
+    fn await_next(&mut self, event: &Event, next: Option<Endpoint>) {
+        let flow = &mut self.flow;
+        let awaited = flow.awaits.map(|awaited| awaited.step);
+        let step = match (&flow.client_id, &event.client_id) {
+            // Discovery that is repeated in the middle of a sign-in is no step of it.
+            (Some(_), None) if event.outcome != Outcome::Refused => return,
+            // OpenID libraries and resource servers read this when they start, and owe nothing more.
+            (None, _)
+                if flow.events == 1 && event.request.path.contains(paths::OPENID_METADATA) =>
+            {
+                None
+            }
+            (None, _) => next.map(|next| awaited.map_or(next, |awaited| awaited.max(next))),
+            _ => next,
+        };
+        let waits_for_person = matches!(step, Some(Endpoint::SignIn | Endpoint::Consent));
+        let patience = if waits_for_person { PERSONS_PATIENCE } else { PROGRAMS_PATIENCE };
+        flow.awaits = step.map(|step| AwaitedStep { step, until: event.at + patience });
     }
 
     fn add(&mut self, event: &Event) {

@@ -6,6 +6,7 @@ mod flows;
 mod known_secrets;
 mod redact;
 mod secrets;
+mod stops;
 mod trace;
 mod writer;
 

@@ -4,6 +4,7 @@ use anteroom_core::client::{Client, ClientKind};
 use anteroom_core::explain::Checks;
 use anteroom_core::{limits, text};
 use anteroom_store::secret::GrantId;
+use anteroom_store::tables::Endpoint;
 
 use super::known_secrets::KnownSecrets;
 
@@ -16,6 +17,8 @@ pub struct Trace {
     pub user: Option<String>,
     /// Ties the request to the others of its grant.
     pub grant_id: Option<GrantId>,
+    /// The request that should follow. If it does not come, the flow has stopped.
+    pub next: Option<Endpoint>,
     /// Keeps a request that is neither OAuth nor MCP, such as for a stylesheet, out of Activity.
     pub unrecorded: bool,
     pub(super) secrets: KnownSecrets,

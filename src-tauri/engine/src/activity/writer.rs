@@ -1,6 +1,6 @@
 //! The one task that redacts exchanges, groups them into flows and stores them.
 
-use std::collections::{BTreeSet, HashSet};
+use std::collections::HashSet;
 use std::sync::Arc;
 use std::sync::atomic::Ordering;
 use std::time::{Duration, Instant};
@@ -10,7 +10,8 @@ use anteroom_store::{Result, Store};
 use tokio::sync::mpsc;
 use tokio_util::sync::CancellationToken;
 
-use super::flows::Flows;
+use super::flows::{Flows, OpenFlow, Ties};
+use super::stops::Stops;
 use super::{Message, QUEUE, Recorder};
 
 const KEPT_EVENTS: i64 = 100_000;
@@ -42,8 +43,9 @@ impl Recorder {
 
         Ok(async move {
             let (mut due, mut client_secrets) = (Instant::now(), HashSet::new());
+            let mut stops = Stops::new(self.store.clone());
             loop {
-                let batch = next_batch(&mut queue, &stop).await;
+                let batch = stops.announce_during(next_batch(&mut queue, &stop)).await;
                 if batch.is_empty() {
                     return;
                 }
@@ -61,7 +63,10 @@ impl Recorder {
                         }
                         Message::Event(mut event) => {
                             event.id = id;
-                            flows.place(&mut event, None, id.to_string());
+                            flows.place(
+                                &mut event,
+                                Ties { agent: id.to_string(), ..Ties::default() },
+                            );
                             *event
                         }
                         Message::Exchange(exchange, _share) => {
@@ -72,7 +77,9 @@ impl Recorder {
                     last_event = id + (bytes_on_disk(&event, &json) / BYTES_PER_ID) as i64;
                     events.push((event, json));
                 }
-                if let Err(error) = write(&self.store, &events, &flows).await {
+                let changed = flows.take_changed();
+                changed.iter().for_each(|open| stops.expect(&open.flow));
+                if let Err(error) = write(&self.store, &events, &changed).await {
                     self.dropped.fetch_add(events.len() as u64, Ordering::Relaxed);
                     tracing::error!("Events were lost: {error}");
                 }
@@ -117,14 +124,12 @@ async fn next_batch(queue: &mut mpsc::Receiver<Message>, stop: &CancellationToke
     batch
 }
 
-async fn write(store: &Store, events: &[(Event, String)], flows: &Flows) -> Result<()> {
+async fn write(store: &Store, events: &[(Event, String)], flows: &[&OpenFlow]) -> Result<()> {
     let Some((last, _)) = events.last() else { return Ok(()) };
     let mut tx = store.write().await?;
     tx.add_events(events).await?;
-    let touched: BTreeSet<_> = events.iter().map(|(event, _)| event.flow_id).collect();
-    let touched = touched.into_iter().filter_map(|id| flows.get(id));
     let rows: Vec<_> =
-        touched.map(|open| (&open.flow, open.last_event, &open.reasons[..])).collect();
+        flows.iter().map(|open| (&open.flow, open.last_event, &open.reasons[..])).collect();
     tx.save_flows(&rows).await?;
     tx.remove_events_through(last.id - KEPT_EVENTS).await?;
     tx.commit().await

@@ -2,13 +2,14 @@
 
 use std::sync::Arc;
 
-use anteroom_core::cimd::{ClientIdUrl, document};
+use anteroom_core::cimd::{ClientIdUrl, document, pin};
 use anteroom_core::client::Client;
 use anteroom_core::explain::{Checks, Explanation, Reason, Refusal, Verdict};
 use anteroom_core::json;
 use anteroom_core::limits::DOCUMENT_BYTES;
 use anteroom_core::time::show_span;
 use anteroom_store::db::{Db, Topic};
+use anteroom_store::secret::Hash;
 use anteroom_store::tables::{ClientRecord, Sighting};
 
 use super::fetcher::{Fetched, may_reuse};
@@ -58,6 +59,8 @@ impl Resolver {
         let source = source.map_err(|error| error.map_refusal(explain))?;
         let mut client = judge(context, &id, &source, checks)?;
         self.verify_publisher(context, &mut client, checks).await?;
+        hold_to_pin(&mut self.store.read().await?, context, &mut client, source.bytes(), checks)
+            .await?;
         match known {
             Some(record) if record.client == client => Ok(record),
             _ => {
@@ -238,6 +241,21 @@ fn describe(fetched: &Fetched) -> String {
             show_span(fetched.lifetime.span())
         ),
     }
+}
+
+/// If the client's document is pinned, takes from the client what `document` newly allows.
+pub async fn hold_to_pin(
+    db: &mut Db,
+    context: &Context,
+    client: &mut Client,
+    document: &[u8],
+    checks: &mut Checks,
+) -> anteroom_store::Result<()> {
+    if let Some(approved) = db.pin(&client.id).await? {
+        let held = pin::hold(client, &approved.metadata, &context.policy.settings);
+        pin::warn(&held, &client.id, &Hash::hex_of(document), checks);
+    }
+    Ok(())
 }
 
 /// The built-in stand-in for `client_id`, if there is one and this caller may have it.

@@ -155,11 +155,13 @@ impl Clients {
         if lane == Lane::Stranger {
             let (one, all) = (&self.one_strangers_assertions, &self.all_strangers_assertions);
             let admitted = one.admit(&client.id, Quota::per_hour, ONE_STRANGERS_ASSERTIONS);
-            admitted.and_then(|()| all.admit("all", Quota::per_hour, ALL_STRANGERS_ASSERTIONS)).map_err(|wait| {
-                Reason::AssertionRateLimited
-                    .because("Too many assertions came with neither a code nor a grant.")
-                    .retry_after(wait)
-            })?;
+            admitted
+                .and_then(|()| all.admit("all", Quota::per_hour, ALL_STRANGERS_ASSERTIONS))
+                .map_err(|wait| {
+                    Reason::AssertionRateLimited
+                        .because("Too many assertions came with neither a code nor a grant.")
+                        .retry_after(wait)
+                })?;
         }
 
         let identity = format!("assertion {} {}", client.id, assertion.identity());

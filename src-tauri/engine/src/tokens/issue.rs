@@ -40,6 +40,9 @@ pub struct TokenResponse {
     /// An extension: why there is no refresh token.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub refresh_token_withheld: Option<String>,
+    /// Where the token is to be used.
+    #[serde(skip)]
+    pub resources: Vec<Resource>,
 }
 
 impl TokenResponse {
@@ -59,6 +62,7 @@ impl TokenResponse {
             id_token: None,
             withheld_scopes: Vec::new(),
             refresh_token_withheld: None,
+            resources: Vec::new(),
         }
     }
 
@@ -199,6 +203,7 @@ impl<'a> Issue<'a> {
                 .as_ref()
                 .map(|chain| refresh_token(&keys, &grant.id, chain, refresh_generation)),
             id_token: id_token.transpose()?,
+            resources,
             ..tokens.respond(&token, scopes).await?
         })
     }

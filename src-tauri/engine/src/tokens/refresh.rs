@@ -32,6 +32,11 @@ pub enum RefreshState {
     Replayed(Refusal),
 }
 
+impl RefreshState {
+    /// What Activity says of a repeat.
+    pub const REPEAT: &str = "A repeat within the grace, which gets the same successor";
+}
+
 fn message(grant_id: &GrantId, chain: &RefreshChain, generation: u64) -> String {
     format!("{grant_id} {} {generation}", chain.salt)
 }

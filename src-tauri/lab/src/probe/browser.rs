@@ -14,8 +14,8 @@ use super::Probe;
 use super::discovery::is_same_server;
 use super::form::Form;
 use super::sign_in::SignInError;
-use super::temporary::Given;
 use crate::agent::{Reply, parameter};
+use crate::temporary::Given;
 
 /// It is never visited: the sign-in ends when the browser is sent there.
 pub(super) const REDIRECT_URI: &str = "http://127.0.0.1/callback";
@@ -76,8 +76,8 @@ impl Probe<'_> {
         let query = GrantQuery {
             client_id: Some(client_id.clone()),
             user: Some(user.id.clone()),
-            offset: None,
             limit: Some(500),
+            ..GrantQuery::default()
         };
         browser.upstream = Some((client_id, Given::read(lab, query).await?));
         let request =

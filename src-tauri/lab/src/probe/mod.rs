@@ -25,7 +25,6 @@ mod report;
 mod scopes;
 mod sessions;
 mod sign_in;
-mod temporary;
 
 use std::sync::atomic::AtomicU32;
 use std::time::Instant;
@@ -42,11 +41,11 @@ use discovery::Authority;
 use dpop::Dpop;
 use gates::Gates;
 pub use report::{ProbeOptions, ProbeRemark, ProbeReport};
-use temporary::TemporaryRecords;
 use url::Url;
 
 use crate::agent::Agent;
 use crate::lab::Lab;
+use crate::temporary::TemporaryRecords;
 
 struct Probe<'a> {
     agent: Agent<'a>,

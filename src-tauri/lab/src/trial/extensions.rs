@@ -47,7 +47,7 @@ impl Lab {
         if let Some(TrustedIssuer { issuer, purpose, .. }) = trusted {
             self.remove_issuer(issuer, Some(purpose)).await?;
         }
-        Ok(run.end(outcome).await)
+        run.end(outcome).await
     }
 }
 
@@ -77,7 +77,6 @@ impl TrialRun<'_> {
     }
 
     async fn own_client(&mut self) -> Result<TestClient> {
-        self.step = "Use a client that the operator registered";
         let grants = GrantType::ALL.iter().filter(|&&grant| grant != GrantType::ClientCredentials);
         let draft = Draft {
             grant_types: Some(grants.copied().collect()),
@@ -85,9 +84,8 @@ impl TrialRun<'_> {
             resource: Some(CLIENT_RESOURCE.into()),
             ..Draft::default()
         };
-        let saved = self.agent.lab.trial_client(CLIENT_NAME, draft).await?;
-        self.done(format!("{}, with a secret", saved.row.client.id));
-        Ok(self.client(saved.row.client.id, saved.client_secret.map_or(Proof::None, Proof::Basic)))
+        let (client_id, proof) = self.add_client(CLIENT_NAME, draft).await?;
+        Ok(self.client(client_id, proof))
     }
 
     async fn trust(
@@ -201,6 +199,7 @@ impl TrialRun<'_> {
         });
         let request = self.agent.request(Method::POST, paths::REGISTER).json(&metadata);
         let registered = self.agent.expect(request, StatusCode::CREATED).await?;
+        self.temporary.clients.push(registered.member("client_id"));
         self.done(format!("The client is verified by {}", registered.member("verified_publisher")));
         let client = self.client(registered.member("client_id"), Proof::None);
         self.sign_in(&client, &[READ], &self.resource.clone()).await

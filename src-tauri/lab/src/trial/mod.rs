@@ -3,14 +3,12 @@
 
 mod extensions;
 
-use anteroom_admin::clients::SavedClient;
+use anteroom_core::client::ClientKind;
 use anteroom_core::client::user_defined::Draft;
-use anteroom_core::client::{ClientKind, ClientStatus};
 use anteroom_core::mcp::READ;
 use anteroom_core::paths;
 use anteroom_core::scope::Scopes;
 use anteroom_engine::context::RequestError;
-use anteroom_store::tables::ClientQuery;
 use anteroom_store::{Error, Result};
 pub use extensions::Extension;
 use reqwest::header::ACCEPT;
@@ -22,6 +20,7 @@ use ts_rs::TS;
 
 use crate::agent::{Agent, Proof, Reply, TestClient};
 use crate::lab::Lab;
+use crate::temporary::TemporaryRecords;
 
 const REDIRECT_URI: &str = "http://127.0.0.1/callback";
 /// RFC 2606 keeps `.example` from ever being anyone's.
@@ -33,6 +32,7 @@ pub struct Trial {
     /// The kind of client that it used. A workload, which has none, counts as user-defined.
     pub kind: ClientKind,
     pub succeeded: bool,
+    /// The client is removed when the trial ends. Its flow stays.
     pub client_id: Option<String>,
     pub flow_id: Option<i64>,
     /// Up to the first that failed. The last of a successful trial holds `whoami`'s answer.
@@ -51,6 +51,7 @@ struct TrialRun<'a> {
     /// The sample MCP server.
     resource: String,
     trial: Trial,
+    temporary: TemporaryRecords,
     /// The step that is under way.
     step: &'static str,
 }
@@ -59,28 +60,7 @@ impl Lab {
     pub async fn try_mechanism(&self, kind: ClientKind) -> Result<Trial> {
         let mut run = TrialRun::new(self, kind).await?;
         let outcome = run.run().await;
-        Ok(run.end(outcome).await)
-    }
-
-    /// The client of an earlier trial, or a new one.
-    async fn trial_client(&self, name: &str, draft: Draft) -> Result<SavedClient> {
-        let query = ClientQuery {
-            search: Some(name.into()),
-            kind: Some(ClientKind::UserDefined),
-            status: Some(ClientStatus::Active),
-            ..ClientQuery::default()
-        };
-        let mut found = self.list_clients(query).await?.rows.into_iter();
-        if let Some(row) = found.find(|row| row.client.name() == name) {
-            return self.show_secret(row.client.id).await;
-        }
-        let draft = Draft {
-            client_name: Some(name.into()),
-            redirect_uris: Some(vec![REDIRECT_URI.into()]),
-            scope: Some(READ.into()),
-            ..draft
-        };
-        self.add_client(draft).await
+        run.end(outcome).await
     }
 }
 
@@ -90,16 +70,38 @@ impl<'a> TrialRun<'a> {
             Trial { kind, succeeded: true, client_id: None, flow_id: None, steps: Vec::new() };
         let (agent, resource) =
             (Agent::new(lab, "Anteroom-Try-It").await?, lab.engine.policies.current().mcp());
-        Ok(Self { agent, resource: resource.to_string(), trial, step: "" })
+        Ok(Self {
+            agent,
+            resource: resource.to_string(),
+            trial,
+            temporary: TemporaryRecords::default(),
+            step: "",
+        })
     }
 
-    async fn end(mut self, outcome: Result<()>) -> Trial {
+    async fn end(mut self, outcome: Result<()>) -> Result<Trial> {
         if let Err(error) = outcome {
             self.trial.succeeded = false;
             self.done(error.message);
         }
         let flow_id = self.agent.last_event().await.map(|event| event.flow_id);
-        Trial { flow_id, ..self.trial }
+        self.temporary.remove(self.agent.lab).await?;
+        Ok(Trial { flow_id, ..self.trial })
+    }
+
+    async fn add_client(&mut self, name: &str, draft: Draft) -> Result<(String, Proof)> {
+        self.step = "Use a client that the operator registered";
+        let draft = Draft {
+            client_name: Some(name.into()),
+            redirect_uris: Some(vec![REDIRECT_URI.into()]),
+            scope: Some(READ.into()),
+            ..draft
+        };
+        let saved = self.agent.lab.add_client(draft).await?;
+        let client_id = saved.row.client.id;
+        self.temporary.clients.push(client_id.clone());
+        self.done(format!("{client_id}, with a secret"));
+        Ok((client_id, saved.client_secret.map_or(Proof::None, Proof::Basic)))
     }
 
     async fn run(&mut self) -> Result<()> {
@@ -177,27 +179,24 @@ impl<'a> TrialRun<'a> {
             "application_type": "native",
         });
         match self.trial.kind {
-            ClientKind::UserDefined => {
-                self.step = "Use a client that the operator registered";
-                let saved = lab.trial_client(USER_DEFINED_NAME, Draft::default()).await?;
-                self.done(format!("{}, with a secret", saved.row.client.id));
-                Ok((saved.row.client.id, saved.client_secret.map_or(Proof::None, Proof::Basic)))
-            }
+            ClientKind::UserDefined => self.add_client(USER_DEFINED_NAME, Draft::default()).await,
             ClientKind::Dcr => {
                 self.step = "Register";
                 let request = self.agent.request(Method::POST, paths::REGISTER).json(&metadata);
                 let client_id =
                     self.agent.expect(request, StatusCode::CREATED).await?.member("client_id");
+                self.temporary.clients.push(client_id.clone());
                 self.done(format!("The client registered itself as {client_id}"));
                 Ok((client_id, Proof::None))
             }
             ClientKind::Cimd => {
                 self.step = "Use a URL as the client id";
                 metadata["client_id"] = DOCUMENT_URL.into();
-                // An operator may have edited the document since the last trial, to see what happens.
+                // An operator may have written this document, to see what happens.
                 let documents = lab.list_local_documents().await?;
                 if !documents.iter().any(|document| document.client_id == DOCUMENT_URL) {
                     lab.save_local_document(format!("{metadata:#}")).await?;
+                    self.temporary.documents.push(DOCUMENT_URL.into());
                 }
                 self.done(format!("A local document stands in for {DOCUMENT_URL}"));
                 Ok((DOCUMENT_URL.into(), Proof::None))

@@ -44,6 +44,7 @@ pub fn typescript() -> String {
     let mut types = Declarations { config, seen: HashSet::new(), by_name: BTreeMap::new() };
     types.visit::<Error>();
     types.visit::<Topic>();
+    types.visit::<anteroom_store::tables::AuditAction>();
 
     macro_rules! members {
         ($($(#[doc = $doc:literal])* $name:ident($($arg:ident: $type:ty),*) -> $result:ty $(, reads [$($topic:ident),*])?;)+) => {

@@ -137,7 +137,7 @@ macro_rules! methods {
                 $(#[doc = $doc])*
                 pub async fn $name(&self, $($arg: $type),*) -> Result<$result> {
                     match &self.0 {
-                        Transport::InProcess(instance) => Box::pin(instance.lab.$name($($arg),*)).await,
+                        Transport::InProcess(instance) => Box::pin(instance.$name($($arg),*)).await,
                         Transport::Remote(remote) => {
                             remote.call(stringify!($name), json!({ $(stringify!($arg): $arg),* })).await
                         }

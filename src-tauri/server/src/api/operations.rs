@@ -10,7 +10,7 @@ macro_rules! operations {
         $then! {
             /// Addresses, counts and whatever awaits attention.
             status() -> Status, reads [Clients, Documents, Policy, Users, Faults];
-            /// Accepted and refused requests over the last `minutes`, ten years at most, in 60 equal buckets.
+            /// Accepted and refused requests, and stopped flows, over the last `minutes`, ten years at most, in 60 equal buckets.
             traffic(minutes: u32) -> Vec<TrafficBucket>, reads [Activity];
             /// Runs a real flow against this server, from the first 401 to a call of `whoami`.
             try_mechanism(kind: ClientKind) -> Trial;
@@ -61,6 +61,14 @@ macro_rules! operations {
             evict_document(url: String) -> ();
             /// Marks the document's security-relevant changes as seen.
             acknowledge_document(url: String) -> ();
+            /// The pinned documents, each with the version that waits for approval.
+            list_pins() -> Vec<Pin>, reads [Documents, Policy];
+            /// Approves a document as it was last seen. What later versions add waits for approval.
+            pin_document(url: String) -> Pin;
+            /// Lets a document's changes take effect at once again.
+            unpin_document(url: String) -> ();
+            /// Approves one version of a pinned document, named by its SHA-256: by default the latest.
+            approve_document(url: String, version: Option<String>) -> Pin;
             /// Every check of a URL or of JSON text. Nothing is cached or recorded.
             inspect_document(subject: Subject) -> Inspection, reads [Issuers, Policy];
             /// The documents that stand in for https URLs.
@@ -76,8 +84,14 @@ macro_rules! operations {
             list_events(query: EventQuery) -> Vec<Event>, reads [Activity];
             /// As `list_events`, but only the requests that were refused.
             list_refusals(query: EventQuery) -> Vec<Event>, reads [Activity];
-            /// A flow as redacted Markdown, for a bug tracker.
+            /// A flow with its sequence diagram and, if it has stopped, the likely causes.
+            get_flow(flow_id: i64) -> FlowDetail, reads [Activity];
+            /// A flow as redacted Markdown with a Mermaid diagram, for a bug tracker.
             flow_report(flow_id: i64) -> String, reads [];
+            /// A flow as the text of a redacted HAR file.
+            flow_har(flow_id: i64) -> String, reads [];
+            /// What a client's latest requests show of its habits.
+            report_card(client_id: String) -> ReportCard, reads [Activity, Clients];
             /// What a refusal's remedy would change.
             preview_remedy(remedy: Remedy) -> RemedyPreview, reads [Clients, Issuers, Policy];
             /// Carries out a refusal's remedy, all or nothing.
@@ -154,6 +168,15 @@ macro_rules! operations {
             add_fault(name: Fault, limits: FaultLimits) -> ActiveFault;
             /// Switches off one fault, or all. Returns how many ended.
             clear_faults(name: Option<Fault>) -> u64;
+
+            /// Begins to grade a client that a person operates, on a throwaway server. It ends any earlier sitting.
+            start_grading() -> Sitting;
+            /// The sitting that is under way, or the last one.
+            get_grading() -> Option<Sitting>, reads [Grading];
+            /// Judges the scenario that is under way, and begins the next.
+            next_scenario() -> Sitting;
+            /// Ends the sitting early, and stops its server.
+            stop_grading() -> Sitting;
 
             /// What `apply_config` would change. Fails just as it would, with a line for each mistake.
             check_config(file: ConfigFile) -> ConfigReport, reads [Clients, Documents, Gateways, Issuers, Policy, Users];

@@ -1,8 +1,11 @@
 //! Opens a data folder, and wires the layers together on it.
 
+mod grader;
 mod setup;
+mod sitting;
 
 use std::borrow::Cow;
+use std::ops::Deref;
 use std::path::PathBuf;
 use std::sync::Arc;
 
@@ -17,6 +20,9 @@ use anteroom_lab::Lab;
 use anteroom_store::files::Folder;
 use anteroom_store::tables::Frontend;
 use anteroom_store::{Result, Store};
+pub use grader::Grader;
+use sitting::Proctor;
+pub use sitting::{CurrentScenario, Sitting};
 
 use crate::port::OAuthPort;
 
@@ -47,6 +53,15 @@ pub type Assets = fn(&str) -> Option<Cow<'static, [u8]>>;
 pub(crate) struct Instance {
     pub lab: Lab,
     pub port: Arc<OAuthPort>,
+    proctor: Arc<Proctor>,
+}
+
+impl Deref for Instance {
+    type Target = Lab;
+
+    fn deref(&self) -> &Lab {
+        &self.lab
+    }
 }
 
 impl Instance {
@@ -70,7 +85,7 @@ impl Instance {
         let router = anteroom_endpoints::router(&engine, auto_approve);
         let port = Arc::new(OAuthPort::new(&engine, router.clone(), auto_approve));
         let operator = Operator::new(engine.clone(), port.clone(), Frontend::Cli);
-        Ok(Self { lab: Lab { operator, engine, router }, port })
+        Ok(Self { lab: Lab { operator, engine, router }, port, proctor: Arc::default() })
     }
 
     pub fn engine(&self) -> &Engine {

@@ -135,6 +135,7 @@ impl Server {
     /// Finishes the requests in flight, writes their events, and frees the data folder.
     pub async fn stop(self) {
         self.console.finish().await;
+        self.instance.dismiss_sitting().await;
         self.instance.port.stop().await;
         drop(self.stopping);
         self.background.close();

@@ -9,8 +9,8 @@ use std::sync::Arc;
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 pub(crate) use sql::{
-    Columns, Listing, Sql, UNREADABLE, and, and_search, on_conflict_update, read_all, read_listed,
-    read_one, search_text, unreadable_checks,
+    Columns, Listing, Sql, UNREADABLE, and, and_search, and_search_in, on_conflict_update,
+    read_all, read_listed, read_one, search_text, unreadable_checks,
 };
 use sqlx::pool::PoolConnection;
 use sqlx::{Sqlite, SqliteConnection, Transaction};
@@ -42,6 +42,7 @@ anteroom_core::words! {
         Faults = "faults",
         Backups = "backups",
         Issuers = "issuers",
+        Grading = "grading",
     }
 }
 

@@ -98,9 +98,18 @@ pub(crate) fn search_text<'a>(parts: impl IntoIterator<Item = &'a str>) -> Strin
 
 /// Every word has to occur somewhere in `search_text`.
 pub(crate) fn and_search(sql: &mut Sql, search: Option<&str>) {
+    and_search_in(sql, "search_text", search);
+}
+
+/// `text` is an expression whose value is in lower case.
+pub(crate) fn and_search_in(sql: &mut Sql, text: &'static str, search: Option<&str>) {
     for word in search.unwrap_or_default().to_lowercase().split_whitespace().take(10) {
         let literal = word.replace('!', "!!").replace('%', "!%").replace('_', "!_");
-        sql.push(" AND search_text LIKE ").push_bind(format!("%{literal}%")).push(" ESCAPE '!'");
+        sql.push(" AND ")
+            .push(text)
+            .push(" LIKE ")
+            .push_bind(format!("%{literal}%"))
+            .push(" ESCAPE '!'");
     }
 }
 

@@ -18,10 +18,11 @@ use crate::secret::{Hash, VaultEntry};
 
 /// Grants and consents refer to these, so a row that stays is updated and never deleted.
 const MERGED: [&str; 2] = ["users", "clients"];
-const REPLACED: [&str; 6] = [
+const REPLACED: [&str; 7] = [
     "client_counts",
     "initial_tokens",
     "local_documents",
+    "pins",
     "snapshots",
     "gateways",
     "trusted_issuers",

@@ -11,7 +11,7 @@ use ts_rs::TS;
 
 use super::client_record::metadata;
 use super::grants::GrantQuery;
-use crate::db::{Columns, Db, Listing, Page, Sql, Topic, Tx, and, read_one};
+use crate::db::{Columns, Db, Listing, Page, Sql, Topic, Tx, and, and_search_in, read_one};
 use crate::error::Result;
 use crate::secret::random_id;
 
@@ -77,6 +77,8 @@ impl Db {
         let filter = |sql: &mut Sql| {
             and(sql, "client_id = ", query.client_id.as_deref());
             and(sql, "user_id = ", query.user.as_deref().map(str::to_lowercase));
+            let text = "LOWER(search_text || ' ' || user_id || ' ' || resource || ' ' || scopes)";
+            and_search_in(sql, text, query.search.as_deref());
         };
         self.page(listing, filter, consent).await
     }

@@ -4,11 +4,11 @@ use anteroom_core::client::ClientKind;
 use anteroom_core::time::Timestamp;
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
-use sqlx::query;
 use sqlx::types::Json;
+use sqlx::{query, query_scalar};
 use ts_rs::TS;
 
-use super::events::Outcome;
+use super::events::{Endpoint, Outcome};
 use crate::db::{
     Db, Listing, Page, Sql, Tx, and, and_search, on_conflict_update, read_one, search_text,
 };
@@ -32,6 +32,26 @@ pub struct Flow {
     /// The latest event's outcome and summary.
     pub outcome: Outcome,
     pub summary: String,
+    /// The request that should come next.
+    #[serde(default)]
+    pub awaits: Option<AwaitedStep>,
+    /// The awaited step, once it is overdue.
+    #[serde(default)]
+    pub stopped: Option<Endpoint>,
+}
+
+#[derive(Debug, Clone, Copy, Serialize, Deserialize, JsonSchema, TS)]
+pub struct AwaitedStep {
+    pub step: Endpoint,
+    pub until: Timestamp,
+}
+
+impl Flow {
+    /// A flow stops by the passing of time, so that is decided when it is read.
+    fn at(self, now: Timestamp) -> Self {
+        let overdue = self.awaits.filter(|awaited| awaited.until <= now);
+        Self { stopped: overdue.map(|awaited| awaited.step), ..self }
+    }
 }
 
 #[derive(Debug, Clone, Default, Serialize, Deserialize, JsonSchema, TS)]
@@ -44,18 +64,20 @@ pub struct FlowQuery {
     pub kind: Option<ClientKind>,
     /// Only flows with a refusal, or only those without.
     pub refused: Option<bool>,
+    /// Only flows that have stopped, or only the others.
+    pub stopped: Option<bool>,
     pub offset: Option<u32>,
     pub limit: Option<u32>,
 }
 
 impl Db {
-    pub async fn flow(&mut self, id: i64) -> Result<Option<Flow>> {
+    pub async fn flow(&mut self, id: i64, now: Timestamp) -> Result<Option<Flow>> {
         let row =
             query("SELECT flow FROM flows WHERE id = $1").bind(id).fetch_optional(self.conn());
-        read_one(row.await?, |row| row.json("flow"))
+        Ok(read_one(row.await?, |row| row.json::<Flow>("flow"))?.map(|flow| flow.at(now)))
     }
 
-    pub async fn flows(&mut self, query: &FlowQuery) -> Result<Page<Flow>> {
+    pub async fn flows(&mut self, query: &FlowQuery, now: Timestamp) -> Result<Page<Flow>> {
         let (offset, limit) = (query.offset, query.limit);
         let listing =
             Listing { columns: "flow", from: "flows", order: "last_event DESC", offset, limit };
@@ -63,9 +85,23 @@ impl Db {
             and(sql, "client_id = ", query.client_id.as_deref());
             and(sql, "client_kind = ", query.kind.map(|kind| kind.as_str()));
             and(sql, "refused = ", query.refused);
+            match query.stopped {
+                Some(true) => and(sql, "stops_at <= ", Some(now.millis())),
+                Some(false) => and(sql, "COALESCE(stops_at, 9e18) > ", Some(now.millis())),
+                None => {}
+            }
             and_search(sql, query.search.as_deref());
         };
-        self.page(listing, filter, |row| row.json("flow")).await
+        let Page { rows, total } =
+            self.page(listing, filter, |row| row.json::<Flow>("flow")).await?;
+        Ok(Page { rows: rows.into_iter().map(|flow| flow.at(now)).collect(), total })
+    }
+
+    /// How many flows stopped from `from` until before `until`, and have not gone on.
+    pub async fn stopped_flows(&mut self, from: Timestamp, until: Timestamp) -> Result<u64> {
+        let count =
+            query_scalar("SELECT COUNT(*) FROM flows WHERE stops_at >= $1 AND stops_at < $2");
+        Ok(count.bind(from.millis()).bind(until.millis()).fetch_one(self.conn()).await?)
     }
 }
 
@@ -73,7 +109,7 @@ impl Tx {
     /// Each flow comes with its last event, and the reasons for which it was refused.
     pub async fn save_flows(&mut self, flows: &[(&Flow, i64, &[&str])]) -> Result<()> {
         let mut sql = Sql::new(
-            "INSERT INTO flows (id, last_event, client_id, client_kind, refused, search_text, flow) ",
+            "INSERT INTO flows (id, last_event, client_id, client_kind, refused, stops_at, search_text, flow) ",
         );
         sql.push_values(flows, |mut row, &(flow, last_event, reasons)| {
             let named = [&flow.user, &flow.client_name, &flow.client_id].into_iter().flatten();
@@ -83,10 +119,19 @@ impl Tx {
                 .push_bind(&flow.client_id)
                 .push_bind(flow.client_kind.map(|kind| kind.as_str()))
                 .push_bind(flow.refusals > 0)
+                .push_bind(flow.awaits.map(|awaited| awaited.until.millis()))
                 .push_bind(search_text(reasons.iter().copied().chain(words)))
                 .push_bind(Json(flow));
         });
-        let columns = ["last_event", "client_id", "client_kind", "refused", "search_text", "flow"];
+        let columns = [
+            "last_event",
+            "client_id",
+            "client_kind",
+            "refused",
+            "stops_at",
+            "search_text",
+            "flow",
+        ];
         on_conflict_update(&mut sql, &columns);
         sql.build().persistent(false).execute(self.conn()).await?;
         Ok(())

@@ -13,7 +13,7 @@ use sqlx::types::Json;
 use sqlx::{query, query_scalar};
 use ts_rs::TS;
 
-use crate::db::{Columns, Db, Listing, Page, Sql, Topic, Tx, and, read_one};
+use crate::db::{Columns, Db, Listing, Page, Sql, Topic, Tx, and, and_search_in, read_one};
 use crate::error::Result;
 use crate::secret::{GrantId, Hash, random_id};
 
@@ -27,6 +27,8 @@ const SLOWEST_REQUEST: Duration = Duration::from_mins(10);
 #[serde(default, deny_unknown_fields)]
 #[ts(optional_fields)]
 pub struct GrantQuery {
+    /// Part of a client's name, id or redirect URI, a user, a resource or a scope.
+    pub search: Option<String>,
     pub client_id: Option<String>,
     pub user: Option<String>,
     pub offset: Option<u32>,
@@ -173,6 +175,8 @@ impl Db {
             and(sql, "grants.last_used_at IS NOT NULL AND expires_at > ", Some(now.millis()));
             and(sql, "client_id = ", query.client_id.as_deref());
             and(sql, "user_id = ", query.user.as_deref().map(str::to_lowercase));
+            let text = "LOWER(COALESCE(search_text, '') || ' ' || user_id || resources || (scopes ->> 'granted'))";
+            and_search_in(sql, text, query.search.as_deref());
         };
         self.page(listing, filter, grant_row).await
     }

@@ -1,11 +1,24 @@
+<script lang="ts" module>
+  const VIEWS = [
+    { value: false, label: "Steps" },
+    { value: true, label: "Diagram" },
+  ];
+
+  // Stays the same from flow to flow, for comparing them with the arrow keys.
+  let drawn = $state(false);
+</script>
+
 <script lang="ts">
-  import type { Outcome } from "@/api";
-  import { ClipboardList, SearchX } from "@/icons";
+  import { tick } from "svelte";
+  import { call, type Outcome } from "@/api";
+  import { ClipboardList, Download, SearchX } from "@/icons";
   import { KindBadge } from "@/oauth";
-  import { href, live, route } from "@/state";
-  import { Button, Empty, Loaded, Pane, Time } from "@/widgets";
+  import { download, href, live, route } from "@/state";
+  import { Button, Empty, Loaded, Pane, Segmented, Time } from "@/widgets";
+  import Diagram from "./Diagram.svelte";
   import ReportDialog from "./ReportDialog.svelte";
   import Step from "./Step.svelte";
+  import StopNotice from "./StopNotice.svelte";
 
   const PAGE = 100;
 
@@ -21,6 +34,25 @@
   const first = $derived(events.value?.[0]);
   const last = (outcome: Outcome) => events.value?.findLast((event) => event.outcome === outcome);
   const telling = $derived(last("refused") ?? last("warned"));
+  const detail = live("get_flow", () => ({ flow_id: id }), { paused: () => paused });
+
+  const steps: Record<number, Step> = $state({});
+  let wanted = $state<number>();
+
+  function openStep(event: number) {
+    if (!events.value?.some(({ id }) => id === event)) limit = detail.value?.flow.events ?? limit;
+    [drawn, wanted] = [false, event];
+  }
+
+  $effect(() => {
+    const step = wanted === undefined ? undefined : steps[wanted];
+    if (!step) return;
+    wanted = undefined;
+    void tick().then(() => step.show());
+  });
+
+  const saveHar = () =>
+    download(`anteroom-flow-${id}.har`, () => call("flow_har", { flow_id: id }));
 </script>
 
 <Pane
@@ -38,16 +70,25 @@
   {/snippet}
   {#snippet actions()}
     <Button icon={ClipboardList} onclick={() => (reporting = true)}>Report</Button>
+    <Button icon={Download} label="Save as HAR" onclick={saveHar} />
   {/snippet}
+
+  {#if detail.value?.stop}<StopNotice stop={detail.value.stop} />{/if}
+  {#if first}<div class="row">
+      <Segmented label="View" choices={VIEWS} bind:value={drawn} />
+    </div>{/if}
 
   <Loaded from={events}>
     {#snippet children(events)}
-      {#if events.length === limit}
+      {#if !drawn && events.length < (detail.value?.flow.events ?? 0) && events.length === limit}
         <div><Button onclick={() => (limit += PAGE)}>Show earlier requests</Button></div>
       {/if}
-      {#if first}
+      {#if drawn && detail.value}
+        <Diagram arrows={detail.value.arrows} onopen={openStep} />
+      {:else if first}
         <ol aria-label="Timeline">
           {#each events as event (event.id)}<Step
+              bind:this={steps[event.id]}
               {event}
               start={first.at}
               telling={event === telling}

@@ -1,7 +1,7 @@
 <script lang="ts">
   import type { ClientKind, Flow } from "@/api";
   import { Activity, Pause, Play, SearchX, X } from "@/icons";
-  import { KIND_FILTER, KindBadge, OUTCOMES } from "@/oauth";
+  import { flowLook, flowSummary, KIND_FILTER, KindBadge } from "@/oauth";
   import { href, paged, route } from "@/state";
   import { number } from "@/text/words";
   import {
@@ -20,35 +20,47 @@
   } from "@/widgets";
   import FlowPane from "./FlowPane.svelte";
 
-  const OUTCOME_FILTER = [
-    { value: undefined, label: "All" },
-    { value: "true", label: "Refused" },
-    { value: "false", label: "Clean" },
-  ];
+  /** Each choice, as the address's parameters. */
+  const OUTCOMES = {
+    All: { refused: undefined, stopped: undefined },
+    Refused: { refused: "true", stopped: undefined },
+    Stopped: { refused: undefined, stopped: "true" },
+    Clean: { refused: "false", stopped: "false" },
+  };
+  const OUTCOME_FILTER = Object.entries(OUTCOMES).map(([label, value]) => ({ value, label }));
+  const flag = (word?: string) => (word === undefined ? undefined : word === "true");
 
   let search = $state("");
   let kind = $state<ClientKind>();
   let paused = $state(false);
 
-  const { flow, client, refused } = $derived(route.params);
+  const { flow, client, refused, stopped } = $derived(route.params);
   const query = $derived({
     search: search.trim() || undefined,
     kind,
     client_id: client,
-    refused: refused === undefined ? undefined : refused === "true",
+    refused: flag(refused),
+    stopped: flag(stopped),
   });
+  const outcome = $derived(
+    Object.values(OUTCOMES).find((it) => it.refused === refused && it.stopped === stopped) ??
+      OUTCOMES.All,
+  );
   const filtered = $derived(Object.values(query).some((value) => value !== undefined));
   const rows = paged("list_flows", () => query, { paused: () => paused });
 
   function clearFilters() {
     [search, kind] = ["", undefined];
-    route.set({ client: null, refused: null });
+    route.set({ client: null, refused: null, stopped: null });
   }
 </script>
 
 {#snippet name(row: Flow)}
-  <Mark {...OUTCOMES[row.outcome]} />
-  <TwoLines title={row.client_name ?? row.client_id ?? "Unidentified client"} detail={row.summary}>
+  <Mark {...flowLook(row)} />
+  <TwoLines
+    title={row.client_name ?? row.client_id ?? "Unidentified client"}
+    detail={flowSummary(row)}
+  >
     {#if row.refusals && row.outcome !== "refused"}<Badge
         tone="bad"
         label="{number(row.refusals)} refused"
@@ -68,7 +80,7 @@
   <Segmented
     label="Outcome"
     choices={OUTCOME_FILTER}
-    bind:value={() => refused, (refused) => route.set({ refused })}
+    bind:value={() => outcome, (chosen) => route.set(chosen)}
   />
   {#if client}<Button icon={X} title={client} onclick={() => route.set({ client: null })}>
       One client only

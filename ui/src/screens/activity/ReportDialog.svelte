@@ -14,7 +14,7 @@
 <Dialog
   wide
   title="Report for a bug tracker"
-  description="This flow as Markdown. Secrets, codes and tokens are redacted."
+  description="This flow as Markdown, with a Mermaid diagram. Secrets, codes and tokens are redacted."
   submit={{ label: "Copy the report", run, disabled: !report.value }}
   {onclose}
 >

@@ -1,31 +1,10 @@
 <script lang="ts">
-  import { untrack } from "svelte";
-  import type { Endpoint, Event, Timestamp } from "@/api";
+  import { tick, untrack } from "svelte";
+  import type { Event, Timestamp } from "@/api";
   import { ChevronRight } from "@/icons";
-  import { CheckList, OUTCOMES } from "@/oauth";
+  import { CheckList, ENDPOINTS, Exchange, OUTCOMES } from "@/oauth";
   import { exact, milliseconds, span } from "@/text/time";
   import { Disclosure, Mark } from "@/widgets";
-  import Exchange from "./Exchange.svelte";
-
-  const ENDPOINTS: Record<Endpoint, string> = {
-    resource_metadata: "Resource",
-    discovery: "Discovery",
-    keys: "Keys",
-    register: "Registration",
-    authorize: "Authorization",
-    sign_in: "Sign-in",
-    consent: "Consent",
-    par: "Push",
-    device_authorization: "Device",
-    logout: "Logout",
-    token: "Token",
-    userinfo: "User info",
-    revoke: "Revocation",
-    introspect: "Introspection",
-    mcp: "MCP",
-    probe: "Probe",
-    other: "Request",
-  };
 
   interface Props {
     event: Event;
@@ -42,12 +21,21 @@
   function reveal(step: Element) {
     if (untrack(() => open)) step.scrollIntoView({ block: "nearest" });
   }
+
+  let button: HTMLElement;
+
+  export async function show() {
+    open = true;
+    await tick();
+    button.focus({ preventScroll: true });
+    button.closest("li")?.scrollIntoView({ block: "nearest" });
+  }
 </script>
 
 <li {@attach reveal}>
   <span class="node"><Mark {...OUTCOMES[event.outcome]} /></span>
   <div class="stack grow">
-    <button class="row" aria-expanded={open} onclick={() => (open = !open)}>
+    <button bind:this={button} class="row" aria-expanded={open} onclick={() => (open = !open)}>
       <strong>{ENDPOINTS[event.endpoint]}</strong>
       <span class="muted truncate grow" title={event.summary}>{event.summary}</span>
       <code class="muted">{event.response.status}</code>

@@ -1,4 +1,4 @@
-import { Activity, CircleX } from "@/icons";
+import { Activity, CirclePause, CircleX } from "@/icons";
 import { href } from "@/state";
 import type { Screen } from "../screen";
 import Flows from "./Flows.svelte";
@@ -11,5 +11,6 @@ export const activity: Screen = {
   views: [{ title: "Activity", path: "activity", component: Flows }],
   commands: [
     { title: "Show refusals", icon: CircleX, href: href("activity", { refused: "true" }) },
+    { title: "Show stopped flows", icon: CirclePause, href: href("activity", { stopped: "true" }) },
   ],
 };

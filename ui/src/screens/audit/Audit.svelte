@@ -18,8 +18,10 @@
     Table,
     Time,
     Toolbar,
+    TwoLines,
   } from "@/widgets";
   import BeforeAfter from "./BeforeAfter.svelte";
+  import { sentence } from "./sentences";
 
   const ACTORS = [
     { value: undefined, label: "Everyone" },
@@ -50,7 +52,11 @@
   }
 </script>
 
-{#snippet action(entry: AuditEntry)}<code class="medium truncate">{entry.action}</code>{/snippet}
+{#snippet action(entry: AuditEntry)}<TwoLines
+    mono
+    title={sentence(entry.action)}
+    detail={entry.action}
+  />{/snippet}
 {#snippet subject(entry: AuditEntry)}
   {@const name = nameOf(entry)}
   <span class="truncate" title={entry.subject}>
@@ -83,15 +89,16 @@
 
 <Split share="40%">
   <Table
+    tall
     label="Audit log"
     {rows}
     current={open && String(open.id)}
     key={(entry) => String(entry.id)}
     columns={[
-      { label: "Action", cell: action, width: 136 },
-      { label: "Subject", cell: subject, from: 300 },
-      { label: "Actor", cell: actor, width: 150, from: 600 },
-      { label: "When", cell: when, width: 60, from: 420 },
+      { label: "Action", cell: action, width: 250 },
+      { label: "Subject", cell: subject, from: 460 },
+      { label: "Actor", cell: actor, width: 150, from: 740 },
+      { label: "When", cell: when, width: 60, from: 360 },
     ]}
     onopen={(entry) => (open = entry)}
   >
@@ -112,8 +119,9 @@
     {/snippet}
   </Table>
   {#if open}
-    <Pane title={open.action} onclose={() => (open = undefined)}>
+    <Pane title={sentence(open.action)} onclose={() => (open = undefined)}>
       <Facts>
+        <Fact name="Action"><code>{open.action}</code></Fact>
         <Fact name="Subject"><Identifier text={open.subject} what="subject" /></Fact>
         <Fact name="Actor">{open.actor}</Fact>
         <Fact name="When">{exact(open.at)}</Fact>

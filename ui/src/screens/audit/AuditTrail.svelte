@@ -6,6 +6,7 @@
   import { count } from "@/text/words";
   import { Disclosure, Empty, Loaded } from "@/widgets";
   import BeforeAfter from "./BeforeAfter.svelte";
+  import { sentence } from "./sentences";
 
   const { subject }: { subject: string } = $props();
   const trail = live("list_audit", () => ({ query: { subject, limit: 20 } }));
@@ -17,7 +18,9 @@
       <ul class="entries card divided">
         {#each rows as entry (entry.id)}
           <li>
-            <Disclosure title="{entry.action} by {entry.actor}, {relative(entry.at, clock.now)}">
+            <Disclosure
+              title="{sentence(entry.action)} ({entry.actor}, {relative(entry.at, clock.now)})"
+            >
               <BeforeAfter {entry} />
             </Disclosure>
           </li>

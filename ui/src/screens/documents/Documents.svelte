@@ -1,6 +1,6 @@
 <script lang="ts">
   import type { DocumentRow } from "@/api";
-  import { FileJson, FilePlus, SearchX, TriangleAlert } from "@/icons";
+  import { FileJson, FilePlus, Hourglass, Pin, SearchX, TriangleAlert } from "@/icons";
   import { acceptance } from "@/oauth";
   import { href, live, route, whole } from "@/state";
   import { includes } from "@/text/words";
@@ -21,6 +21,8 @@
 
   let search = $state("");
   const documents = live("list_documents");
+  const pins = live("list_pins");
+  const pinOf = (row: DocumentRow) => pins.value?.find(({ url }) => url === row.url);
   const rows = whole(documents, (row) => includes(`${row.client_name ?? ""} ${row.url}`, search));
   const open = $derived(documents.value?.find(({ url }) => url === route.params.url));
 </script>
@@ -28,7 +30,13 @@
 {#snippet name(row: DocumentRow)}
   <Mark {...acceptance(row.accepted)} />
   <TwoLines mono title={row.client_name ?? "Unnamed"} detail={row.url}>
-    {#if row.changed}<Badge tone="warn" icon={TriangleAlert} label="Changed" />{/if}
+    {#if pinOf(row)?.waiting}
+      <Badge tone="warn" icon={Hourglass} label="Awaits approval" />
+    {:else if row.changed}
+      <Badge tone="warn" icon={TriangleAlert} label="Changed" />
+    {:else if pinOf(row)}
+      <Badge icon={Pin} label="Pinned" />
+    {/if}
   </TwoLines>
 {/snippet}
 {#snippet cache(row: DocumentRow)}<CacheState {row} />{/snippet}
@@ -74,5 +82,5 @@
       {/if}
     {/snippet}
   </Table>
-  {#if open}{#key open.url}<DocumentPane row={open} />{/key}{/if}
+  {#if open}{#key open.url}<DocumentPane row={open} pin={pinOf(open)} />{/key}{/if}
 </Split>

@@ -54,7 +54,7 @@
 <style>
   li {
     display: grid;
-    grid-template-columns: 150px minmax(0, 1fr) auto;
+    grid-template-columns: 190px minmax(0, 1fr) auto;
     align-items: start;
     gap: var(--s4);
     padding: 10px var(--s4);

@@ -1,11 +1,19 @@
 <script lang="ts">
-  import { call, type FaultDescription } from "@/api";
+  import { call, type FaultDescription, type FaultGroup } from "@/api";
   import { SearchX, ZapOff } from "@/icons";
   import { attempt, live } from "@/state";
   import { includes } from "@/text/words";
-  import { Button, Empty, FailureNotice, Loaded, Page, Search, Toolbar } from "@/widgets";
+  import { Button, Empty, FailureNotice, Loaded, Page, Search, Section, Toolbar } from "@/widgets";
   import FaultRow from "./FaultRow.svelte";
   import LimitsDialog from "./LimitsDialog.svelte";
+
+  const GROUPS: [FaultGroup, string, string][] = [
+    ["discovery", "Discovery", "What a client reads before it signs in"],
+    ["callback", "The callback", "What the browser brings back"],
+    ["token", "The token endpoint", "Codes, refreshes and outages"],
+    ["mcp_server", "The MCP server", "Its challenges"],
+    ["resource_server", "For your own MCP server", "What it needs in order to check a token"],
+  ];
 
   const catalogue = live("describe_faults");
   const active = live("list_faults");
@@ -18,7 +26,7 @@
 
 <Toolbar>
   <Search label="Search faults" bind:value={search} />
-  <p class="muted">Faults end when the server stops.</p>
+  <p class="muted">Break things on purpose. Faults end when the server stops.</p>
   {#snippet actions()}
     <Button icon={ZapOff} disabled={!active.value?.length} onclick={clear}>Clear all</Button>
   {/snippet}
@@ -29,15 +37,22 @@
     {#snippet children(faults)}
       <FailureNotice failure={active.failure} />
       {#if faults.some(matches)}
-        <ul class="card divided">
-          {#each faults.filter(matches) as fault (fault.name)}
-            <FaultRow
-              {fault}
-              active={active.value?.filter(({ name }) => name === fault.name) ?? []}
-              onlimit={() => (limiting = fault)}
-            />
-          {/each}
-        </ul>
+        {#each GROUPS as [group, title, hint] (group)}
+          {@const found = faults.filter((fault) => fault.group === group && matches(fault))}
+          {#if found.length}
+            <Section {title} {hint}>
+              <ul class="card divided">
+                {#each found as fault (fault.name)}
+                  <FaultRow
+                    {fault}
+                    active={active.value?.filter(({ name }) => name === fault.name) ?? []}
+                    onlimit={() => (limiting = fault)}
+                  />
+                {/each}
+              </ul>
+            </Section>
+          {/if}
+        {/each}
       {:else}
         <Empty icon={SearchX} title="No fault matches" text="Search looks at names and effects." />
       {/if}

@@ -10,7 +10,24 @@
   import TryIt from "./TryIt.svelte";
 
   const server = useServer();
+  const { user_defined, dcr, cimd } = server.status.clients;
+  // Until a client is known, the next step matters more than the counts.
+  // It is decided once, so that nothing moves under the pointer.
+  const isNew = user_defined + dcr + cimd === 0;
 </script>
+
+{#snippet connect()}
+  <Section title="Connect your client" hint="It needs nothing but the MCP URL">
+    <div class="setups card"><Snippets setups={mcpSetups(server.status.mcp)} /></div>
+  </Section>
+{/snippet}
+
+{#snippet figures()}
+  <div class="top">
+    <div class="card divided"><ServerFacts /><ClientCounts /></div>
+    <Traffic />
+  </div>
+{/snippet}
 
 <Page>
   {#if server.status.attention.length}
@@ -26,16 +43,9 @@
     </ul>
   {/if}
 
-  <div class="top">
-    <div class="card divided"><ServerFacts /><ClientCounts /></div>
-    <Traffic />
-  </div>
-
+  {#if isNew}{@render connect()}{:else}{@render figures()}{/if}
   <TryIt />
-
-  <Section title="Connect your client" hint="It needs nothing but the MCP URL">
-    <div class="setups card"><Snippets setups={mcpSetups(server.status.mcp)} /></div>
-  </Section>
+  {#if isNew}{@render figures()}{:else}{@render connect()}{/if}
 </Page>
 
 <style>

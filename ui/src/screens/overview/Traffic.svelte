@@ -1,5 +1,5 @@
 <script lang="ts">
-  import { OUTCOMES } from "@/oauth";
+  import { OUTCOMES, STOPPED } from "@/oauth";
   import { href, live } from "@/state";
   import { timeOfDay } from "@/text/time";
   import { number } from "@/text/words";
@@ -30,13 +30,21 @@
     {#snippet children(buckets)}
       {@const accepted = buckets.reduce((sum, bucket) => sum + bucket.accepted, 0)}
       {@const refused = buckets.reduce((sum, bucket) => sum + bucket.refused, 0)}
+      {@const stopped = buckets.reduce((sum, bucket) => sum + bucket.stopped, 0)}
       {@const peak = Math.max(4, ...buckets.map((bucket) => bucket.accepted + bucket.refused))}
-      <div class="totals row">
+      <div class="totals row wrap">
         <a class="row" href={href("activity")}>
           <Mark {...OUTCOMES.accepted} /><span><strong>{number(accepted)}</strong> accepted</span>
         </a>
         <a class="row" href={href("activity", { refused: "true" })}>
           <Mark {...OUTCOMES.refused} /><span><strong>{number(refused)}</strong> refused</span>
+        </a>
+        <a
+          class="row"
+          href={href("activity", { stopped: "true" })}
+          title="Flows in which the client gave up"
+        >
+          <Mark {...STOPPED} /><span><strong>{number(stopped)}</strong> stopped</span>
         </a>
       </div>
       <div class="chart" role="img" aria-label="{accepted} accepted and {refused} refused requests">
@@ -65,7 +73,7 @@
   }
 
   .totals {
-    gap: var(--s4);
+    gap: 0 var(--s4);
 
     a {
       gap: 6px;

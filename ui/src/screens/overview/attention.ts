@@ -4,6 +4,7 @@ import { href } from "@/state";
 const WAYS: Record<Concern, { label: string; href: string }> = {
   pending_clients: { label: "Review", href: href("clients", { status: "pending" }) },
   changed_documents: { label: "See the changes", href: href("documents") },
+  held_documents: { label: "Review", href: href("documents") },
   risky_setting: { label: "Open the setting", href: href("policy") },
   faults_active: { label: "See the faults", href: href("faults") },
   no_password: { label: "Set a password", href: href("users") },

@@ -1,9 +1,10 @@
 <script lang="ts">
-  import type { SettingRow, Source } from "@/api";
+  import type { ClientKind, Setting, SettingRow, Source } from "@/api";
   import { CircleX, Lock, TriangleAlert } from "@/icons";
   import { live } from "@/state";
   import { Badge, Select, Switch } from "@/widgets";
   import { changeOf, drafts, edit } from "./drafts.svelte";
+  import ScopeChoices from "./ScopeChoices.svelte";
   import { titleOf } from "./titles";
 
   const SOURCES: Record<Source, string> = {
@@ -12,6 +13,11 @@
     config: "Set by the config file",
     environment: "Set by the environment",
     flag: "Set by a flag",
+  };
+
+  const SCOPE_LISTS: Partial<Record<Setting, ClientKind>> = {
+    OAUTH_CIMD_ALLOWED_SCOPES: "cimd",
+    OAUTH_DCR_ALLOWED_SCOPES: "dcr",
   };
 
   const { row, onenter }: { row: SettingRow; onenter: () => void } = $props();
@@ -24,6 +30,8 @@
     const change = changeOf(row);
     return change && !chosen ? { changes: [change] } : null;
   });
+  const kind = $derived(SCOPE_LISTS[row.name]);
+  const isDefault = $derived(draft === null || (draft === undefined && row.source === "default"));
   const control = $derived({ id, disabled: row.locked, "aria-describedby": `${id}-meaning` });
 </script>
 
@@ -34,6 +42,14 @@
       <code class="muted">{row.name}</code>
     </div>
     <p id="{id}-meaning" class="muted">{row.meaning}</p>
+    {#if kind}
+      <ScopeChoices
+        {kind}
+        list={isDefault ? undefined : value}
+        disabled={row.locked}
+        onchange={(list) => edit(row, list)}
+      />
+    {/if}
     {#if row.risk && value === "true"}
       <p class="note toned" data-tone="warn"><TriangleAlert />{row.risk}</p>
     {/if}

@@ -6,6 +6,7 @@
   import { count } from "@/text/words";
   import { Badge, Button, Notice, Section } from "@/widgets";
   import { KNOWN_CLIENTS } from "./clients";
+  import Earlier from "./Earlier.svelte";
   import Remarks from "./Remarks.svelte";
 
   const GROUPS: [Verdict, string, string][] = [
@@ -33,6 +34,8 @@
     </Button>
   {/snippet}
 </Notice>
+
+<Earlier {report} />
 
 {#each GROUPS as [verdict, title, hint] (verdict)}
   {@const checks = found(verdict)}

@@ -1,6 +1,6 @@
 <script lang="ts">
   import type { Consent } from "@/api";
-  import { Handshake } from "@/icons";
+  import { Handshake, SearchX } from "@/icons";
   import { ClientLink } from "@/oauth";
   import { paged } from "@/state";
   import { Button, Empty, Table, Time, Toolbar } from "@/widgets";
@@ -41,10 +41,18 @@
   ]}
 >
   {#snippet empty()}
-    <Empty
-      icon={Handshake}
-      title="No remembered consents"
-      text="Sign in with a client and press Allow. The answer is remembered here, so that the user is not asked again."
-    />
+    {#if holder().search}
+      <Empty
+        icon={SearchX}
+        title="No consent matches"
+        text="Search looks at clients, users, scopes and resources."
+      />
+    {:else}
+      <Empty
+        icon={Handshake}
+        title="No remembered consents"
+        text="Sign in with a client and press Allow. The answer is remembered here, so that the user is not asked again."
+      />
+    {/if}
   {/snippet}
 </Table>

@@ -1,6 +1,6 @@
 <script lang="ts">
   import type { GrantRow } from "@/api";
-  import { KeyRound, Stamp } from "@/icons";
+  import { KeyRound, SearchX, Stamp } from "@/icons";
   import { ClientLink } from "@/oauth";
   import { href, paged } from "@/state";
   import { Button, Empty, Table, Time, Toolbar } from "@/widgets";
@@ -57,10 +57,18 @@
   ]}
 >
   {#snippet empty()}
-    <Empty
-      icon={KeyRound}
-      title="No grants"
-      text="A grant is what one sign-in gave one client. Sign in with a client, or mint a test token."
-    />
+    {#if holder().search}
+      <Empty
+        icon={SearchX}
+        title="No grant matches"
+        text="Search looks at clients, users, scopes and resources."
+      />
+    {:else}
+      <Empty
+        icon={KeyRound}
+        title="No grants"
+        text="A grant is what one sign-in gave one client. Sign in with a client, or mint a test token."
+      />
+    {/if}
   {/snippet}
 </Table>

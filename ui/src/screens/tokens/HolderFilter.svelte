@@ -1,4 +1,4 @@
-<!-- @component Narrows grants or consents to one user or client, by the address's parameters. -->
+<!-- @component Narrows grants or consents to a search, a user or a client, by the address's parameters. -->
 <script lang="ts" module>
   import type { GrantQuery } from "@/api";
   import { live, route } from "@/state";
@@ -6,12 +6,13 @@
   export const holder = (): GrantQuery => ({
     user: route.params.user,
     client_id: route.params.client,
+    search: route.params.search?.trim() || undefined,
   });
 </script>
 
 <script lang="ts">
   import { X } from "@/icons";
-  import { Button, Select } from "@/widgets";
+  import { Button, Search, Select } from "@/widgets";
 
   const users = live("list_users");
   const choices = $derived([
@@ -20,6 +21,10 @@
   ]);
 </script>
 
+<Search
+  label="Search clients, users and scopes"
+  bind:value={() => route.params.search ?? "", (search) => route.set({ search: search || null })}
+/>
 <Select
   aria-label="User"
   {choices}

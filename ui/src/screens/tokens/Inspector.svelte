@@ -16,6 +16,7 @@
     Workbench,
   } from "@/widgets";
   import MintDialog from "./MintDialog.svelte";
+  import Times from "./Times.svelte";
 
   const NAMES: Record<TokenKind, string> = {
     access_token: "access token",
@@ -67,6 +68,7 @@
           </Notice>
           <CheckList {checks} />
           {#if claims}
+            <Times {claims} />
             <Section title="Claims"><Code highlight text={pretty(claims)} what="claims" /></Section>
           {/if}
         {/snippet}

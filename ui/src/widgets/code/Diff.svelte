@@ -7,9 +7,11 @@
     before: string;
     after: string;
     titles?: [string, string];
+    /** What is added may allow more, which is no good news. */
+    risky?: boolean;
   }
 
-  const { before, after, titles = ["Before", "After"] }: Props = $props();
+  const { before, after, titles = ["Before", "After"], risky }: Props = $props();
 </script>
 
 {#snippet side(line: Line | undefined, change: "del" | "ins" | false)}
@@ -25,7 +27,7 @@
   </td>
 {/snippet}
 
-<div class="diff">
+<div class="diff" data-tone={risky ? "warn" : "good"}>
   <table>
     <thead class="small muted">
       <tr><th>{titles[0]}</th><th>{titles[1]}</th></tr>
@@ -92,7 +94,7 @@
   }
 
   .ins {
-    background: var(--good-soft);
+    background: var(--tone-soft);
   }
 
   .absent {

@@ -7,9 +7,11 @@
     kept?: unknown[];
     removed: unknown[];
     added: unknown[];
+    /** What is added allows more, which is no good news. */
+    risky?: boolean;
   }
 
-  const { kept = [], removed, added }: Props = $props();
+  const { kept = [], removed, added, risky }: Props = $props();
 </script>
 
 {#snippet lines(values: unknown[], element: string, sign: string)}
@@ -21,7 +23,7 @@
   {/each}
 {/snippet}
 
-<div class="changes mono">
+<div class="changes mono" data-tone={risky ? "warn" : "good"}>
   {@render lines(kept, "div", "")}
   {@render lines(removed, "del", "−")}
   {@render lines(added, "ins", "+")}
@@ -48,7 +50,7 @@
   }
 
   ins {
-    background: var(--good-soft);
-    color: var(--good);
+    background: var(--tone-soft);
+    color: var(--tone);
   }
 </style>

@@ -163,7 +163,10 @@ impl Tools {
                     json!({ "headers": event.response.headers, "body": event.response.body });
                 step
             };
-            Ok(Answer::new("The flow's requests.", events.iter().map(step).collect::<Vec<_>>()))
+            let stop = admin.get_flow(flow_id).await?.stop;
+            let stop = stop.map(|stop| format!(" The client stopped. {}", stop.summary));
+            let summary = format!("The flow's requests.{}", stop.unwrap_or_default());
+            Ok(Answer::new(summary, events.iter().map(step).collect::<Vec<_>>()))
         })
         .await
     }

@@ -1,6 +1,6 @@
 <script lang="ts">
   import { Activity } from "@/icons";
-  import { OUTCOMES } from "@/oauth";
+  import { flowLook, flowSummary } from "@/oauth";
   import { href, live } from "@/state";
   import { count } from "@/text/words";
   import { Empty, Loaded, Mark, Time } from "@/widgets";
@@ -15,9 +15,9 @@
       <ul class="entries card divided">
         {#each rows as flow (flow.id)}
           <li class="row">
-            <Mark {...OUTCOMES[flow.outcome]} />
+            <Mark {...flowLook(flow)} />
             <a class="truncate grow" href={href("activity", { client: id, flow: flow.id })}>
-              {flow.summary}
+              {flowSummary(flow)}
             </a>
             <Time muted at={flow.last_at} />
           </li>

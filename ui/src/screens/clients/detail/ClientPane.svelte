@@ -1,5 +1,5 @@
 <script lang="ts" module>
-  const TABS = ["Summary", "Grants", "Activity", "Audit", "Metadata"] as const;
+  const TABS = ["Summary", "Grants", "Activity", "Report card", "Audit", "Metadata"] as const;
 
   // Stays the same from client to client, for comparing them with the arrow keys.
   let tab = $state<(typeof TABS)[number]>("Summary");
@@ -18,6 +18,7 @@
   import ClientFlows from "./ClientFlows.svelte";
   import ClientGrants from "./ClientGrants.svelte";
   import PromoteDialog from "./PromoteDialog.svelte";
+  import ReportCard from "./ReportCard.svelte";
   import RotateDialog from "./RotateDialog.svelte";
   import Summary from "./Summary.svelte";
 
@@ -66,6 +67,8 @@
             <ClientGrants {id} />
           {:else if tab === "Activity"}
             <ClientFlows {id} />
+          {:else if tab === "Report card"}
+            <ReportCard {id} />
           {:else if tab === "Audit"}
             <AuditTrail subject={id} />
           {:else if client.kind === "cimd"}

@@ -1,4 +1,4 @@
-//! What the probe creates, and removes when it ends.
+//! What the probe or a trial creates, and removes when it ends.
 
 use anteroom_admin::clients::ClientAction;
 use anteroom_store::tables::{GrantQuery, Selection};
@@ -8,7 +8,7 @@ use url::Url;
 use crate::lab::Lab;
 
 #[derive(Default)]
-pub(super) struct TemporaryRecords {
+pub(crate) struct TemporaryRecords {
     pub clients: Vec<String>,
     pub documents: Vec<String>,
     pub initial_tokens: Vec<String>,
@@ -20,7 +20,7 @@ pub(super) struct TemporaryRecords {
 }
 
 /// The ids of what a user has given a client.
-pub(super) struct Given {
+pub(crate) struct Given {
     query: GrantQuery,
     grants: Vec<String>,
     consents: Vec<String>,

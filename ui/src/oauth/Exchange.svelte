@@ -1,9 +1,9 @@
 <script lang="ts">
   import type { Event, RequestRecord, ResponseRecord } from "@/api";
-  import { Headers } from "@/oauth";
   import { pretty } from "@/text/json";
   import { milliseconds } from "@/text/time";
   import { Code } from "@/widgets";
+  import Headers from "./Headers.svelte";
 
   const { event }: { event: Event } = $props();
   const { request, response, micros } = $derived(event);
