@@ -27,7 +27,7 @@ Usage: ./x TASK
   package program       Only build it, into target/programs. npm and wheel take that as --from FOLDER
   package check         Install and test what is in target/packages
   screenshots [FLAG]    Photograph the window for the README; see --help
-  bench [FLAG]...       Measure the server beside oidc-provider: --seconds N, --rounds N
+  bench [FLAG]...       Measure the server beside oidc-provider, and on PostgreSQL: --seconds N, --rounds N
   bench soak [FLAG]     Watch memory and disk under a steady load: --minutes N
   bench console [FLAG]  Time the window with 100,000 clients and events; see --help
 END
@@ -82,7 +82,7 @@ task_bench() {
 
 # bench_server SCRIPT [FLAG]...
 bench_server() {
-  need_build_tools --omit=dev wrk openssl
+  need_build_tools --omit=dev wrk openssl postgresql
   (cd bench/server && need_npm_packages --omit=dev)
   cargo build --locked --release --no-default-features --bin anteroom
   exec node "bench/server/$1.js" "${@:2}"

@@ -2,7 +2,7 @@
 # `./x test`. Every cargo command here selects the whole workspace with its default features, so
 # that the dependencies are compiled with one feature set.
 
-TEST_PARTS=(format lint rust interop packages console window)
+TEST_PARTS=(format lint rust postgres interop packages console window)
 
 need_workspace_tools() {
   need_build_tools --include=dev "${WINDOW_PACKAGES[@]}" "$@"
@@ -26,7 +26,7 @@ test_format() {
 test_lint() {
   need_workspace_tools shellcheck
   need_rust clippy
-  shellcheck --external-sources --check-sourced x .ci/run examples/ci/test.sh
+  shellcheck --external-sources --check-sourced x .ci/run scripts/postgres.sh examples/ci/test.sh
   python_tool ruff check --quiet
   need_python_packages examples/python
   python_tool mypy packages/python
@@ -41,8 +41,15 @@ test_lint() {
 }
 
 test_rust() {
-  need_workspace_tools curl dbus gnome-keyring libsecret-tools
+  need_workspace_tools curl dbus gnome-keyring libsecret-tools openssl postgresql
   cargo test --locked --workspace --no-fail-fast
+}
+
+# The HTTP suite again, on PostgreSQL. What is skipped starts its own stores, and has run above.
+test_postgres() {
+  need_workspace_tools curl openssl postgresql
+  TEST_STORE=postgres cargo test --locked --workspace --test http -- \
+    --skip cli:: --skip backups:: --skip formats:: --skip team::
 }
 
 test_interop() {
@@ -86,7 +93,7 @@ test_console() {
 
 test_window() {
   need_python_packages tests/window/support/panel
-  node_tests tests/window "${DESKTOP_PACKAGES[@]}" libglib2.0-bin
+  node_tests tests/window "${DESKTOP_PACKAGES[@]}" libglib2.0-bin postgresql
 }
 
 # node_tests FOLDER [DEBIAN_PACKAGE]...

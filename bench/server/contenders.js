@@ -9,6 +9,7 @@ import path from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
 
 import { listenOnLoopback } from "../../tests/support/loopback.js";
+import { startPostgres } from "../../tests/support/postgres.js";
 import { builtProgram, environment } from "../../tests/support/programs.js";
 
 export const SECRET = randomBytes(32).toString("hex");
@@ -36,6 +37,24 @@ export const anteroom = {
     },
   }),
 };
+
+/** Nodes on a new PostgreSQL database. wrk sends each its share, so no proxy takes a core. */
+export async function startTeam(nodes, { folder, settings, ...options }) {
+  // PostgreSQL's own user cannot enter a home folder, and /var/tmp is on disk.
+  const postgres = await startPostgres("/var/tmp");
+  const all = { ...settings, ...postgres.env, ANTEROOM_ISSUER: "http://localhost" };
+  const servers = [];
+  while (servers.length < nodes)
+    servers.push(await start(anteroom, { folder, settings: all, ...options }));
+  return {
+    ...servers[0],
+    origins: servers.map((server) => server.origin),
+    async stop() {
+      for (const server of servers) await server.stop();
+      await postgres.stop();
+    },
+  };
+}
 
 /** It is given its keys, while Anteroom makes its own at a first start. */
 export const peer = {
@@ -93,6 +112,7 @@ export async function start(contender, { folder, alg = "RS256", flags, settings 
   return {
     ...contender,
     origin,
+    origins: [origin],
     startMs: performance.now() - began,
 
     /** `VmRSS` is resident memory now, and `VmHWM` its peak. */

@@ -8,14 +8,36 @@ import { SECRET } from "./contenders.js";
 
 export const CONNECTIONS = 32;
 
-async function wrk(server, seconds, threads, ...load) {
+async function wrkAt(origin, connections, seconds, threads, load) {
   const script = path.join(import.meta.dirname, "loads.lua");
-  const flags = ["-t", threads, "-c", CONNECTIONS, "-d", seconds, "--timeout", 10, "-s", script];
-  const args = [...flags, server.origin, "--", ...load].map(String);
+  const flags = [
+    "-t",
+    Math.min(threads, connections),
+    "-c",
+    connections,
+    "-d",
+    seconds,
+    "--timeout",
+    10,
+    "-s",
+    script,
+  ];
+  const args = [...flags, origin, "--", ...load].map(String);
   const { stdout } = await promisify(execFile)("wrk", args);
   const result = JSON.parse(stdout.trim().split("\n").at(-1));
   if (result.errors > 0 || result.requests === 0) throw new Error(`requests failed:\n${stdout}`);
   return { rate: result.requests / result.seconds, p99: result.p99, requests: result.requests };
+}
+
+/** Several nodes share the connections, and `p99` is the worst one's. */
+async function wrk({ origins }, seconds, threads, ...load) {
+  const share = CONNECTIONS / origins.length;
+  const results = await Promise.all(origins.map((at) => wrkAt(at, share, seconds, threads, load)));
+  return results.reduce((one, other) => ({
+    rate: one.rate + other.rate,
+    p99: Math.max(one.p99, other.p99),
+    requests: one.requests + other.requests,
+  }));
 }
 
 export const tokens = (server, seconds) =>

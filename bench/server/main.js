@@ -1,4 +1,4 @@
-// Anteroom's release build beside oidc-provider, and beside itself with 100,000 clients.
+// Anteroom's release build beside oidc-provider, and beside itself with 100,000 clients and on PostgreSQL.
 
 import { execFileSync } from "node:child_process";
 import { cp, mkdir, mkdtemp } from "node:fs/promises";
@@ -9,7 +9,7 @@ import { parseArgs } from "node:util";
 
 import { startDocumentHost } from "../../tests/support/document-host.js";
 import { removeFolder, targetFolder } from "../../tests/support/programs.js";
-import { anteroom, peer, start } from "./contenders.js";
+import { anteroom, peer, start, startTeam } from "./contenders.js";
 import { CONNECTIONS, flowsOf, registrations, tokens } from "./loads.js";
 
 const { values: flags } = parseArgs({
@@ -38,9 +38,11 @@ async function folderFor(contender, from) {
   return folder;
 }
 
-async function using({ contender, from, ...options }, measure) {
+async function using({ contender, from, nodes, ...options }, measure) {
   const folder = await folderFor(contender, from);
-  const server = await start(contender, { folder, ...options });
+  const server = await (nodes
+    ? startTeam(nodes, { folder, ...options })
+    : start(contender, { folder, ...options }));
   const result = await measure(server);
   await server.stop();
   await removeFolder(folder);
@@ -64,13 +66,16 @@ const under = (load) => async (server) => {
   return { ...(await load(server, SECONDS)), peak: server.megabytes("VmHWM") };
 };
 
-function row(title, [one, other]) {
-  const shown = (value) => value.toLocaleString("en", { maximumSignificantDigits: 3 });
-  console.log(`| ${title} | ${shown(one)} | ${shown(other)} | ${(one / other).toFixed(2)}× |`);
+/** The ratio is of the first side to the last. */
+function row(title, values) {
+  const shown = values.map((value) => value.toLocaleString("en", { maximumSignificantDigits: 3 }));
+  console.log(`| ${title} | ${shown.join(" | ")} | ${(values[0] / values.at(-1)).toFixed(2)}× |`);
 }
 
 function heading(...sides) {
-  console.log(`\n| Measure | ${sides.join(" | ")} | Ratio |\n|---|--:|--:|--:|`);
+  console.log(
+    `\n| Measure | ${sides.join(" | ")} | Ratio |\n|---|${"--:|".repeat(sides.length + 1)}`,
+  );
 }
 
 async function rates(sides, title, load, options) {
@@ -122,11 +127,25 @@ async function againstItself() {
   await host.stop();
 }
 
+async function onPostgres() {
+  const sides = [1, 2, 0].map((nodes) => ({ contender: anteroom, nodes }));
+  const host = await startDocumentHost();
+  heading("PostgreSQL, 1 node", "2 nodes", "SQLite");
+  await rates(sides, "ES256 tokens", tokens, { alg: "ES256" });
+  await rates(sides, "RS256 tokens", tokens);
+  await rates(sides, "Registrations", registrations);
+  const flows = flowsOf(host.publish("/client.json"));
+  await rates(sides, "Code flows", flows, { flags: ["--auto-approve"], settings: host.env });
+  await host.stop();
+}
+
 console.log(`${cpus().length} × ${cpus()[0].model}, shared by server and wrk.`);
 console.log(`${CONNECTIONS} connections; medians of ${ROUNDS} rounds of ${SECONDS} s.`);
 try {
-  if (flags.only !== "size") await againstThePeer();
-  if (flags.only !== "peer") await againstItself();
+  const tables = { peer: againstThePeer, size: againstItself, postgres: onPostgres };
+  for (const [name, measure] of Object.entries(tables)) {
+    if ((flags.only ?? name) === name) await measure();
+  }
 } finally {
   await removeFolder(scratch);
 }

@@ -6,6 +6,7 @@ mod backups;
 mod claims;
 mod clients;
 mod config;
+mod copy;
 mod documents;
 mod faults;
 mod flows;
@@ -23,20 +24,22 @@ mod reference;
 mod run;
 mod serve;
 mod status;
+mod target;
 mod users;
 
 use std::path::PathBuf;
 use std::process::ExitCode;
 
+use anteroom_server::Result;
 use anteroom_server::admin::{Admin, mcp};
-use anteroom_server::{ErrorCode, Options, Result, default_data_folder, environment, path_in};
 use clap::{CommandFactory, Parser, Subcommand};
 use output::Output;
+use target::Target;
 
 /// A local OAuth 2.1 and OpenID Connect server for MCP developers, which says why it refuses.
 ///
 /// Commands reach the server that runs on the data folder, and work on the folder itself when none
-/// does. Exit status: 0 done, 1 refused or failed, 2 wrong usage.
+/// does. With ANTEROOM_DATABASE_URL they work on a team's database. Exit status: 0 done, 1 refused or failed, 2 wrong usage.
 #[derive(Parser)]
 #[command(name = "anteroom", version)]
 struct Cli {
@@ -68,6 +71,8 @@ enum Command {
     },
     /// Take back the settings, scopes, users, clients, documents, gateways and issuers of a backup
     Restore { file: PathBuf },
+    /// Copy the data folder, with its secrets, into a team's empty PostgreSQL database
+    Copy(copy::CopyFolder),
     #[command(flatten)]
     Admin(Box<AdminCommand>),
     /// Print a script with which a shell completes these commands
@@ -146,47 +151,6 @@ enum AdminCommand {
     Audit(activity::Audit),
 }
 
-/// Which server, or which folder, a command is for.
-#[derive(Clone)]
-enum Target {
-    Folder(PathBuf),
-    Console(String),
-}
-
-impl Target {
-    fn new(data: Option<PathBuf>) -> Result<Self> {
-        let console = std::env::var("ANTEROOM_CONSOLE").ok().filter(|url| !url.is_empty());
-        let data = data.or_else(|| path_in("ANTEROOM_DATA"));
-        let named = data.map(Self::Folder).or(console.map(Self::Console));
-        named.map_or_else(|| default_data_folder().map(Self::Folder), Ok)
-    }
-
-    async fn open(&self) -> Result<Admin> {
-        self.open_with(Options::default()).await
-    }
-
-    /// An agent's question should not leave a new folder behind.
-    async fn open_existing(&self) -> Result<Admin> {
-        match self {
-            Self::Folder(data) if !data.exists() => Err(ErrorCode::NotFound.with(format!(
-                "There is no data folder at {}. `anteroom serve` makes it.",
-                data.display()
-            ))),
-            _ => self.open().await,
-        }
-    }
-
-    async fn open_with(&self, options: Options) -> Result<Admin> {
-        match self {
-            Self::Console(url) => Admin::at_console(url),
-            Self::Folder(data) => {
-                let data = Some(data.clone());
-                Admin::open(Options { data, settings: environment(), ..options }).await
-            }
-        }
-    }
-}
-
 impl AdminCommand {
     async fn run(self, admin: &Admin, out: Output) -> Result<ExitCode> {
         match self {
@@ -240,6 +204,7 @@ async fn run(Cli { data, json, command }: Cli) -> Result<ExitCode> {
         }
         Command::Completions { shell } => reference::completions(Cli::command(), shell),
         Command::Manual { folder } => reference::manual(Cli::command(), &folder, out)?,
+        Command::Copy(copy) => copy.run(data, out).await?,
         Command::Restore { file } => backups::restore(&file, &Target::new(data)?, out).await?,
     }
     Ok(ExitCode::SUCCESS)

@@ -6,7 +6,7 @@ use std::process::{ExitCode, ExitStatus};
 
 use anteroom_core::explain::Verdict;
 use anteroom_server::types::{Door, Event, EventQuery};
-use anteroom_server::{RUN_ISSUER, Result, Server, environment};
+use anteroom_server::{RUN_ISSUER, Result, Server, Team, environment};
 use clap::Args;
 use tokio::process::Command;
 
@@ -41,8 +41,9 @@ impl Run {
             .env(RUN_ISSUER, addresses.issuer)
             .env("ANTEROOM_MCP", addresses.mcp)
             .env("ANTEROOM_CONSOLE", addresses.console)
-            // It would lead `anteroom` to another server.
-            .env_remove("ANTEROOM_DATA");
+            // These would lead `anteroom` to another server.
+            .env_remove("ANTEROOM_DATA")
+            .env_remove(Team::URL);
         if let Some(authority) = server.admin(Door::Cli).status().await?.local_authority {
             command.env("ANTEROOM_CA", &authority.file);
             if std::env::var_os("NODE_EXTRA_CA_CERTS").is_none() {

@@ -1,12 +1,14 @@
 //! `serve`.
 
+use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 
 use anteroom_core::address::is_loopback_url;
 use anteroom_core::settings::{Layers, Setting, Source, env_file};
 use anteroom_server::types::{ConfigFile, Door};
 use anteroom_server::{
-    Options, Result, Server, default_data_folder, environment, path_in, stop_requested,
+    Options, Result, Server, Team, default_data_folder, environment, path_in, stop_requested,
+    variable,
 };
 use clap::Args;
 use url::Url;
@@ -61,7 +63,7 @@ impl Setup {
     /// For a server in memory that approves every sign-in, on a free port unless one is named.
     pub fn throwaway(self, inherited: Layers) -> Result<Options> {
         let names_port = self.port.is_some() || self.set.iter().any(|it| it.0 == Setting::Port);
-        let mut options = self.options(inherited)?;
+        let mut options = self.options(inherited, false)?;
         if !names_port {
             options.settings.set(Source::Flag, Setting::Port, "0");
         }
@@ -71,10 +73,15 @@ impl Setup {
         Ok(Options { ephemeral: true, auto_approve: true, ..options })
     }
 
-    fn options(self, mut settings: Layers) -> Result<Options> {
-        if let Some(path) = &self.env_file {
-            add_env_file(path, &mut settings)?;
-        }
+    fn options(self, mut settings: Layers, may_join_team: bool) -> Result<Options> {
+        let in_file = match &self.env_file {
+            Some(path) => add_env_file(path, &mut settings)?,
+            None => BTreeMap::new(),
+        };
+        let team = Team::from_variables(|name| {
+            let value = variable(name).or_else(|| in_file.get(name).cloned());
+            value.filter(|value| may_join_team && !value.is_empty())
+        })?;
         for (setting, value) in self.set {
             settings.set(Source::Flag, setting, value);
         }
@@ -94,11 +101,11 @@ impl Setup {
         let port = [Source::Flag, Source::Environment]
             .into_iter()
             .find_map(|source| settings.get(source, Setting::Port));
-        if port == Some("0") {
+        if port == Some("0") && team.is_none() {
             forget_inherited_issuer(&mut settings);
         }
         let config = self.config.as_deref().map(ConfigFile::read).transpose()?;
-        Ok(Options { settings, config, assets: Some(assets::get), ..Options::default() })
+        Ok(Options { settings, config, team, assets: Some(assets::get), ..Options::default() })
     }
 }
 
@@ -106,6 +113,9 @@ impl Setup {
 pub struct Serve {
     #[command(flatten)]
     setup: Setup,
+    /// The loopback port of the console, the admin API and /metrics [default: a free one]
+    #[arg(long, value_name = "N")]
+    admin_port: Option<u16>,
     /// Keep everything in memory, and leave the keychain alone
     #[arg(long)]
     ephemeral: bool,
@@ -119,20 +129,22 @@ pub struct Serve {
 
 impl Serve {
     fn options(self, data: Option<PathBuf>) -> Result<Options> {
-        let Self { setup, ephemeral, auto_approve, for_tests } = self;
+        let Self { setup, ephemeral, auto_approve, for_tests, admin_port } = self;
+        let admin_port = admin_port.unwrap_or(0);
         if for_tests {
-            return Ok(Options { data, ..setup.throwaway(Layers::default())? });
+            return Ok(Options { data, admin_port, ..setup.throwaway(Layers::default())? });
         }
         let data = data.or_else(|| path_in("ANTEROOM_DATA"));
-        let data = if data.is_some() || ephemeral { data } else { Some(default_data_folder()?) };
-        let options = setup.with_inherited_config().options(environment())?;
-        Ok(Options { data, ephemeral, auto_approve, ..options })
+        let options = setup.with_inherited_config().options(environment(), !ephemeral)?;
+        let needs_folder = data.is_none() && !ephemeral && options.team.is_none();
+        let data = if needs_folder { Some(default_data_folder()?) } else { data };
+        Ok(Options { data, ephemeral, auto_approve, admin_port, ..options })
     }
 
     pub async fn run(self, data: Option<PathBuf>, out: Output) -> Result<()> {
         let for_tests = self.for_tests;
         let options = self.options(data)?;
-        let is_findable = options.data.is_some();
+        let is_findable = options.data.is_some() || options.team.is_some();
 
         // Signals are caught first, so that one sent right after the first line is not missed.
         let stop = stop_requested()?;
@@ -145,6 +157,7 @@ impl Serve {
                 ("MCP server", addresses.mcp.clone()),
                 ("Issuer", addresses.issuer.clone()),
                 ("Console", addresses.console.clone()),
+                ("Database", status.team_database.clone().unwrap_or_default()),
             ]);
             if !is_findable {
                 remark("note: For other commands to reach this server, set ANTEROOM_CONSOLE to the console's address.");
@@ -170,9 +183,10 @@ fn forget_inherited_issuer(settings: &mut Layers) {
     }
 }
 
-fn add_env_file(path: &Path, settings: &mut Layers) -> Result<()> {
-    let file =
-        env_file::parse(&input::text(path)?).map_err(|problem| input::unreadable(path, problem))?;
+/// Returns the team's variables that the file has.
+fn add_env_file(path: &Path, settings: &mut Layers) -> Result<BTreeMap<String, String>> {
+    let (file, of_team) = env_file::parse_with(&input::text(path)?, &Team::VARIABLES)
+        .map_err(|problem| input::unreadable(path, problem))?;
     for (line, name) in file.unknown {
         remark(format!(
             "warning: {name} ({}, line {line}) is no setting. `anteroom setting list` names them.",
@@ -185,5 +199,5 @@ fn add_env_file(path: &Path, settings: &mut Layers) -> Result<()> {
             settings.set(Source::Environment, setting, value);
         }
     }
-    Ok(())
+    Ok(of_team)
 }

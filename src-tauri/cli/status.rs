@@ -23,13 +23,16 @@ pub async fn show(admin: &Admin, out: Output) -> Result<()> {
     out.show(&admin.status().await?, |status| {
         let ClientCounts { user_defined, dcr, cimd, .. } = status.clients;
         let running = status.started_at.map(|at| format!("running since {}", output::time(at)));
+        let elsewhere =
+            if status.team_database.is_some() { "the team's nodes" } else { "not running" };
+        let database = status.team_database.as_ref().map(|it| format!("PostgreSQL at {it}"));
         facts([
-            ("Server", running.unwrap_or("not running".into())),
+            ("Server", running.unwrap_or(elsewhere.into())),
             ("Issuer", status.issuer.clone()),
             ("MCP server", status.mcp.clone()),
             ("Listening", status.listening.join(", ")),
             ("Exposed", status.exposure.clone().unwrap_or_default()),
-            ("Data", status.data_folder.clone().unwrap_or("in memory".into())),
+            ("Data", database.or(status.data_folder.clone()).unwrap_or("in memory".into())),
             ("Secrets", status.secrets.to_string()),
             ("Clients", format!("{user_defined} user-defined, {dcr} DCR, {cimd} CIMD")),
         ]);

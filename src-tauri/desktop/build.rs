@@ -60,7 +60,10 @@ fn npm(arguments: &[&str]) -> Outcome {
 fn window() -> Outcome {
     macro_rules! commands {
         ($($(#[$doc:meta])* $name:ident $arguments:tt -> $result:ty $(, reads $topics:tt)?;)+) => {
-            &["start_server", "theme", "set_theme", "save_download", "background", "set_background", $(stringify!($name)),+]
+            &[
+                "start_server", "connect_team", "disconnect_team", "uses_team", "theme", "set_theme",
+                "save_download", "background", "set_background", $(stringify!($name)),+
+            ]
         };
     }
     println!("cargo::rerun-if-changed=src-tauri/desktop/capabilities");

@@ -3,8 +3,8 @@
 
 use std::path::PathBuf;
 
-use anteroom_server::Result;
 use anteroom_server::admin::OPERATIONS;
+use anteroom_server::{RememberedTeam, Result};
 use serde::Serialize;
 use tauri::ipc::{Invoke, InvokeBody, InvokeError};
 use tauri::{AppHandle, Manager, State, WebviewWindow};
@@ -16,6 +16,21 @@ use crate::{downloads, tray};
 #[tauri::command]
 async fn start_server(app: AppHandle, host: State<'_, Host>, port: Option<u16>) -> Result<()> {
     host.start(app, port).await
+}
+
+#[tauri::command]
+async fn connect_team(app: AppHandle, host: State<'_, Host>, team: RememberedTeam) -> Result<()> {
+    host.connect(app, team).await
+}
+
+#[tauri::command]
+async fn disconnect_team(app: AppHandle, host: State<'_, Host>) -> Result<()> {
+    host.disconnect(app).await
+}
+
+#[tauri::command]
+fn uses_team(preferences: State<Preferences>) -> bool {
+    preferences.uses_team()
 }
 
 #[tauri::command]
@@ -60,6 +75,9 @@ pub fn handle(invoke: Invoke) -> bool {
     if !OPERATIONS.contains(&operation.as_str()) {
         let own: fn(Invoke) -> bool = tauri::generate_handler![
             start_server,
+            connect_team,
+            disconnect_team,
+            uses_team,
             theme,
             set_theme,
             background,

@@ -31,6 +31,15 @@ impl Preferences {
         self.0.set("background", json!(background));
     }
 
+    /// Whether the keychain has a team's database. Asking it could make it prompt.
+    pub fn uses_team(&self) -> bool {
+        self.get("uses_team")
+    }
+
+    pub fn set_uses_team(&self, uses_team: bool) {
+        self.0.set("uses_team", uses_team);
+    }
+
     pub fn placement(&self) -> Placement {
         self.get("placement")
     }

@@ -96,7 +96,7 @@ describe("a client's details", () => {
 
     const tabs = {
       Activity: "See 1 flow in Activity",
-      Audit: "client.register",
+      Audit: "A client registered itself",
       Metadata: '"scope": "mcp:read mcp:admin"',
       Grants: "bob",
     };

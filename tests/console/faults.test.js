@@ -10,7 +10,10 @@ describe("Faults", () => {
   test("switches a fault on and off, with a banner on every screen meanwhile", async (t) => {
     const { server, admin, page, operator } = await openConsole(t, "faults");
     const described = await admin("describe_faults");
-    const advice = described.map((fault) => fault.correct_client);
+    const groups = ["discovery", "callback", "token", "mcp_server", "resource_server"];
+    const grouped = groups.flatMap((group) => described.filter((fault) => fault.group === group));
+    assert.equal(grouped.length, described.length);
+    const advice = grouped.map((fault) => fault.correct_client);
     await lists(page.getByRole("main").getByRole("listitem"), advice);
 
     const metadata = () => fetch(`${server.issuer}/.well-known/oauth-authorization-server`);

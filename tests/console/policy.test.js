@@ -14,7 +14,7 @@ describe("Policy", () => {
     const { admin, page, operator } = await openConsole(t, "policy", { env });
     for (const row of await admin("list_settings")) {
       await shows(setting(page, row.name), row.meaning, `Default: ${row.default}`);
-      assert.notEqual(await setting(page, row.name).locator("label").innerText(), row.name);
+      assert.notEqual(await setting(page, row.name).locator("label").first().innerText(), row.name);
     }
     await shows(setting(page, "OAUTH_ACCESS_TOKEN_TTL"), "Set by the environment");
     assert.ok(await operator.field("Access token lifetime").isDisabled());

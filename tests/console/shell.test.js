@@ -51,7 +51,14 @@ describe("the console", () => {
 
   test("shows that it is loading, then why it could not, and tries again", async (t) => {
     const { page, operator } = await openConsole(t, "documents/inspector");
-    const idle = ["documents/inspector", "tokens/inspector", "probe", "server", "server/agents"];
+    const idle = [
+      "documents/inspector",
+      "tokens/inspector",
+      "probe",
+      "server",
+      "server/team",
+      "server/agents",
+    ];
     for (const view of VIEWS.filter((view) => !idle.includes(view))) {
       let release;
       const released = new Promise((resolve) => (release = resolve));

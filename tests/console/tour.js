@@ -26,6 +26,7 @@ export const VIEWS = [
   "server",
   "server/https",
   "server/backups",
+  "server/team",
   "server/agents",
 ];
 

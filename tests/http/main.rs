@@ -21,6 +21,7 @@ mod policy;
 mod real_clients;
 mod settings;
 mod sign_in;
+mod team;
 mod tokens;
 mod trust;
 mod user_defined;

@@ -75,6 +75,9 @@ pub async fn prepare_to_restore(data: &Path, backup: &Path) -> Result<Option<Pat
 
 impl Operator {
     fn data_folder(&self) -> Result<&Path> {
+        if self.store.team().is_some() {
+            return Err(ErrorCode::Conflict.with("A team's registry is backed up with pg_dump, and restored with pg_restore. For a file of its settings and clients, use: anteroom config export"));
+        }
         self.store.path().ok_or_else(|| {
             ErrorCode::Conflict.with("An ephemeral server has no database on disk. To keep what it has, use: anteroom config export")
         })
@@ -124,7 +127,7 @@ impl Operator {
     }
 
     pub async fn restore(&self, path: String) -> Result<Restoration> {
-        let _changing = self.store.lock_changes().await;
+        let _changing = self.lock_changes().await?;
         let backup = Backup::open(path.as_ref(), self.data_folder()?).await?;
         let restored = self.restore_from(&backup, &path).await;
         self.store.detach(backup).await;

@@ -113,7 +113,7 @@ impl Operator {
     }
 
     pub async fn set_claims(&self, owner: ClaimsOwner, draft: ClaimsDraft) -> Result<()> {
-        let _changing = self.store.lock_changes().await;
+        let _changing = self.lock_changes().await?;
         let mut tx = self.store.write().await?;
         match owner {
             ClaimsOwner::User(id) => {

@@ -9,7 +9,7 @@ use anteroom_core::limits::{BODY_BYTES, DOCUMENT_BYTES};
 use anteroom_core::policy::Policy;
 use anteroom_engine::cimd::{built_in, hold_to_pin};
 use anteroom_store::db::{Topic, Tx};
-use anteroom_store::secret::Epoch;
+use anteroom_store::secret::{Epoch, Hash};
 use anteroom_store::tables::{
     AuditAction, ClientRecord, DocumentRow, LocalDocument, Sighting, Snapshot,
 };
@@ -145,14 +145,14 @@ impl Operator {
         // The first version has nothing before it, and so no changes.
         let from = history.get(from).unwrap_or(&to).clone();
         if history.iter().find(|it| it.accepted).is_some_and(|latest| latest.id == to.id) {
-            self.note_shown(&to);
+            self.shown.note(&url, Hash::of(&to.sha256)).await?;
         }
         let changes = diff::between(from.body.as_bytes(), to.body.as_bytes());
         Ok(SnapshotDiff { from, to, changes })
     }
 
     pub async fn refresh_document(&self, url: String) -> Result<Inspection> {
-        self.resolver.evict(&url);
+        self.resolver.evict_everywhere(&url).await?;
         let mut checks = Checks::default();
         let resolved = self.resolver.resolve(&self.context(), &url, &mut checks).await;
         let record = collect(resolved, &mut checks)?;
@@ -161,7 +161,7 @@ impl Operator {
     }
 
     pub async fn evict_document(&self, url: String) -> Result<()> {
-        self.resolver.evict(&url);
+        self.resolver.evict_everywhere(&url).await?;
         self.store.announce(Topic::Documents);
         Ok(())
     }
@@ -243,7 +243,7 @@ impl Operator {
 
     pub async fn save_local_document(&self, text: String) -> Result<Inspection> {
         let stand_in = StandIn::judge(&text, &self.policies.current())?;
-        let _changing = self.store.lock_changes().await;
+        let _changing = self.lock_changes().await?;
         let mut tx = self.store.write().await?;
         self.store_stand_in(&stand_in, &mut tx).await?;
         tx.commit().await?;
@@ -276,7 +276,7 @@ impl Operator {
     }
 
     pub async fn remove_local_document(&self, url: String) -> Result<()> {
-        let _changing = self.store.lock_changes().await;
+        let _changing = self.lock_changes().await?;
         let (author, mut tx) = (self.author(), self.store.write().await?);
         if tx.local_document(&url).await?.is_none() {
             return Err(ErrorCode::NotFound.with(format!("There is no local document for {url}.")));

@@ -82,12 +82,12 @@ impl Operator {
             delay_seconds: delay,
             ..ActiveFault::new(name)
         };
-        self.faults.add(fault.clone());
+        self.faults.change(|active| active.add(fault.clone())).await?;
 
         Ok(fault)
     }
 
     pub async fn clear_faults(&self, name: Option<Fault>) -> Result<u64> {
-        Ok(self.faults.clear(name) as u64)
+        Ok(self.faults.change(|active| active.clear(name)).await? as u64)
     }
 }

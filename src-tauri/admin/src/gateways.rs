@@ -46,7 +46,7 @@ impl Operator {
     async fn save_gateway(&self, gateway: Gateway, should_exist: bool) -> Result<GatewayRow> {
         let gateway = gateway.checked().map_err(|(_, problem)| ErrorCode::Invalid.with(problem))?;
         let name = &gateway.name;
-        let _changing = self.store.lock_changes().await;
+        let _changing = self.lock_changes().await?;
         let mut tx = self.store.write().await?;
         match (tx.gateway(name).await?, should_exist) {
             (None, true) => return Err(not_found("gateway", name)),
@@ -61,7 +61,7 @@ impl Operator {
     }
 
     pub async fn remove_gateway(&self, name: String) -> Result<()> {
-        let _changing = self.store.lock_changes().await;
+        let _changing = self.lock_changes().await?;
         let mut tx = self.store.write().await?;
         let gateway = tx.gateway(&name).await?.ok_or_else(|| not_found("gateway", &name))?;
         tx.remove_gateway(self.author(), &gateway).await?;

@@ -44,7 +44,7 @@ impl Operator {
     }
 
     pub async fn add_issuer(&self, entry: TrustedIssuer) -> Result<TrustedIssuer> {
-        let _changing = self.store.lock_changes().await;
+        let _changing = self.lock_changes().await?;
         let mut tx = self.store.write().await?;
         let (_, entry) = extended(&mut tx, entry, &self.policies.current()).await?;
         tx.save_issuer(self.author(), &entry).await?;
@@ -53,7 +53,7 @@ impl Operator {
 
     pub async fn edit_issuer(&self, entry: TrustedIssuer) -> Result<TrustedIssuer> {
         let entry = checked(entry, &self.policies.current())?;
-        let _changing = self.store.lock_changes().await;
+        let _changing = self.lock_changes().await?;
         let mut tx = self.store.write().await?;
         let old = tx.issuer(&entry.issuer, entry.purpose).await?;
         old.ok_or_else(|| not_found("trusted issuer", &entry.issuer))?;
@@ -62,7 +62,7 @@ impl Operator {
     }
 
     pub async fn remove_issuer(&self, issuer: String, purpose: Option<Purpose>) -> Result<()> {
-        let _changing = self.store.lock_changes().await;
+        let _changing = self.lock_changes().await?;
         let mut tx = self.store.write().await?;
         let mut records = tx.issuers().await?;
         records.retain(|it| {

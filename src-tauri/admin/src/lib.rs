@@ -17,6 +17,7 @@ mod operator;
 pub mod pins;
 pub mod policy;
 pub mod port;
+mod shown;
 pub mod status;
 pub mod text_file;
 pub mod tokens;

@@ -10,14 +10,14 @@ use anteroom_engine::cimd::Resolver;
 use anteroom_engine::context::{Clock, Context, Policies, RequestError};
 use anteroom_engine::faults::Faults;
 use anteroom_engine::keys::Keyring;
+use anteroom_engine::nodes::Copies;
 use anteroom_engine::tokens::Tokens;
-use anteroom_store::cache::lru;
-use anteroom_store::secret::Hash;
 use anteroom_store::tables::{Actor, Author, Frontend};
 use anteroom_store::vault::Vault;
-use anteroom_store::{Error, ErrorCode, Result, Store};
+use anteroom_store::{Changing, Error, ErrorCode, Result, Store};
 
 use crate::port::Port;
+use crate::shown::Shown;
 
 /// Carries out the operations, each of which is a method in the module of its subject.
 #[derive(Clone)]
@@ -32,8 +32,8 @@ pub struct Operator {
     pub(crate) recorder: Arc<Recorder>,
     pub(crate) faults: Arc<Faults>,
     pub(crate) port: Arc<dyn Port>,
-    /// A fingerprint of each DCR client, and of each document that waits, as an operator last saw it.
-    pub(crate) shown_clients: moka::sync::Cache<String, Hash>,
+    pub(crate) copies: Arc<Copies>,
+    pub(crate) shown: Arc<Shown>,
     pub frontend: Frontend,
 }
 
@@ -51,7 +51,8 @@ impl Operator {
             recorder: engine.recorder,
             faults: engine.faults,
             port,
-            shown_clients: lru(1000),
+            copies: engine.copies,
+            shown: Shown::new(&engine.transient).into(),
             frontend,
         }
     }
@@ -67,9 +68,15 @@ impl Operator {
         Author { actor: Actor::Operator(self.frontend), at: self.clock.now() }
     }
 
-    /// Fails, saying `why`, unless the server is running.
+    /// Another operator's change may have ended while the lock was waited for.
+    pub async fn lock_changes(&self) -> Result<Changing<'_>> {
+        let changing = self.store.lock_changes().await?;
+        self.copies.catch_up().await.map(|()| changing)
+    }
+
+    /// Fails, saying `why`, unless the server is running. A team's nodes are taken to be.
     pub async fn require_server(&self, why: &str) -> Result<()> {
-        if self.port.status().await.started_at.is_some() {
+        if self.store.team().is_some() || self.port.status().await.started_at.is_some() {
             return Ok(());
         }
         Err(ErrorCode::Unavailable.with(format!("{why}. Start it with: anteroom serve")))

@@ -53,6 +53,17 @@ async fn accepted_versions(db: &mut Db, url: &str) -> Result<Vec<Snapshot>> {
 
 impl Operator {
     pub async fn list_pins(&self) -> Result<Vec<Pin>> {
+        let pins = self.pins().await?;
+        for pin in &pins {
+            if let Some(waiting) = &pin.waiting {
+                self.shown.note(&pin.url, Hash::of(&waiting.version)).await?;
+            }
+        }
+        Ok(pins)
+    }
+
+    /// The same, where no one gets to see the versions.
+    pub(crate) async fn pins(&self) -> Result<Vec<Pin>> {
         let (mut db, mut pins) = (self.store.read().await?, Vec::new());
         for record in db.pins().await? {
             pins.push(self.describe_pin(&mut db, record).await?);
@@ -74,7 +85,7 @@ impl Operator {
     }
 
     pub async fn pin_document(&self, url: String) -> Result<Pin> {
-        let _changing = self.store.lock_changes().await;
+        let _changing = self.lock_changes().await?;
         let mut tx = self.store.write().await?;
         // Pinning again must not approve what waits.
         let record = match tx.pin(&url).await? {
@@ -96,7 +107,7 @@ impl Operator {
     }
 
     pub async fn unpin_document(&self, url: String) -> Result<()> {
-        let _changing = self.store.lock_changes().await;
+        let _changing = self.lock_changes().await?;
         let mut tx = self.store.write().await?;
         tx.pin(&url).await?.ok_or_else(|| not_pinned(&url))?;
         self.store_pin(&mut tx, &url, None).await?;
@@ -104,7 +115,7 @@ impl Operator {
     }
 
     pub async fn approve_document(&self, url: String, version: Option<String>) -> Result<Pin> {
-        let _changing = self.store.lock_changes().await;
+        let _changing = self.lock_changes().await?;
         let mut tx = self.store.write().await?;
         let (old, new) = self.approval(&mut tx, &url, version.as_deref()).await?;
         if new.body != old.body {
@@ -133,7 +144,7 @@ impl Operator {
             ))
         })?;
         if version.is_none() {
-            self.check_shown(&snapshot)?;
+            self.check_shown(&snapshot).await?;
         }
         // An old button must not undo a later approval.
         if age > 0 && snapshot.last_seen <= old.approved_at {
@@ -176,18 +187,13 @@ impl Operator {
         tx.save_client(self.author(), AuditAction::ClientUpdate, &record).await
     }
 
-    pub(crate) fn note_shown(&self, latest: &Snapshot) {
-        self.shown_clients.insert(latest.url.clone(), Hash::of(&latest.sha256));
-    }
-
     /// A document may change between an operator's look at it and the approval.
-    fn check_shown(&self, latest: &Snapshot) -> Result<()> {
-        let shown = self.shown_clients.get(&latest.url);
-        if shown.is_none_or(|shown| shown.matches(&latest.sha256)) {
+    async fn check_shown(&self, latest: &Snapshot) -> Result<()> {
+        if self.shown.is_still(&latest.url, &Hash::of(&latest.sha256)).await? {
             return Ok(());
         }
         Err(ErrorCode::Conflict.with(
-            "The document has changed since it was last shown. Look at it again first: anteroom snapshot diff URL",
+            "The document has changed since it was last shown. Look at it again first: anteroom snapshot pins",
         ))
     }
 }

@@ -33,8 +33,11 @@ pub struct Status {
     /// Present while the server serves https with a certificate from its own CA.
     pub local_authority: Option<LocalAuthority>,
     pub auto_approve: bool,
-    /// `null` for an ephemeral server.
+    /// `null` for an ephemeral server, and for a team's.
     pub data_folder: Option<String>,
+    /// The host, port and name of the team's database, if that is the registry.
+    #[serde(default)]
+    pub team_database: Option<String>,
     pub secrets: SecretsPlace,
     pub cimd_enabled: bool,
     pub dcr_mode: DcrMode,
@@ -89,6 +92,7 @@ impl Operator {
             local_authority,
             auto_approve,
             data_folder: self.store.path().map(|path| path.display().to_string()),
+            team_database: self.store.team().map(|team| team.describe()),
             secrets: self.vault.place(),
             cimd_enabled: policy.settings.cimd_enabled,
             dcr_mode: policy.settings.dcr_mode,
@@ -109,7 +113,7 @@ impl Operator {
             }
         }
 
-        let pins = self.list_pins().await?;
+        let pins = self.pins().await?;
         let mut db = self.store.read().await?;
         let mut note = |concern, message| found.push(Attention { concern, message, setting: None });
         if let Some(cause) = settings.exposure().filter(|_| !settings.insecure_open_sign_in)

@@ -119,7 +119,7 @@ impl Operator {
     }
 
     pub async fn rotate_keys(&self) -> Result<Vec<SigningKey>> {
-        let _changing = self.store.lock_changes().await;
+        let _changing = self.lock_changes().await?;
         self.keyring.rotate(self.author()).await?;
         self.sweep_secrets().await;
         self.list_keys().await

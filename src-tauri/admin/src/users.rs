@@ -88,7 +88,7 @@ impl Operator {
     pub async fn add_user(&self, id: String, draft: UserDraft) -> Result<User> {
         let new = blank(&id, self.clock.now())?;
         let id = &new.user.id;
-        let _changing = self.store.lock_changes().await;
+        let _changing = self.lock_changes().await?;
         let users = self.list_users().await?;
         if users.iter().any(|user| user.id == *id) {
             return Err(ErrorCode::Conflict.with(format!("There is a user {id} already.")));
@@ -102,7 +102,7 @@ impl Operator {
     }
 
     pub async fn edit_user(&self, id: String, draft: UserDraft) -> Result<User> {
-        let _changing = self.store.lock_changes().await;
+        let _changing = self.lock_changes().await?;
         let old = find(&mut self.store.read().await?, &id).await?;
         self.save_user(Some(&old), old.clone(), draft).await
     }
@@ -120,7 +120,7 @@ impl Operator {
     }
 
     pub async fn remove_user(&self, id: String) -> Result<()> {
-        let _changing = self.store.lock_changes().await;
+        let _changing = self.lock_changes().await?;
         let mut tx = self.store.write().await?;
         let record = find(&mut tx, &id).await?;
         tx.remove_user(self.author(), &record.user).await?;

@@ -4,10 +4,14 @@ use anteroom_core::explain::Reason;
 use anteroom_core::paths;
 use anteroom_engine::activity::Trace;
 use anteroom_engine::cimd::Resolver;
+use anteroom_engine::nodes::Copies;
+use anteroom_store::Error;
 use askama::Template;
 use axum::http::StatusCode;
 use axum::http::header::*;
 use axum::response::IntoResponse;
+use base64::prelude::{BASE64_STANDARD, Engine};
+use serde_json::json;
 
 use crate::http::{Answer, Call, page, path, reply};
 
@@ -35,20 +39,26 @@ pub async fn stylesheet(_: &Call, trace: &mut Trace) -> Answer {
 
 pub async fn logo(resolver: &Resolver, call: &Call, trace: &mut Trace) -> Answer {
     trace.unrecorded = true;
-    let Some(logo) = resolver.served_logo(call.parameter(paths::LOGO)) else {
+    let Some(logo) = resolver.served_logo(call.parameter(paths::LOGO)).await? else {
         return Ok(StatusCode::NOT_FOUND.into_response());
     };
     let headers = [
-        (CONTENT_TYPE, logo.media_type),
+        (CONTENT_TYPE, logo.media_type.as_str()),
         (X_CONTENT_TYPE_OPTIONS, "nosniff"),
         (CONTENT_SECURITY_POLICY, "default-src 'none'; sandbox"),
     ];
-    Ok((headers, logo.bytes).into_response())
+    Ok((headers, BASE64_STANDARD.decode(&logo.base64).map_err(Error::internal)?).into_response())
 }
 
-pub async fn health(_: &Call, trace: &mut Trace) -> Answer {
+pub async fn health(copies: &Copies, _: &Call, trace: &mut Trace) -> Answer {
     trace.unrecorded = true;
-    Ok(reply::json(StatusCode::OK, serde_json::json!({ "status": "ok" })))
+    Ok(match copies.catch_up().await {
+        Ok(()) => reply::json(StatusCode::OK, json!({ "status": "ok" })),
+        Err(error) => {
+            let health = json!({ "status": "unavailable", "cause": error.report().description });
+            reply::json(StatusCode::SERVICE_UNAVAILABLE, health)
+        }
+    })
 }
 
 pub async fn favicon(_: &Call, trace: &mut Trace) -> Answer {

@@ -2,8 +2,8 @@
 
 use std::sync::Arc;
 
-use anteroom_store::Store;
 use anteroom_store::vault::Vault;
+use anteroom_store::{Result, Store};
 
 use crate::activity::Recorder;
 use crate::cimd::Resolver;
@@ -11,8 +11,11 @@ use crate::clients::{Clients, Registrar};
 use crate::context::{Clock, Policies};
 use crate::faults::Faults;
 use crate::keys::{Keyring, NewKey};
+use crate::metrics::Metrics;
+use crate::nodes::Copies;
 use crate::outbound::Upstreams;
 use crate::tokens::Tokens;
+use crate::transient::Transient;
 
 /// Every service, for the layers that wire them up. Nothing in this crate uses it.
 #[derive(Clone)]
@@ -29,6 +32,9 @@ pub struct Engine {
     pub recorder: Arc<Recorder>,
     pub faults: Arc<Faults>,
     pub upstreams: Arc<Upstreams>,
+    pub transient: Transient,
+    pub copies: Arc<Copies>,
+    pub metrics: Arc<Metrics>,
 }
 
 impl Engine {
@@ -38,7 +44,7 @@ impl Engine {
         policies: Policies,
         clock: Clock,
         first_rsa_key: Option<NewKey>,
-    ) -> Self {
+    ) -> Result<Self> {
         let (vault, policies) = (Arc::new(vault), Arc::new(policies));
         let keyring = Keyring::new(
             store.clone(),
@@ -48,13 +54,25 @@ impl Engine {
             first_rsa_key,
         );
         let keyring = Arc::new(keyring);
-        let resolver = Arc::new(Resolver::new(store.clone(), keyring.clone(), clock.clone()));
-        Self {
-            clients: Clients::new(store.clone(), resolver.clone(), clock.clone()).into(),
-            registrar: Registrar::new(store.clone(), clock.clone()).into(),
-            tokens: Tokens::new(store.clone(), keyring.clone()).into(),
+        let transient = Transient { store: store.clone(), clock: clock.clone() };
+        let resolver = Arc::new(Resolver::new(&transient, keyring.clone()));
+        let faults = Arc::new(Faults::new(store.clone()));
+        let copies = Copies::new(
+            store.clone(),
+            policies.clone(),
+            keyring.clone(),
+            resolver.clone(),
+            faults.clone(),
+        );
+        Ok(Self {
+            clients: Clients::new(&transient, resolver.clone()).into(),
+            registrar: Registrar::new(&transient).into(),
+            tokens: Tokens::new(&transient, keyring.clone()).into(),
             recorder: Recorder::new(store.clone()).into(),
-            faults: Faults::new(store.clone()).into(),
+            metrics: Metrics::new()?.into(),
+            copies: copies.into(),
+            faults,
+            transient,
             upstreams: Arc::default(),
             clock,
             store,
@@ -62,6 +80,6 @@ impl Engine {
             policies,
             keyring,
             resolver,
-        }
+        })
     }
 }

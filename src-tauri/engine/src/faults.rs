@@ -1,11 +1,13 @@
-//! The faults that are switched on. They are kept in memory only.
+//! The faults that are switched on. A single server keeps them in memory only, and a team in
+//! its database.
 
 use std::sync::Arc;
 
 use anteroom_core::explain::{Checks, Reason, Refusal};
 use anteroom_core::fault::{Fault, FaultGroup};
-use anteroom_store::Store;
-use anteroom_store::db::Topic;
+use anteroom_core::json;
+use anteroom_store::db::{Db, Topic};
+use anteroom_store::{Error, Result, Store};
 use parking_lot::Mutex;
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
@@ -48,9 +50,44 @@ pub struct ActiveFault {
     pub delay_seconds: Option<u64>,
 }
 
+#[derive(Clone, Default, Serialize, Deserialize)]
+pub struct ActiveFaults(Vec<ActiveFault>);
+
+impl ActiveFaults {
+    /// Takes the place of the same fault for the same client.
+    pub fn add(&mut self, new: ActiveFault) {
+        self.0.retain(|old| (old.name(), &old.client_id) != (new.name(), &new.client_id));
+        self.0.push(new);
+    }
+
+    pub fn clear(&mut self, name: Option<Fault>) -> usize {
+        self.0.extract_if(.., |fault| name.is_none_or(|name| name == fault.name())).count()
+    }
+
+    fn find(&mut self, name: Fault, client_id: Option<&str>) -> Option<&mut ActiveFault> {
+        self.0.iter_mut().find(|fault| {
+            fault.name() == name
+                && fault.client_id.as_deref().is_none_or(|id| Some(id) == client_id)
+        })
+    }
+
+    fn take(&mut self, name: Fault, client_id: Option<&str>) -> Option<ActiveFault> {
+        let fault = self.find(name, client_id)?;
+        fault.struck += 1;
+        fault.remaining = fault.remaining.map(|times| times.saturating_sub(1));
+        let taken = fault.clone();
+        self.0.retain(|fault| fault.remaining != Some(0));
+        Some(taken)
+    }
+
+    async fn read(db: &mut Db) -> Result<Self> {
+        Ok(db.faults().await?.and_then(|text| json::read(text).ok()).unwrap_or_default())
+    }
+}
+
 pub struct Faults {
     store: Arc<Store>,
-    active: Mutex<Vec<ActiveFault>>,
+    active: Mutex<ActiveFaults>,
 }
 
 impl Faults {
@@ -59,41 +96,42 @@ impl Faults {
     }
 
     pub fn is_empty(&self) -> bool {
-        self.active.lock().is_empty()
+        self.active.lock().0.is_empty()
     }
 
     pub fn list(&self) -> Vec<ActiveFault> {
-        self.active.lock().clone()
+        self.active.lock().0.clone()
     }
 
-    /// Takes the place of the same fault for the same client.
-    pub fn add(&self, new: ActiveFault) {
-        let mut active = self.active.lock();
-        active.retain(|old| (old.name(), &old.client_id) != (new.name(), &new.client_id));
-        active.push(new);
+    /// For a server that is in no team.
+    pub fn change_here<T>(&self, change: impl FnOnce(&mut ActiveFaults) -> T) -> T {
+        let result = change(&mut self.active.lock());
         self.store.announce(Topic::Faults);
+        result
     }
 
-    pub fn clear(&self, name: Option<Fault>) -> usize {
-        let is_meant = |fault: &mut ActiveFault| name.is_none_or(|name| name == fault.name());
-        let cleared = self.active.lock().extract_if(.., is_meant).count();
-        self.store.announce(Topic::Faults);
-        cleared
+    pub async fn change<T>(&self, change: impl FnOnce(&mut ActiveFaults) -> T) -> Result<T> {
+        if self.store.team().is_none() {
+            return Ok(self.change_here(change));
+        }
+        let mut tx = self.store.write_for("faults").await?;
+        let mut active = ActiveFaults::read(&mut tx).await?;
+        let result = change(&mut active);
+        tx.save_faults(&serde_json::to_string(&active).map_err(Error::internal)?).await?;
+        tx.commit().await.map(|()| result)
+    }
+
+    pub(crate) async fn reload(&self) -> Result<()> {
+        let active = ActiveFaults::read(&mut self.store.read().await?).await?;
+        *self.active.lock() = active;
+        Ok(())
     }
 
     /// Uses up one strike of `name`, if it is active for this client.
-    pub fn take(&self, name: Fault, client_id: Option<&str>) -> Option<ActiveFault> {
-        let mut active = self.active.lock();
-        let fault = active.iter_mut().find(|fault| {
-            fault.name() == name
-                && fault.client_id.as_deref().is_none_or(|id| Some(id) == client_id)
-        })?;
-        fault.struck += 1;
-        fault.remaining = fault.remaining.map(|times| times.saturating_sub(1));
-        let taken = fault.clone();
-        active.retain(|fault| fault.remaining != Some(0));
-        self.store.announce(Topic::Faults);
-        Some(taken)
+    pub async fn take(&self, name: Fault, client_id: Option<&str>) -> Option<ActiveFault> {
+        self.active.lock().find(name, client_id)?;
+        // A strike that cannot be counted is left out.
+        Box::pin(self.change(|active| active.take(name, client_id))).await.ok()?
     }
 }
 

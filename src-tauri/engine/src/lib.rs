@@ -10,9 +10,11 @@ pub mod context;
 mod engine;
 pub mod faults;
 pub mod keys;
+pub mod metrics;
+pub mod nodes;
 pub mod outbound;
-pub mod throttle;
 pub mod tokens;
+pub mod transient;
 pub mod upkeep;
 pub mod users;
 

@@ -5,6 +5,7 @@ use std::time::Duration;
 
 use anteroom_core::client::ClientKind;
 use anteroom_core::time::Timestamp;
+use anteroom_store::postgres::Team;
 use anteroom_store::tables::{Actor, AuditAction, Author};
 use anteroom_store::{Result, Store};
 use tokio_util::sync::CancellationToken;
@@ -28,7 +29,8 @@ pub async fn collect_garbage(
     loop {
         // The server's clock decides, so a machine that slept catches up as it wakes.
         let (now, unused_ttl) = (clock.now(), policies.current().settings.dcr_unused_ttl);
-        if last.is_none_or(|last| now.since(last) >= EVERY.min(unused_ttl)) {
+        let is_its_job = store.team().is_none_or(Team::leads);
+        if is_its_job && last.is_none_or(|last| now.since(last) >= EVERY.min(unused_ttl)) {
             last = Some(now);
             if let Err(error) = collect(&store, now, unused_ttl, &stop).await {
                 tracing::error!("Collection failed: {error}");
@@ -47,6 +49,9 @@ async fn collect(
     stop: &CancellationToken,
 ) -> Result<()> {
     let author = Author { actor: Actor::Server("collector"), at: now };
+    if let Some(team) = store.team() {
+        team.remove_expired(now).await?;
+    }
     let mut tx = store.write().await?;
     tx.remove_expired_tokens(now).await?;
     tx.remove_unpublished_keys(now).await?;

@@ -9,9 +9,11 @@ mod serve;
 pub use anteroom_admin::text_file::{read_text, unreadable};
 pub use anteroom_endpoints::routes;
 pub use anteroom_engine::context::Clock;
+pub use anteroom_store::copy::{Copied, copy_folder};
 pub use anteroom_store::files::default_data_folder;
+pub use anteroom_store::vault::RememberedTeam;
 pub use anteroom_store::{Error, ErrorCode, Result};
-pub use open::{Grader, Options};
+pub use open::{Grader, Options, Team, variable};
 pub use serve::process::{RUN_ISSUER, environment, log_to_stderr, path_in, stop_requested};
 pub use serve::{Addresses, Server};
 

@@ -23,7 +23,7 @@ anteroom_core::words! {
         Storage = "storage",
         /// The admin token is missing or wrong.
         Unauthorized = "unauthorized",
-        /// The server is not running, or cannot be reached.
+        /// The server is not running, or it or its database cannot be reached.
         Unavailable = "unavailable",
         Internal = "internal",
     }
@@ -59,9 +59,34 @@ impl Error {
         ErrorCode::Internal.with(format!("Anteroom failed unexpectedly: {cause}."))
     }
 
+    /// What may pass by itself is `Unavailable`, so that a client is told to come back.
+    pub(crate) fn of_postgres(cause: sqlx::Error) -> Self {
+        use sqlx::Error::*;
+        // https://www.postgresql.org/docs/current/errcodes-appendix.html
+        const PASSING: [&str; 7] = ["08", "25006", "25P03", "40", "53", "55P03", "57"];
+        let (is_passing, cause) = match &cause {
+            Database(refusal) => {
+                let code = refusal.code().unwrap_or_default();
+                (PASSING.iter().any(|class| code.starts_with(class)), refusal.message().to_owned())
+            }
+            PoolTimedOut => (true, "it did not answer in time".into()),
+            Io(cause) => (true, cause.to_string()),
+            other => (matches!(other, Tls(_) | PoolClosed | Protocol(_)), other.to_string()),
+        };
+        if is_passing {
+            ErrorCode::Unavailable
+                .with(format!("The PostgreSQL database cannot be reached: {cause}."))
+        } else {
+            ErrorCode::Storage.with(format!("The PostgreSQL database failed: {cause}."))
+        }
+    }
+
     /// Logs the cause, and gives what a client may know: only that the server failed.
     pub fn report(&self) -> Refusal {
         tracing::error!("{self}");
+        if self.code == ErrorCode::Unavailable {
+            return Reason::ServerUnavailable.because("The server cannot reach its database.");
+        }
         Reason::ServerFailure.because(format!("The server failed ({}).", self.code))
     }
 }

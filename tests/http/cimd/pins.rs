@@ -177,3 +177,32 @@ async fn only_a_version_that_was_accepted_can_be_pinned_or_approved() {
     let unknown = merged(url, json!({"version": "0".repeat(64)}));
     assert_mentions(server.refused("approve_document", unknown).await, &["No such version"]);
 }
+
+#[tokio::test]
+async fn a_version_that_came_after_the_list_was_shown_is_not_approved() {
+    let (server, app) = pinned(USUAL).await;
+    publish(&server, json!({"redirect_uris": [CALLBACK, RELAY]})).await;
+    server.admin.list_pins().await.unwrap();
+    publish(&server, json!({"redirect_uris": [CALLBACK, RELAY, OTHER]})).await;
+    server.admin.status().await.unwrap();
+    assert_mentions(
+        server.refused("approve_document", json!({"url": app.id})).await,
+        &["last shown"],
+    );
+}
+
+#[tokio::test]
+async fn a_key_that_nothing_used_does_not_come_into_use_unseen() {
+    let signer = Arc::new(Signer::es256());
+    let (server, app) = pinned(json!({"jwks": signer.jwks()})).await;
+    let methods = ["none", "private_key_jwt"];
+    publish(
+        &server,
+        json!({"jwks": signer.jwks(), "token_endpoint_auth_methods_supported": methods}),
+    )
+    .await;
+    app.tokens().await;
+    let refused = app.signing(&signer).sign_in(USUAL).await;
+    server.operate("apply_remedy", approval(&server, refused.verdict()).await).await;
+    app.signing(&signer).tokens().await;
+}

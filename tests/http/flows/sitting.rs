@@ -8,7 +8,10 @@ use crate::kit::*;
 async fn a_sitting_has_one_url_says_what_to_do_and_leaves_the_registry_alone() {
     let server = Anteroom::start().await;
     assert!(server.admin.get_grading().await.unwrap().is_none());
-    assert_mentions(server.refused("next_scenario", json!({})).await, &["No client is being graded"]);
+    assert_mentions(
+        server.refused("next_scenario", json!({})).await,
+        &["No client is being graded"],
+    );
     let first = server.admin.start_grading().await.unwrap().current.unwrap();
     let instruction =
         async || server.admin.get_grading().await.unwrap().unwrap().current.unwrap().instruction;

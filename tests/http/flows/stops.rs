@@ -108,3 +108,19 @@ async fn discovery_without_a_user_agent_or_in_the_middle_belongs_to_the_flow() {
     server.discovery().await;
     assert_eq!(stops_after(&server, "15s").await, json!(["token"]));
 }
+
+#[tokio::test]
+async fn a_client_that_works_has_not_stopped_for_a_second_user_agent_or_a_second_look() {
+    let server = Anteroom::start().await;
+    let [transport, library] =
+        ["transport", "library"].map(|it| server.with_header("user-agent", it));
+    transport.call("whoami").await;
+    transport.get(RESOURCE_METADATA).await.ok();
+    library.discovery().await;
+    let tokens = library.dcr(USUAL).await.tokens().await;
+    transport.whoami(&tokens).await.ok();
+    transport.get(RESOURCE_METADATA).await.ok();
+    transport.discovery().await;
+    let stops = stops_after(&server, "15s").await;
+    assert!(stops.as_array().unwrap().iter().all(Value::is_null), "{stops}");
+}

@@ -1,6 +1,8 @@
 //! Requests to a running server, and what its operator does.
 
 use std::net::Ipv4Addr;
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::Duration;
 
 use anteroom_server::Clock;
@@ -20,6 +22,8 @@ pub struct Driver {
     pub clock: Clock,
     http: reqwest::Client,
     headers: Vec<(String, String)>,
+    /// Another node's port, and whether it is that node's turn.
+    other_node: Option<(u16, Arc<AtomicBool>)>,
 }
 
 /// An array is a repeated parameter.
@@ -53,7 +57,15 @@ impl Driver {
             .resolve("localhost", (Ipv4Addr::LOCALHOST, 0).into())
             .build()
             .unwrap();
-        Self { issuer: status.issuer, port, admin, clock, http, headers: Vec::new() }
+        Self {
+            issuer: status.issuer,
+            port,
+            admin,
+            clock,
+            http,
+            headers: Vec::new(),
+            other_node: None,
+        }
     }
 
     /// The same server, with one more header on every request.
@@ -77,12 +89,18 @@ impl Driver {
         Self { port, ..self.clone() }
     }
 
+    /// As through a round-robin proxy.
+    pub fn taking_turns_with(&self, other: &Self) -> Self {
+        Self { other_node: Some((other.port, Arc::default())), ..self.clone() }
+    }
+
     pub fn url(&self, path: &str) -> String {
         format!("{}{path}", self.issuer)
     }
 
     pub fn request(&self, method: &str, path: &str) -> RequestBuilder {
-        let url = format!("http://localhost:{}{path}", self.port);
+        let other = self.other_node.as_ref().filter(|(_, turn)| turn.fetch_not(Ordering::Relaxed));
+        let url = format!("http://localhost:{}{path}", other.map_or(self.port, |(port, _)| *port));
         let request = self.http.request(Method::from_bytes(method.as_bytes()).unwrap(), url);
         self.headers.iter().fold(request, |request, (name, value)| request.header(name, value))
     }

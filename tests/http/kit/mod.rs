@@ -12,6 +12,7 @@ mod driver;
 pub mod host;
 #[cfg(target_os = "linux")]
 mod keychain;
+mod postgres;
 mod program;
 mod reply;
 mod server;
@@ -26,6 +27,7 @@ pub use driver::{Driver, until_closed};
 pub use host::{Delivery, Gate, Host, Response};
 #[cfg(target_os = "linux")]
 pub use keychain::Keychain;
+pub use postgres::{Database, Postgres, VAULT_KEY};
 pub use program::{Folder, Serving};
 pub use reply::{OK, Reply};
 pub use serde_json::{Value, json};

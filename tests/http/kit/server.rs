@@ -10,7 +10,7 @@ use tempfile::TempDir;
 
 use super::dns::{Dns, loopback};
 use super::host::HOST;
-use super::{App, Driver, Host, document, merged, metadata, span};
+use super::{App, Database, Driver, Host, Postgres, document, merged, metadata, span};
 
 pub use anteroom_core::client::ClientKind as Kind;
 
@@ -22,10 +22,11 @@ pub struct Anteroom {
     driver: Driver,
     options: Options,
     _folder: Option<TempDir>,
+    _database: Option<Database<'static>>,
 }
 
 impl Anteroom {
-    /// In memory, with the default policy.
+    /// With the default policy. It is in memory, or with `TEST_STORE=postgres` in PostgreSQL.
     pub async fn start() -> Self {
         Self::launch(Options { ephemeral: true, ..Options::default() }, &[]).await
     }
@@ -67,10 +68,14 @@ impl Anteroom {
         }
         let folder = (!options.ephemeral).then(|| TempDir::new().unwrap());
         options.data = folder.as_ref().map(|folder| folder.path().into());
+        let on_postgres =
+            options.ephemeral && std::env::var("TEST_STORE").is_ok_and(|it| it == "postgres");
+        let database = if on_postgres { Some(Postgres::shared().database().await) } else { None };
+        options.team = database.as_ref().map(Database::team);
 
         let server = Server::start(options.clone()).await.unwrap();
         let driver = Driver::new(server.admin(Door::Window), options.clock.clone()).await;
-        Self { server, dns, host, driver, options, _folder: folder }
+        Self { server, dns, host, driver, options, _folder: folder, _database: database }
     }
 
     pub async fn trusting_host(self) -> Self {

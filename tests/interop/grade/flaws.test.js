@@ -17,6 +17,13 @@ const FLAWS = [
   ["ignores-pointer", "moved-resource-metadata", "failed", "grade.discovery"],
   ["no-openid", "oidc-discovery-only", "failed", "grade.discovery"],
   ["ignores-path", "issuer-path", "failed", "grade.discovery"],
+  ["root-only", "no-metadata-pointer", "failed", "grade.discovery"],
+  ["openid-only", "issuer-path", "failed", "grade.discovery"],
+  ["builds-endpoints", "issuer-path", "failed", "grade.discovery"],
+  ["never-appends", "openid-issuer-path", "failed", "grade.discovery"],
+  ["verifier-as-state", "sign-in", "failed", "grade.secret_in_url"],
+  ["bare-delete", "sign-in", "failed", "grade.every_request"],
+  ["nameless-refresh", "token-expired", "failed", "authentication.no_client"],
   ["guesses-registration", "no-dcr", "warned", "grade.mechanism"],
   ["one-registration", "issuer-changed", "warned", "grade.other_issuer"],
   ["any-state", "wrong-state", "failed", "grade.other_state"],
@@ -86,6 +93,11 @@ describe("grade", () => {
       assert.equal(status, verdict === "failed" ? 1 : 0);
     });
   }
+
+  test("does not take a step-up right after a refresh for a needless sign-in", async () => {
+    const { marks } = await grade(plain("hurries"), "--scenario", "token-expired", ...PATIENT);
+    assert.deepEqual(marks, {});
+  });
 
   test("reports a habit once, and passes the client elsewhere", async () => {
     const flags = ["sign-in", "step-up", "wrong-iss"].flatMap((name) => ["--scenario", name]);

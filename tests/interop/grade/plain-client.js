@@ -26,19 +26,21 @@ async function firstFound(places) {
 async function discover(pointer) {
   const { origin, pathname } = new URL(url);
   const usual = `${origin}/.well-known/oauth-protected-resource`;
-  const guesses = has("needs-pointer") ? [] : [usual + pathname, usual];
+  const guesses = has("needs-pointer")
+    ? []
+    : [usual + pathname, usual].slice(has("root-only") ? 1 : 0);
   const resource = await firstFound(pointer && !has("ignores-pointer") ? [pointer] : guesses);
   demand(resource.resource === url, "any-resource", "another resource");
 
   const [issuer] = resource.authorization_servers;
   const path = has("ignores-path") ? "" : new URL(issuer).pathname.replace(/\/$/, "");
-  const names = [
-    "oauth-authorization-server",
-    ...(has("no-openid") ? [] : ["openid-configuration"]),
+  const places = [
+    has("openid-only") ? [] : `/.well-known/oauth-authorization-server${path}`,
+    has("no-openid") ? [] : `/.well-known/openid-configuration${path}`,
+    has("no-openid") || has("never-appends") ? [] : `${path}/.well-known/openid-configuration`,
   ];
-  const found = await firstFound(
-    names.map((name) => new URL(`/.well-known/${name}${path}`, issuer)),
-  );
+  const found = await firstFound(places.flat().map((place) => new URL(place, issuer)));
+  if (has("builds-endpoints")) found.token_endpoint = `${issuer}/token`;
   demand(found.issuer === issuer, "any-issuer", "another issuer");
   demand(found.code_challenge_methods_supported?.includes("S256"), "assumes-pkce", "no PKCE");
   if (server?.issuer !== found.issuer && !has("one-registration")) client = tokens = undefined;
@@ -68,6 +70,7 @@ const form = (members) =>
 async function requestToken(members, omission) {
   const resource = has(omission) ? undefined : url;
   const body = form({ client_id: client.client_id, resource, ...members });
+  if (has("nameless-refresh") && members.refresh_token) body.delete("client_id");
   for (let tries = 0; ; tries++) {
     const response = await fetch(server.token_endpoint, { method: "POST", body });
     if (response.status !== 503 || tries === 2 || has("panics-in-outage"))
@@ -89,7 +92,7 @@ function checkCallback(callback, state) {
 async function signIn() {
   if (!client || has("always-registers")) await register();
   const verifier = has("one-verifier") ? "v".repeat(43) : randomUUID() + randomUUID();
-  const state = has("no-state") ? undefined : randomUUID();
+  const state = has("no-state") ? undefined : has("verifier-as-state") ? verifier : randomUUID();
   const query = form({
     response_type: "code",
     client_id: client.client_id,
@@ -182,6 +185,8 @@ await send({
   params: { protocolVersion: "2025-11-25", capabilities: {}, clientInfo },
 });
 await send({ method: "notifications/initialized" });
-for (let calls = 0; calls < 3; calls++) await call("whoami", {});
+// With one call fewer, a token expires just as more scopes are needed. That is no flaw.
+for (let calls = has("hurries") ? 1 : 0; calls < 3; calls++) await call("whoami", {});
 await call("add_note", { text: "a note" });
+if (has("bare-delete")) await fetch(url, { method: "DELETE" });
 if (has("never-exits")) setInterval(() => {}, 1000);

@@ -23,6 +23,12 @@ export interface Host {
   setTheme(theme: Theme): Promise<void>;
   /** Saves among the user's downloads, and resolves with the file's path or name. */
   saveFile(name: string, text: string): Promise<string>;
+  /** A browser tab stays with the server that served it. */
+  team?: {
+    isChosen(): Promise<boolean>;
+    connect(url: string, vaultKey: string): Promise<void>;
+    disconnect(): Promise<void>;
+  };
   /** A browser tab has none. */
   background?: {
     read(): Promise<Background & { has_tray: boolean }>;

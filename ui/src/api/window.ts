@@ -13,6 +13,13 @@ export const windowHost: Host = {
   theme: () => invoke("theme"),
   setTheme: (theme) => invoke("set_theme", { theme }),
   saveFile: (name, text) => invoke("save_download", { name, text }),
+  // Nothing that the page has loaded belongs to the next registry.
+  team: {
+    isChosen: () => invoke("uses_team"),
+    connect: (url, vault_key) =>
+      invoke("connect_team", { team: { url, vault_key } }).then(() => location.reload()),
+    disconnect: () => invoke("disconnect_team").then(() => location.reload()),
+  },
   background: {
     read: () => invoke("background"),
     write: (background) => invoke("set_background", { background }),

@@ -1,6 +1,7 @@
 <script lang="ts">
-  import type { ErrorCode, Failure } from "@/api";
+  import { type ErrorCode, type Failure, host } from "@/api";
   import { RefreshCw } from "@/icons";
+  import { Task } from "@/state";
   import { Button, FailureNotice, TextField } from "@/widgets";
   import Logo from "./Logo.svelte";
 
@@ -24,6 +25,10 @@
   let port = $state("7592");
   const valid = $derived(/^\d{1,5}$/.test(port.trim()) && Number(port) <= 65535);
 
+  const leaving = new Task();
+  let isTeams = $state(false);
+  void host.team?.isChosen().then((chosen) => (isTeams = chosen));
+
   function onsubmit(event: SubmitEvent) {
     event.preventDefault();
     if (valid) onstart(Number(port));
@@ -34,11 +39,15 @@
   <div class="row">
     <Logo size={44} />
     <div>
-      <h1>{TITLES[failure.code] ?? "The server could not start"}</h1>
+      <h1>
+        {isTeams
+          ? "The team database cannot be opened"
+          : (TITLES[failure.code] ?? "The server could not start")}
+      </h1>
       <p class="muted">Your clients, keys and settings are untouched.</p>
     </div>
   </div>
-  <FailureNotice {failure} />
+  <FailureNotice failure={leaving.failure ?? failure} />
   {#if failure.code === "port_taken"}
     <TextField
       mono
@@ -49,6 +58,9 @@
     />
   {/if}
   <div class="actions row">
+    {#if isTeams}
+      <Button onclick={() => leaving.run(async () => host.team?.disconnect())}>Disconnect</Button>
+    {/if}
     <Button icon={RefreshCw} {busy} onclick={() => onstart(null)}>Try again</Button>
     {#if failure.code === "port_taken"}
       <Button type="submit" variant="primary" disabled={!valid}>Start on this port</Button>

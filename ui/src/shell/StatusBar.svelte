@@ -1,6 +1,6 @@
 <script lang="ts">
   import { host } from "@/api";
-  import { Bell, CircleX, Globe, Keyboard, Radio } from "@/icons";
+  import { Bell, CircleX, Database, Globe, Keyboard, Radio } from "@/icons";
   import { useServer } from "@/state";
   import { theme } from "@/state/theme.svelte";
   import { Badge, Button, Identifier } from "@/widgets";
@@ -15,9 +15,14 @@
 
 <footer class="row small muted">
   <span class="state row medium toned" data-tone={server.connected ? "good" : "bad"}>
-    {#if server.connected}<Radio />Running{:else}<CircleX />No answer{/if}
+    {#if server.connected}<Radio />{server.status.started_at
+        ? "Running"
+        : "Connected"}{:else}<CircleX />No answer{/if}
   </span>
   <Identifier text={server.status.issuer} what="issuer" />
+  {#if server.status.team_database}
+    <Badge tone="accent" icon={Database} label="Team: {server.status.team_database}" />
+  {/if}
   {#if server.status.exposure}
     <Badge tone="warn" icon={Globe} label="Exposed" title={server.status.exposure} />
   {/if}

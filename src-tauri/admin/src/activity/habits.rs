@@ -7,9 +7,11 @@ use anteroom_core::client::GrantType;
 use anteroom_core::explain::{Check, Explanation, Reason, Refusal, Verdict};
 use anteroom_core::text;
 use anteroom_engine::tokens::RefreshState;
+use anteroom_store::secret::Hash;
 use anteroom_store::tables::{Endpoint, Event};
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
+use serde_json::json;
 use ts_rs::TS;
 
 use super::requests::{Request, speaks_stricter_revision};
@@ -110,7 +112,7 @@ fn those(events: &[Event], test: impl Fn(&Event) -> bool) -> Vec<&Event> {
     events.iter().filter(|event| test(event)).collect()
 }
 
-fn signing_in(events: &[Event]) -> [Habit<'_>; 7] {
+fn signing_in(events: &[Event]) -> [Habit<'_>; 8] {
     let authorizes = events.iter().any(Event::is_authorization);
     let names_resource = |event: &Event| {
         use GrantType::*;
@@ -134,6 +136,14 @@ fn signing_in(events: &[Event]) -> [Habit<'_>; 7] {
         let is_s256 = event.parameter("code_challenge_method") == Some("S256");
         event.is_authorization() && (!is_s256 || event.parameter("code_challenge").is_none())
             || event.reason.is_some_and(|reason| reason.topic() == "pkce")
+    };
+    let shows_secret = |event: &Event| {
+        let has = |name| event.parameter(name).is_some();
+        let hashed_state = event.parameter("state").map(|state| json!(Hash::of(state)));
+        let is_verifier =
+            hashed_state.is_some_and(|it| it.as_str() == event.parameter("code_challenge"));
+        event.endpoint == Endpoint::Authorize
+            && (has("client_secret") || has("code_verifier") || is_verifier)
     };
     let completed = completed_authorizations(events);
     let repeated = |name| {
@@ -165,6 +175,14 @@ fn signing_in(events: &[Event]) -> [Habit<'_>; 7] {
             verdict: Verdict::Failed,
             broken: Reason::GradeVerifier.because("Two sign-ins had the same code_challenge."),
             evidence: repeated("code_challenge"),
+        },
+        Habit {
+            kept: "It shows the browser no secret",
+            had_occasion: authorizes,
+            verdict: Verdict::Failed,
+            broken: Reason::GradeSecretInUrl
+                .because("Its authorization request holds its secret or its verifier."),
+            evidence: those(events, shows_secret),
         },
         Habit {
             kept: "It sends a new state with each sign-in",

@@ -14,7 +14,6 @@ use anteroom_engine::clients::check_host_policy;
 use anteroom_store::Result;
 use anteroom_store::tables::ClientRow;
 use anteroom_store::tables::Frontend;
-use base64::prelude::{BASE64_STANDARD, Engine};
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 use serde_json::Value;
@@ -70,7 +69,7 @@ impl Operator {
         let client = &record.client;
         // Approval is for the version that the operator saw, whatever an agent has read since.
         if client.kind == ClientKind::Dcr && self.frontend != Frontend::Mcp {
-            self.shown_clients.insert(client_id, fingerprint(client));
+            self.shown.note(&client_id, fingerprint(client)).await?;
         }
         let verdict = client.check_status().and(self.judge_client(client, &policy).await?);
 
@@ -153,8 +152,6 @@ impl Operator {
             return Ok(None);
         }
         let logo = self.resolver.logo(&self.context(), &client).await.ok().flatten();
-        Ok(logo.map(|logo| {
-            format!("data:{};base64,{}", logo.media_type, BASE64_STANDARD.encode(logo.bytes))
-        }))
+        Ok(logo.map(|logo| format!("data:{};base64,{}", logo.media_type, logo.base64)))
     }
 }

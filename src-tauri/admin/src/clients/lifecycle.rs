@@ -58,7 +58,7 @@ impl Operator {
     }
 
     pub async fn change_clients(&self, selection: Selection, action: ClientAction) -> Result<u64> {
-        let _changing = self.store.lock_changes().await;
+        let _changing = self.lock_changes().await?;
         let mut tx = self.store.write().await?;
         let records = tx.selected_clients(&selection).await?;
         if let Selection::Listed { ids, .. } = &selection
@@ -73,7 +73,7 @@ impl Operator {
             if record.client.status == ClientStatus::Pending
                 && matches!(action, ClientAction::Approve | ClientAction::Enable)
             {
-                self.check_unchanged(&record.client)?;
+                self.check_unchanged(&record.client).await?;
             }
             self.resolver.evict(&record.client.id);
             changed += u64::from(change_client(&mut tx, author, record, action).await?);
@@ -84,15 +84,15 @@ impl Operator {
     }
 
     /// Fails if the client has changed since it was shown, so that no one approves it unseen.
-    pub(crate) fn check_unchanged(&self, client: &Client) -> Result<()> {
-        if self.shown_clients.get(&client.id).is_none_or(|shown| shown == fingerprint(client)) {
+    pub(crate) async fn check_unchanged(&self, client: &Client) -> Result<()> {
+        if self.shown.is_still(&client.id, &fingerprint(client)).await? {
             return Ok(());
         }
         Err(ErrorCode::Conflict.with(format!("The client has changed since it was last shown. Look at it again first: anteroom client show {}", client.id)))
     }
 
     pub async fn promote_client(&self, client_id: String) -> Result<SavedClient> {
-        let _changing = self.store.lock_changes().await;
+        let _changing = self.lock_changes().await?;
         let mut tx = self.store.write().await?;
         let mut record = find_client(&mut tx, &client_id).await?;
         let client = &mut record.client;
@@ -103,7 +103,7 @@ impl Operator {
             )));
         }
 
-        self.check_unchanged(client)?;
+        self.check_unchanged(client).await?;
         // The scopes that policy allowed it as a DCR client become its own registered scopes.
         client.metadata.scope =
             Some(scope::allowed(client, &self.policies.current()).permissions())
@@ -122,7 +122,7 @@ impl Operator {
 
     pub async fn block_client(&self, client_id: String) -> Result<()> {
         let id: ClientIdUrl = client_id.parse()?;
-        let _changing = self.store.lock_changes().await;
+        let _changing = self.lock_changes().await?;
         let mut tx = self.store.write().await?;
         let author = self.author();
         let record = tx.client(&client_id).await?.unwrap_or_else(|| {

@@ -109,7 +109,7 @@ impl Operator {
         let mut checks = Checks::default();
         let client = self.drafted(&self.blank_client(), &draft, &mut checks)?;
 
-        let _changing = self.store.lock_changes().await;
+        let _changing = self.lock_changes().await?;
         let secret = if client.metadata.token_endpoint_auth_method.uses_secret() {
             Some(self.new_secret(&client).await?)
         } else {
@@ -126,7 +126,7 @@ impl Operator {
     }
 
     pub async fn edit_client(&self, client_id: String, draft: Draft) -> Result<SavedClient> {
-        let _changing = self.store.lock_changes().await;
+        let _changing = self.lock_changes().await?;
         let before = self.client(&client_id).await?;
         let uses_secret =
             |client: &Client| client.metadata.token_endpoint_auth_method.uses_secret();
@@ -145,7 +145,7 @@ impl Operator {
             set_secret(&mut record, secret.as_ref());
             record.previous_secret = None;
         }
-        self.shown_clients.invalidate(&client_id);
+        self.shown.forget(&client_id).await?;
         tx.save_client(self.author(), AuditAction::ClientEdit, &record).await?;
         tx.commit().await?;
         self.sweep_secrets().await;

@@ -43,7 +43,7 @@ impl Operator {
         let overlap = overlap
             .filter(|text| !text.trim().is_empty())
             .map_or(Ok(Duration::ZERO), |text| parse_span("overlap", &text))?;
-        let _changing = self.store.lock_changes().await;
+        let _changing = self.lock_changes().await?;
         let before = self.client(&client_id).await?;
         check_has_secret(&before)?;
         let new = self.new_secret(&before.client).await?;

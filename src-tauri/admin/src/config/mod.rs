@@ -49,7 +49,7 @@ impl Operator {
     }
 
     pub async fn apply_config(&self, file: ConfigFile) -> Result<ConfigReport> {
-        let _changing = self.store.lock_changes().await;
+        let _changing = self.lock_changes().await?;
         let mut changes = self.changes(&file).await?;
         let report = changes.report();
         for change in &mut changes.records {

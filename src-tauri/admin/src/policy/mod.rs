@@ -8,6 +8,7 @@ mod remedy;
 use anteroom_core::client::ClientKind;
 use anteroom_core::scope::{self, ScopeEntry};
 use anteroom_core::settings::{Input, Setting, Source};
+use anteroom_engine::context::OF_ONE_NODE;
 use anteroom_store::Result;
 pub use change::PolicyChange;
 pub use impact::{Impact, PolicyPreview};
@@ -52,7 +53,8 @@ impl Operator {
             name,
             value: policy.settings.text(name),
             source: policy.settings.source(name),
-            locked: policy.settings.source(name).locks(),
+            locked: policy.settings.source(name).locks()
+                || self.store.team().is_some() && OF_ONE_NODE.contains(&name),
             default: name.default_meaning().unwrap_or(name.default()).into(),
             group: name.group().into(),
             meaning: name.meaning().into(),
@@ -82,7 +84,7 @@ impl Operator {
     }
 
     pub async fn change_policy(&self, changes: Vec<PolicyChange>) -> Result<()> {
-        let _changing = self.store.lock_changes().await;
+        let _changing = self.lock_changes().await?;
         let plan = self.plan(changes).await?;
         let tx = self.write_for(&plan).await?;
         self.commit_plan(plan, tx).await

@@ -9,6 +9,7 @@ use anteroom_core::hosts::HostList;
 use anteroom_core::policy::Policy;
 use anteroom_core::scope::ScopeEntry;
 use anteroom_core::settings::{Layers, Setting, Settings, Source};
+use anteroom_engine::context::OF_ONE_NODE;
 use anteroom_store::db::{Topic, Tx};
 use anteroom_store::secret::Epoch;
 use anteroom_store::tables::{AuditAction, Author, ClientQuery, Selection};
@@ -164,6 +165,7 @@ impl Operator {
         // which the settings have been wrong in the way that they are at the end.
         let (mut checked, mut at_fault) = (self.check_settings(&layers), None);
         for (index, change) in changes.into_iter().enumerate() {
+            self.check_is_shared(&change).map_err(at(Some(index)))?;
             change.apply(&mut layers, &mut catalogue, old.port).map_err(at(Some(index)))?;
             let culprit_before = checked.err().map(|(setting, _)| setting);
             checked = self.check_settings(&layers);
@@ -175,6 +177,16 @@ impl Operator {
         let port = if settings.port == old.settings.port { old.port } else { settings.port };
         let new = Policy::new(settings, catalogue, port);
         Ok(Plan { old, new, old_layers, new_layers: layers })
+    }
+
+    fn check_is_shared(&self, change: &PolicyChange) -> Result<()> {
+        match change.setting().filter(|it| self.store.team().is_some() && OF_ONE_NODE.contains(it))
+        {
+            None => Ok(()),
+            Some(setting) => Err(ErrorCode::Conflict.with(format!(
+                "In a team, each node takes {setting} from its own flags or environment."
+            ))),
+        }
     }
 
     /// An error comes with the setting whose value is bad, if it is one value's fault.

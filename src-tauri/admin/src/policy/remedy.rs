@@ -157,7 +157,7 @@ impl Operator {
     }
 
     pub async fn apply_remedy(&self, remedy: Remedy) -> Result<()> {
-        let _changing = self.store.lock_changes().await;
+        let _changing = self.lock_changes().await?;
         let plan = self.plan(remedy.steps.iter().filter_map(policy_change).collect()).await?;
         let mut tx = self.write_for(&plan).await?;
         for step in &remedy.steps {
@@ -167,9 +167,9 @@ impl Operator {
                 if record.client.status == ClientStatus::Pending
                     && after.status == ClientStatus::Active
                 {
-                    self.check_unchanged(&record.client)?;
+                    self.check_unchanged(&record.client).await?;
                 }
-                self.shown_clients.invalidate(&after.id);
+                self.shown.forget(&after.id).await?;
                 record.edit(after);
                 tx.save_client(self.author(), action, &record).await?;
             }

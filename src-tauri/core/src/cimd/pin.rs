@@ -57,6 +57,7 @@ pub fn hold(client: &mut Client, approved: &Metadata, settings: &Settings) -> Ve
     let approved_client = Client { metadata: approved.clone(), ..client.clone() };
     let [had_to_sign, has_to_sign] = [&approved_client, &*client]
         .map(|client| client.required_method(settings) == AuthMethod::PrivateKeyJwt);
+    let begins_to_sign = client.takes_assertions() && !approved_client.takes_assertions();
     let new = &mut client.metadata;
 
     let covers = |uris: &[String], uri: &str| uris.iter().any(|it| redirect::matches(it, uri));
@@ -77,6 +78,11 @@ pub fn hold(client: &mut Client, approved: &Metadata, settings: &Settings) -> Ve
     }
 
     hold_keys(new, approved, &mut held);
+    // Keys that were approved while nothing used them do not come into use unseen.
+    if begins_to_sign {
+        held.add(METHOD, AuthMethod::PrivateKeyJwt);
+        (new.jwks, new.jwks_uri) = (Some(json!({ "keys": [] })), None);
+    }
     if had_to_sign && !has_to_sign {
         held.add(METHOD, AuthMethod::None);
         new.token_endpoint_auth_method = AuthMethod::PrivateKeyJwt;
@@ -155,7 +161,7 @@ fn causes(held: &Explanation, refusal: &Refusal) -> bool {
         ("scope", ScopeNotAllowed | ScopeWithdrawn) => {
             value == ANY_SCOPE || text::items(sent).any(|scope| scope == value)
         }
-        ("jwks" | "jwks_uri", AssertionSignature | MetadataKeys)
+        ("jwks" | "jwks_uri" | METHOD, AssertionSignature | MetadataKeys)
         | (METHOD, AuthMissing | AuthWrongMethod | AssertionRequired)
         | ("dpop_bound_access_tokens", DpopMissing)
         | ("require_pushed_authorization_requests", ParRequired) => true,

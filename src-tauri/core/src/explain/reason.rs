@@ -749,6 +749,9 @@ reasons! {
     GradeVerifier = "grade.verifier", InvalidRequest, "RFC 9700 §2.1.1",
         "A PKCE challenge must belong to one sign-in.",
         "Make a random verifier each time.";
+    GradeSecretInUrl = "grade.secret_in_url", InvalidRequest, "RFC 6749 §2.3.1; RFC 7636 §7.1",
+        "A client must keep its secret and its PKCE verifier out of the authorization request, which passes through the browser.",
+        "Send them to the token endpoint alone, and make state a random value of its own.";
     GradeState = "grade.state", InvalidRequest, "MCP, Authorization",
         "A client should send a random state with each sign-in.",
         "Make a random state each time, and keep it beside the verifier.";
@@ -814,4 +817,7 @@ reasons! {
     ServerFailure = "server.failure", ServerError, "Anteroom",
         "The server needs its database and its signing keys to answer a request.",
         "Try again. The operator finds the cause in the server's log.";
+    ServerUnavailable = "server.unavailable", TemporarilyUnavailable, "RFC 9110 §15.6.4",
+        "While a team's database is down, the server gives no verdict on any client or token.",
+        "Keep the registration and the tokens, and try again shortly.";
 }

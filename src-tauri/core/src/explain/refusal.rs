@@ -74,7 +74,7 @@ impl Explanation {
 }
 
 /// A catalogue entry, refined where the fault was found.
-#[derive(Debug, Clone, PartialEq)]
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 pub struct Refusal(Box<Explanation>);
 
 fn excerpt(value: impl Display) -> String {

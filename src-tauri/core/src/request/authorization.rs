@@ -2,6 +2,7 @@
 
 use std::time::Duration;
 
+use serde::{Deserialize, Serialize};
 use url::Url;
 
 use super::pkce::CodeChallenge;
@@ -17,7 +18,7 @@ use crate::values::{GrantType, Issuer, Resource, Scopes, limits};
 crate::words! { ResponseMode { Query = "query", FormPost = "form_post", } }
 
 /// Where the authorization response goes. Until it is known, errors are shown, not redirected.
-#[derive(Debug, Clone)]
+#[derive(Debug, Clone, Serialize, Deserialize)]
 pub struct Callback {
     /// The URI as it was sent, for comparison at the token endpoint.
     pub uri: String,
@@ -70,7 +71,7 @@ impl Callback {
 }
 
 /// What the client wants of the sign-in itself.
-#[derive(Debug, Clone, Default)]
+#[derive(Debug, Clone, Default, Serialize, Deserialize)]
 pub struct Prompt {
     pub silent: bool,
     pub login: bool,
@@ -105,7 +106,7 @@ impl Prompt {
 }
 
 /// What the user is asked to grant.
-#[derive(Debug, Clone)]
+#[derive(Debug, Clone, Serialize, Deserialize)]
 pub struct Authorization {
     pub challenge: CodeChallenge,
     pub resources: Vec<Resource>,

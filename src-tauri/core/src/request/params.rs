@@ -1,11 +1,13 @@
 use std::collections::BTreeSet;
 
+use serde::{Deserialize, Serialize};
+
 use crate::explain::{Reason, Refusal};
 use crate::text::diagnose::ENCODE_ONCE;
 use crate::values::{TokenProfile, limits};
 
 /// A query or form. Empty parameters are absent, and unknown ones ignored (OAuth 2.1 §3.1).
-#[derive(Debug, Clone, Default)]
+#[derive(Debug, Clone, Default, Serialize, Deserialize)]
 pub struct Params {
     pairs: Vec<(String, String)>,
     /// The names that came without a value, which are kept only to explain a refusal.

@@ -1,5 +1,7 @@
 //! Env files: `NAME=value` lines, with `export`, quotes and comments, and no expansion.
 
+use std::collections::BTreeMap;
+
 use super::{Layers, Setting, Settings, Source};
 use crate::text::diagnose;
 
@@ -11,7 +13,15 @@ pub struct EnvFile {
 }
 
 pub fn parse(text: &str) -> Result<EnvFile, String> {
-    let mut file = EnvFile::default();
+    parse_with(text, &[]).map(|(file, _)| file)
+}
+
+/// Also returns the values of `others`, which are ours and yet no settings.
+pub fn parse_with(
+    text: &str,
+    others: &[&str],
+) -> Result<(EnvFile, BTreeMap<String, String>), String> {
+    let (mut file, mut other_values) = (EnvFile::default(), BTreeMap::new());
     // Joining two files leaves a byte-order mark in the middle.
     let text = text.replace("\r\n", "\n").replace('\r', "\n").replace('\u{FEFF}', "");
     let mut lines = text.lines().map(str::trim).zip(1..);
@@ -41,11 +51,12 @@ pub fn parse(text: &str) -> Result<EnvFile, String> {
                 check(setting, &value).map_err(|problem| format!("on line {number}, {problem}"))?;
                 file.values.push((setting, value));
             }
+            None if others.contains(&name.as_str()) => drop(other_values.insert(name, value)),
             None if is_ours => file.unknown.push((number, name)),
             None => {}
         }
     }
-    Ok(file)
+    Ok((file, other_values))
 }
 
 fn check(setting: Setting, value: &str) -> Result<(), String> {

@@ -13,6 +13,7 @@ use anteroom_store::secret::Secret;
 use anteroom_store::tables::Endpoint;
 use anteroom_store::tables::{Code, CodeRequest, Grant, Session};
 
+use super::decision::Decision;
 use super::pages;
 use super::pending::{Destination, Pending};
 use super::sign_ins::SignIns;
@@ -51,7 +52,7 @@ pub(super) async fn why_ask(
 
 pub async fn consent(sign_ins: &SignIns, call: &Call, trace: &mut Trace) -> Answer {
     let form = call.form()?;
-    let mut pending = sign_ins.take(call, &form, trace)?;
+    let mut pending = sign_ins.take(call, &form, trace).await?;
     let session = match pending.session.take() {
         Some(session) if call.needs_password() => {
             let counts = session.with_password
@@ -69,6 +70,11 @@ pub async fn consent(sign_ins: &SignIns, call: &Call, trace: &mut Trace) -> Answ
             grant(sign_ins, call, &pending, &session, &how, trace).await
         }
         ("deny", Some(_)) => {
+            if pending.asked.request.is_ok() {
+                let mut tx = sign_ins.store.write_for(&pending.asked.client.id).await?;
+                pending.decide(&mut tx, call, Decision::Denied).await?;
+                tx.commit().await?;
+            }
             let refusal = Reason::ConsentDenied.because("The user denied the request.");
             pending.refuse(call, refusal, trace)
         }
@@ -76,7 +82,7 @@ pub async fn consent(sign_ins: &SignIns, call: &Call, trace: &mut Trace) -> Answ
             trace.summary = "Showed the sign-in page again".into();
             trace.next = Some(Endpoint::SignIn);
             let page = pages::sign_in(sign_ins, call, &pending, None).await?;
-            Ok(sign_ins.hold(call, pending, page))
+            sign_ins.hold(call, pending, page).await
         }
     }
 }
@@ -99,8 +105,8 @@ pub(super) async fn grant(
     };
     check_host_policy(client, &call.policy)?;
 
-    let mut tx = sign_ins.store.write().await?;
-    sign_ins.resolver.list_again(call, &mut tx, client).await?;
+    sign_ins.resolver.list_again(call, client).await?;
+    let mut tx = sign_ins.store.write_for(&client.id).await?;
     sign_ins.resolver.check_stand_in(call, &mut tx, client).await?;
     // The client is read inside the transaction, so that one that was just disabled gets no code.
     let record = active_record(&mut tx, &client.id, Some(&pending.asked.epoch)).await?;
@@ -120,7 +126,7 @@ pub(super) async fn grant(
             .into());
     }
 
-    pending.decide(call, true)?;
+    pending.decide(&mut tx, call, Decision::Allowed).await?;
     let (code, expires_at, to) = match &pending.destination {
         Destination::Redirect(to) => {
             (Secret::generate("anteroom_code_"), call.now + CODE_LIFE, Some(to))
@@ -168,7 +174,7 @@ pub(super) async fn grant(
             Ok(to.answer(call, &[("code", code.expose())]))
         }
         Destination::Device(device) => {
-            sign_ins.devices.forget(device);
+            sign_ins.devices.forget(device).await?;
             trace.summary = format!("Approved a device for {user_id}");
             pages::done("The device is connected", "Go back to it. You can close this page.")
         }

@@ -6,6 +6,7 @@ use anteroom_core::request::authorization::{Authorization, Prompt};
 use anteroom_core::{paths, resource};
 use anteroom_engine::activity::Trace;
 use anteroom_engine::clients::Clients;
+use anteroom_engine::context::RequestError;
 use anteroom_store::secret::GrantId;
 use anteroom_store::tables::ClientRecord;
 use anteroom_store::tables::Endpoint;
@@ -16,7 +17,7 @@ use serde::Serialize;
 use super::devices::{Devices, INTERVAL, LIFE};
 use super::pending::{Asked, Destination, Pending};
 use super::sign_ins::SignIns;
-use super::{find_user, held, request, to_plain_path};
+use super::{find_user, request, to_plain_path, waiting};
 use crate::http::{Answer, Call, page, reply};
 
 /// §3.2.
@@ -45,14 +46,14 @@ pub async fn authorize_device(
     let asked = Asked {
         grant_id: GrantId::random(),
         request: Ok(request::fitting(request, &audiences)?),
-        bytes: held::weight(&params, &client),
+        bytes: waiting::weight(&params, &client),
         prompt: Prompt { login_hint, ..Prompt::default() },
         expected_user: None,
         client,
         epoch,
         audiences,
     };
-    let device = devices.add(call, asked)?;
+    let device = devices.add(call, asked).await?;
 
     trace.grant_id = Some(device.asked.grant_id.clone());
     trace.summary = "Got a code for its user to enter".into();
@@ -84,9 +85,10 @@ pub async fn verify_device(sign_ins: &SignIns, call: &Call, trace: &mut Trace) -
         trace.summary = "Asked for a device's code".into();
         return page(StatusCode::OK, &EnterCode { failed: None });
     }
-    match begin(sign_ins, call, &params, trace) {
+    match begin(sign_ins, call, &params, trace).await {
         Ok(pending) => find_user(sign_ins, call, pending, trace).await,
-        Err(refusal) => {
+        Err(error) => {
+            let refusal = error.refusal()?;
             trace.checks.fail(refusal.clone());
             let mut response =
                 page(reply::status(&refusal), &EnterCode { failed: Some(&refusal) })?;
@@ -96,13 +98,13 @@ pub async fn verify_device(sign_ins: &SignIns, call: &Call, trace: &mut Trace) -
     }
 }
 
-pub(super) fn begin(
+pub(super) async fn begin(
     sign_ins: &SignIns,
     call: &Call,
     params: &Params,
     trace: &mut Trace,
-) -> Result<Pending, Refusal> {
-    let device = sign_ins.devices.with_user_code(call, params.required("user_code")?)?;
+) -> Result<Pending, RequestError> {
+    let device = sign_ins.devices.with_user_code(call, params.required("user_code")?).await?;
     let mut asked = device.asked.clone();
     if let Some(hint) = params.optional("login_hint")? {
         asked.prompt.login_hint = Some(hint.into());
@@ -111,5 +113,5 @@ pub(super) fn begin(
     trace.set_client(&asked.client);
     trace.grant_id = Some(asked.grant_id.clone());
     trace.checks.pass("device", "A device is waiting with this code");
-    Ok(Pending::new(sign_ins, call, params, asked, Destination::Device(device)))
+    Ok(Pending::new(sign_ins, call, params, asked, Destination::Device(device.into())))
 }

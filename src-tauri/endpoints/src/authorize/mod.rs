@@ -2,9 +2,9 @@
 //! pushed request and a device join it, and logout ends its session.
 
 mod consent;
+mod decision;
 mod device;
 mod devices;
-mod held;
 mod hint;
 mod logout;
 mod pages;
@@ -16,6 +16,7 @@ mod session;
 mod sign_ins;
 mod ticket;
 mod user;
+mod waiting;
 
 use anteroom_core::cimd::pin;
 use anteroom_core::explain::Reason;
@@ -45,7 +46,7 @@ async fn begin(
     trace: &mut Trace,
 ) -> Result<Pending, RequestError> {
     let record = sign_ins.clients.find(call, sent.required("client_id")?, trace).await?;
-    let pushed = par::find(sign_ins, call, &record.client, sent, &mut trace.checks)?;
+    let pushed = par::find(sign_ins, call, &record.client, sent, &mut trace.checks).await?;
     let params = pushed.as_ref().map_or(sent, |pushed| &pushed.params);
     let (mut asked, mut to) =
         request::check(sign_ins, call, record, params, &mut trace.checks).await?;
@@ -56,7 +57,7 @@ async fn begin(
             asked.request = allowed.map_err(|why| pin::blame(why, &trace.checks)).and(asked.request)
         }
     }
-    to.pushed = pushed;
+    to.is_pushed = pushed.is_some();
     if let Err(refusal) = &asked.request {
         trace.checks.fail(refusal.clone());
     }
@@ -117,7 +118,7 @@ async fn find_user(sign_ins: &SignIns, call: &Call, pending: Pending, trace: &mu
             trace.summary = "Showed the sign-in page".into();
             trace.next = Some(Endpoint::SignIn);
             let page = pages::sign_in(sign_ins, call, &pending, None).await?;
-            Ok(sign_ins.hold(call, pending, page))
+            sign_ins.hold(call, pending, page).await
         }
     }
 }
@@ -147,5 +148,5 @@ async fn proceed(
     trace.next = Some(Endpoint::Consent);
     let page = pages::consent(sign_ins, call, &pending, request, &session.user, trace).await?;
     pending.session = Some(session);
-    Ok(sign_ins.hold(call, pending, page))
+    sign_ins.hold(call, pending, page).await
 }

@@ -1,7 +1,5 @@
 //! Pushed authorization requests (RFC 9126).
 
-use std::sync::Arc;
-use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::Duration;
 
 use anteroom_core::client::Client;
@@ -9,12 +7,14 @@ use anteroom_core::explain::{Checks, Reason, Refusal};
 use anteroom_core::request::{Params, dpop};
 use anteroom_core::time::{Timestamp, show_span};
 use anteroom_engine::activity::Trace;
+use anteroom_engine::context::RequestError;
 use anteroom_engine::tokens::Tokens;
 use anteroom_store::secret::{GrantId, Secret};
 use anteroom_store::tables::Endpoint;
 use axum::http::StatusCode;
-use serde::Serialize;
+use serde::{Deserialize, Serialize};
 
+use super::decision::Decision;
 use super::request;
 use super::sign_ins::SignIns;
 use crate::http::dpop::proven_key;
@@ -23,18 +23,12 @@ use crate::http::{Answer, Call, reply};
 const URN: &str = "urn:ietf:params:oauth:request_uri:";
 const LIFE: Duration = Duration::from_secs(90);
 
+/// It is spent by the user's answer, so that the page can be reloaded until then (§4).
+#[derive(Clone, Serialize, Deserialize)]
 pub struct Pushed {
     pub params: Params,
     pub grant_id: GrantId,
     expires_at: Timestamp,
-    /// It is spent by the user's answer, so that the page can be reloaded until then (§4).
-    is_spent: AtomicBool,
-}
-
-impl Pushed {
-    pub fn spend(&self) -> Result<(), Refusal> {
-        if self.is_spent.swap(true, Ordering::Relaxed) { Err(spent()) } else { Ok(()) }
-    }
 }
 
 fn unusable(fault: &str) -> Refusal {
@@ -43,7 +37,7 @@ fn unusable(fault: &str) -> Refusal {
         .expected("one that this client has just pushed")
 }
 
-fn spent() -> Refusal {
+pub(super) fn spent() -> Refusal {
     unusable("has been used")
 }
 
@@ -81,17 +75,12 @@ pub async fn push(sign_ins: &SignIns, tokens: &Tokens, call: &Call, trace: &mut 
     let (asked, _) =
         request::check(sign_ins, call, caller.record, &params, &mut trace.checks).await?;
     asked.request?;
-    sign_ins.pushed.admit(call, asked.bytes)?;
+    sign_ins.pushed.admit(call, asked.bytes).await?;
 
     let request_uri = Secret::generate(&format!("{URN}anteroom_request_"));
     trace.grant_id = Some(asked.grant_id.clone());
-    let pushed = Pushed {
-        params,
-        grant_id: asked.grant_id,
-        expires_at: call.now + LIFE,
-        is_spent: false.into(),
-    };
-    sign_ins.pushed.insert(request_uri.expose().into(), pushed.into(), asked.bytes);
+    let pushed = Pushed { params, grant_id: asked.grant_id, expires_at: call.now + LIFE };
+    sign_ins.pushed.requests.insert(request_uri.expose(), pushed, asked.bytes).await?;
     trace.summary = "Pushed an authorization request".into();
     trace.next = Some(Endpoint::Authorize);
     let response = PushResponse { request_uri: request_uri.expose(), expires_in: LIFE.as_secs() };
@@ -99,29 +88,30 @@ pub async fn push(sign_ins: &SignIns, tokens: &Tokens, call: &Call, trace: &mut 
 }
 
 /// The pushed request that an authorization request names, if it names one.
-pub(super) fn find(
+pub(super) async fn find(
     sign_ins: &SignIns,
     call: &Call,
     client: &Client,
     sent: &Params,
     checks: &mut Checks,
-) -> Result<Option<Arc<Pushed>>, Refusal> {
+) -> Result<Option<Pushed>, RequestError> {
     if !sent.all("request_uri").iter().any(|uri| uri.starts_with(URN)) {
         return Ok(None);
     }
-    let pushed = sign_ins.pushed.get(sent.required("request_uri")?);
+    let pushed = sign_ins.pushed.requests.get(sent.required("request_uri")?).await?;
     let pushed = pushed.ok_or_else(|| unusable("is unknown"))?;
     if pushed.params.all("client_id") != [&client.id] {
-        return Err(unusable("was pushed by another client").sent(&client.id));
+        return Err(unusable("was pushed by another client").sent(&client.id).into());
     }
-    if pushed.is_spent.load(Ordering::Relaxed) {
-        return Err(spent());
+    if Decision::on(&mut sign_ins.store.read().await?, &pushed.grant_id).await?.is_some() {
+        return Err(spent().into());
     }
     if pushed.expires_at <= call.now {
         return Err(unusable(&format!(
             "expired {} ago",
             show_span(call.now.since(pushed.expires_at))
-        )));
+        ))
+        .into());
     }
     checks.pass("par", "Pushed by this client, fresh and unused");
     Ok(Some(pushed))

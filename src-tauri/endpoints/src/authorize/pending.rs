@@ -1,6 +1,5 @@
 //! A sign-in in progress, which is bound to the browser that began it.
 
-use std::sync::Arc;
 use std::time::Duration;
 
 use anteroom_core::client::Client;
@@ -10,22 +9,25 @@ use anteroom_core::request::authorization::{Authorization, Callback, Prompt, Res
 use anteroom_core::resource::Resource;
 use anteroom_core::time::Timestamp;
 use anteroom_engine::activity::Trace;
+use anteroom_engine::context::RequestError;
 use anteroom_engine::users::CookieKind;
-use anteroom_store::secret::{Epoch, GrantId, Secret};
+use anteroom_store::db::Tx;
+use anteroom_store::secret::{Epoch, GrantId, Secret, exposed};
 use anteroom_store::tables::Session;
 use axum::response::{IntoResponse, Response};
+use serde::{Deserialize, Serialize};
 
-use super::devices::Device;
-use super::par::Pushed;
+use super::decision::Decision;
+use super::devices::{Device, unusable_user_code};
 use super::response::AuthorizationResponse;
 use super::sign_ins::SignIns;
-use super::{pages, ticket};
+use super::{pages, par, ticket};
 use crate::http::{Answer, Call};
 
 const LIFE: Duration = Duration::from_mins(30);
 
 /// What a client asked for, and the verdict on it.
-#[derive(Clone)]
+#[derive(Clone, Serialize, Deserialize)]
 pub struct Asked {
     pub grant_id: GrantId,
     pub client: Client,
@@ -39,19 +41,19 @@ pub struct Asked {
 }
 
 /// Where the user's answer goes.
-#[derive(Clone)]
+#[derive(Clone, Serialize, Deserialize)]
 pub enum Destination {
     Redirect(Box<Redirection>),
-    Device(Arc<Device>),
+    Device(Box<Device>),
 }
 
-#[derive(Clone)]
+#[derive(Clone, Serialize, Deserialize)]
 pub struct Redirection {
     pub callback: Callback,
     pub mode: ResponseMode,
     /// The DPoP key that the code is to be bound to.
     pub dpop_jkt: Option<String>,
-    pub pushed: Option<Arc<Pushed>>,
+    pub is_pushed: bool,
 }
 
 impl Destination {
@@ -76,14 +78,16 @@ impl Redirection {
     }
 }
 
-#[derive(Clone)]
+#[derive(Clone, Serialize, Deserialize)]
 pub struct Pending {
     /// The [`ticket`] that its forms carry.
+    #[serde(with = "exposed")]
     pub id: Secret,
     pub asked: Asked,
     pub destination: Destination,
     /// The user who was shown the consent page.
     pub session: Option<Session>,
+    #[serde(with = "exposed")]
     pub browser: Secret,
     pub expires_at: Timestamp,
 }
@@ -106,8 +110,8 @@ impl Pending {
     }
 
     /// The ticket is held twice: here, and as the key of the cache.
-    pub(super) fn bytes(&self) -> u32 {
-        (self.asked.bytes + 2 * self.id.expose().len()) as u32
+    pub(super) fn bytes(&self) -> usize {
+        self.asked.bytes + 2 * self.id.expose().len()
     }
 
     pub(super) fn request_for(&self, session: &Session) -> Result<&Authorization, Refusal> {
@@ -120,21 +124,25 @@ impl Pending {
         Ok(request)
     }
 
-    /// Takes the one answer that a pushed request or a device can get, from however many browsers.
-    pub(super) fn decide(&self, call: &Call, is_allowed: bool) -> Result<(), Refusal> {
-        match &self.destination {
-            Destination::Redirect(to) => to.pushed.as_ref().map_or(Ok(()), |pushed| pushed.spend()),
-            Destination::Device(device) => device.decide(is_allowed, call.now),
-        }
+    pub(super) async fn decide(
+        &self,
+        tx: &mut Tx,
+        call: &Call,
+        decision: Decision,
+    ) -> Result<(), RequestError> {
+        let (is_in_time, too_late) = match &self.destination {
+            Destination::Redirect(to) if !to.is_pushed => return Ok(()),
+            Destination::Redirect(_) => (true, par::spent()),
+            Destination::Device(device) => (call.now < device.expires_at, unusable_user_code()),
+        };
+        let counts = is_in_time && decision.record(tx, &self.asked.grant_id, call.now).await?;
+        if counts { Ok(()) } else { Err(too_late.into()) }
     }
 
     /// A fault in the request itself comes before any other.
     pub(super) fn refuse(&self, call: &Call, refusal: Refusal, trace: &mut Trace) -> Answer {
         let refusal = self.asked.request.as_ref().err().cloned().unwrap_or(refusal);
         let is_denial = refusal.reason == Reason::ConsentDenied;
-        if is_denial {
-            self.decide(call, false)?;
-        }
         trace.checks.fail(refusal.clone());
         match &self.destination {
             Destination::Redirect(to) => {

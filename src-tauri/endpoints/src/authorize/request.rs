@@ -13,7 +13,7 @@ use anteroom_store::tables::ClientRecord;
 
 use super::pending::{Asked, Redirection};
 use super::sign_ins::SignIns;
-use super::{held, hint};
+use super::{hint, waiting};
 use crate::http::Call;
 
 pub(super) async fn check(
@@ -43,9 +43,9 @@ pub(super) async fn check(
         .map_err(|refusal| pin::blame(refusal, checks));
     prompt.login_hint = expected_user.clone().or(prompt.login_hint);
 
-    let (grant_id, bytes) = (GrantId::random(), held::weight(params, &client));
+    let (grant_id, bytes) = (GrantId::random(), waiting::weight(params, &client));
     let asked = Asked { grant_id, client, epoch, prompt, request, expected_user, audiences, bytes };
-    Ok((asked, Redirection { callback, mode, dpop_jkt, pushed: None }))
+    Ok((asked, Redirection { callback, mode, dpop_jkt, is_pushed: false }))
 }
 
 /// The request, if its tokens would not be too large with these audiences.

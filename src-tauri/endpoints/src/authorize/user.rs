@@ -29,7 +29,7 @@ pub async fn sign_in(sign_ins: &SignIns, call: &Call, trace: &mut Trace) -> Answ
             let refusal = error.refusal()?;
             trace.checks.fail(refusal.clone());
             let page = pages::sign_in(sign_ins, call, &pending, Some(&refusal)).await?;
-            return Ok(sign_ins.hold(call, pending, page));
+            return sign_ins.hold(call, pending, page).await;
         }
     };
     let how = if session.with_password { "with a password" } else { "with one click" };
@@ -46,19 +46,19 @@ async fn take_or_begin_again(
     form: &Params,
     trace: &mut Trace,
 ) -> Result<Pending, RequestError> {
-    match sign_ins.take(call, form, trace) {
-        Err(gone) if gone.reason == Reason::SignInExpired => {
+    match sign_ins.take(call, form, trace).await {
+        Err(RequestError::Refused(gone)) if gone.reason == Reason::SignInExpired => {
             let ticket = form.required("request")?;
             let browser = sign_ins.cookie(call, CookieKind::Browser);
             let params = browser.and_then(|browser| ticket::read(ticket, &browser, call.now));
             let params = params.ok_or(gone)?;
             // Only a device's ticket names no client.
             if params.all("client_id").is_empty() {
-                return Ok(device::begin(sign_ins, call, &params, trace)?);
+                return device::begin(sign_ins, call, &params, trace).await;
             }
             super::begin(sign_ins, call, &params, trace).await
         }
-        taken => Ok(taken?),
+        taken => taken,
     }
 }
 
@@ -87,10 +87,11 @@ async fn identify(
         |record| record.user.id.clone(),
     );
     let caller = format!("{} {key}", call.network());
-    let admitted = sign_ins
-        .guesses_by_caller
-        .admit(&caller, Quota::per_minute, GUESSES_BY_ONE_CALLER)
-        .and_then(|()| sign_ins.guesses_by_user.admit(&key, Quota::per_minute, GUESSES_BY_ALL));
+    let mut admitted =
+        sign_ins.guesses_by_caller.admit(&caller, Quota::per_minute, GUESSES_BY_ONE_CALLER).await?;
+    if admitted.is_ok() {
+        admitted = sign_ins.guesses_by_user.admit(&key, Quota::per_minute, GUESSES_BY_ALL).await?;
+    }
     admitted.map_err(|wait| {
         let wait = wait.max(std::time::Duration::from_secs(1));
         Reason::SignInThrottled

@@ -23,6 +23,24 @@ const BROKEN_OFF: &str = r#"{"token_type":"Bearer","access_token":"#;
 /// RFC 2606 keeps `.example` from ever being anyone's.
 const OTHER_ISSUER: &str = "https://other-issuer.example";
 
+/// Uses up the strikes of one request, and notes each in its trace.
+struct Striker<'a> {
+    faults: &'a Faults,
+    trace: &'a mut Trace,
+}
+
+impl Striker<'_> {
+    async fn take(&mut self, fault: Fault) -> Option<ActiveFault> {
+        let struck = self.faults.take(fault, self.trace.client_id()).await?;
+        struck.note(self.trace);
+        Some(struck)
+    }
+
+    async fn strikes(&mut self, fault: Fault) -> bool {
+        self.take(fault).await.is_some()
+    }
+}
+
 pub async fn strike(
     faults: &Faults,
     endpoint: Endpoint,
@@ -30,39 +48,34 @@ pub async fn strike(
     trace: &mut Trace,
     mut answer: Answer,
 ) -> Answer {
-    let mut strikes = |fault| {
-        let struck = faults.take(fault, trace.client_id())?;
-        struck.note(trace);
-        Some(struck)
-    };
+    let mut striker = Striker { faults, trace };
     let slow = match endpoint {
-        Endpoint::Token => strikes(Fault::TokenSlow),
-        Endpoint::Keys => strikes(Fault::JwksSlow),
+        Endpoint::Token => striker.take(Fault::TokenSlow).await,
+        Endpoint::Keys => striker.take(Fault::JwksSlow).await,
         _ => None,
     };
     if let Some(ActiveFault { delay_seconds: Some(delay), .. }) = slow {
         call.closing().run_until_cancelled(tokio::time::sleep(Duration::from_secs(delay))).await;
     }
 
-    let mut strikes = |fault| strikes(fault).is_some();
     let Ok(response) = &mut answer else { return answer };
     if response.status() == StatusCode::OK {
-        if endpoint == Endpoint::Token && strikes(Fault::TokenMalformed) {
+        if endpoint == Endpoint::Token && striker.strikes(Fault::TokenMalformed).await {
             set_body(response, BROKEN_OFF.into());
         } else {
             for (fault, member, value) in spoiled_members(endpoint, call) {
-                if strikes(fault) {
+                if striker.strikes(fault).await {
                     set_member(response, member, value).await;
                 }
             }
         }
     }
     if let Some(mut callback) = response.extensions_mut().remove::<AuthorizationResponse>() {
-        spoil_callback(&mut callback.parameters, call.policy.issuer.as_str(), &mut strikes);
+        spoil_callback(&mut callback.parameters, call.policy.issuer.as_str(), &mut striker).await;
         callback.rewrite(response);
     }
     if let Some(mut challenge) = response.extensions_mut().remove::<TokenChallenge>()
-        && spoil_challenge(&mut challenge, call, &mut strikes)
+        && spoil_challenge(&mut challenge, call, &mut striker).await
     {
         response.headers_mut().remove(WWW_AUTHENTICATE);
         reply::set(response, WWW_AUTHENTICATE, &challenge.header());
@@ -104,14 +117,14 @@ fn set_body(response: &mut Response, body: String) {
 }
 
 /// Returns whether a fault struck.
-fn spoil_challenge(
+async fn spoil_challenge(
     challenge: &mut TokenChallenge,
     call: &Call,
-    mut strikes: impl FnMut(Fault) -> bool,
+    striker: &mut Striker<'_>,
 ) -> bool {
     let refusal = &challenge.refusal;
-    let is_narrowed =
-        refusal.reason == Reason::TokenInsufficientScope && strikes(Fault::NarrowChallenge);
+    let is_narrowed = refusal.reason == Reason::TokenInsufficientScope
+        && striker.strikes(Fault::NarrowChallenge).await;
     if is_narrowed {
         let held = Scopes::from(refusal.sent.clone().unwrap_or_default());
         challenge.scope = challenge.scope.filter(|scope| !held.has(scope));
@@ -119,9 +132,11 @@ fn spoil_challenge(
     if challenge.resource_metadata.is_none() {
         return is_narrowed;
     }
-    if strikes(Fault::NoResourceMetadata) || strikes(Fault::NoMetadataPointer) {
+    if striker.strikes(Fault::NoResourceMetadata).await
+        || striker.strikes(Fault::NoMetadataPointer).await
+    {
         challenge.resource_metadata = None;
-    } else if call.path() == paths::MCP && strikes(Fault::MovedResourceMetadata) {
+    } else if call.path() == paths::MCP && striker.strikes(Fault::MovedResourceMetadata).await {
         challenge.resource_metadata = Some(call.origin() + paths::MOVED_MCP_METADATA);
     } else {
         return is_narrowed;
@@ -129,30 +144,30 @@ fn spoil_challenge(
     true
 }
 
-fn spoil_callback(
+async fn spoil_callback(
     pairs: &mut Vec<(String, String)>,
     issuer: &str,
-    mut strikes: impl FnMut(Fault) -> bool,
+    striker: &mut Striker<'_>,
 ) {
     let has_code = pairs.iter().any(|(name, _)| name == "code");
     let mut set = |name: &str, value: Option<&str>| {
         pairs.retain(|(found, _)| found != name);
         pairs.extend(value.map(|value| (name.into(), value.into())));
     };
-    if has_code && strikes(Fault::ConsentDenied) {
+    if has_code && striker.strikes(Fault::ConsentDenied).await {
         set("code", None);
         set("error", Some("access_denied"));
         set("error_description", Some("The fault consent-denied is active."));
     }
-    if strikes(Fault::WrongIss) {
+    if striker.strikes(Fault::WrongIss).await {
         set("iss", Some(OTHER_ISSUER));
-    } else if strikes(Fault::NoIss) {
+    } else if striker.strikes(Fault::NoIss).await {
         set("iss", None);
-    } else if strikes(Fault::IssNormalized) {
+    } else if striker.strikes(Fault::IssNormalized).await {
         let other = issuer.strip_suffix('/').map_or_else(|| format!("{issuer}/"), str::to_owned);
         set("iss", Some(&other));
     }
-    if strikes(Fault::WrongState) {
+    if striker.strikes(Fault::WrongState).await {
         set("state", Some(&random_id()));
     }
 }

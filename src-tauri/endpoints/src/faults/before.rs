@@ -33,24 +33,29 @@ pub async fn strike(
     call: &mut Call,
     trace: &mut Trace,
 ) -> Option<Answer> {
-    let absent = |fault| Some(Err(faults.take(fault, None)?.finding(Reason::FaultAbsent).into()));
     match endpoint {
-        Endpoint::ResourceMetadata => absent(Fault::NoResourceMetadata).or_else(|| {
-            let is_moved = [paths::RESOURCE_METADATA, paths::MCP_METADATA].contains(&call.path());
-            is_moved.then(|| absent(Fault::MovedResourceMetadata)).flatten()
-        }),
-        Endpoint::Register if call.head.method == Method::POST => absent(Fault::NoDcr),
-        Endpoint::Discovery => {
-            let is_oauth = call.path() == paths::OAUTH_METADATA;
-            let hidden = is_oauth.then(|| absent(Fault::OidcDiscoveryOnly)).flatten();
-            if hidden.is_none() {
-                restrict(faults, call, Fault::NoCimd, None, trace, |it| it.cimd_enabled = false);
-                restrict(faults, call, Fault::NoDcr, None, trace, |it| it.dcr_mode = DcrMode::Off);
+        Endpoint::ResourceMetadata => match absent(faults, Fault::NoResourceMetadata).await {
+            None if [paths::RESOURCE_METADATA, paths::MCP_METADATA].contains(&call.path()) => {
+                absent(faults, Fault::MovedResourceMetadata).await
             }
-            hidden
+            hidden => hidden,
+        },
+        Endpoint::Register if call.head.method == Method::POST => {
+            absent(faults, Fault::NoDcr).await
+        }
+        Endpoint::Discovery => {
+            if call.path() == paths::OAUTH_METADATA
+                && let Some(hidden) = absent(faults, Fault::OidcDiscoveryOnly).await
+            {
+                return Some(hidden);
+            }
+            restrict(faults, call, Fault::NoCimd, None, trace, |it| it.cimd_enabled = false).await;
+            restrict(faults, call, Fault::NoDcr, None, trace, |it| it.dcr_mode = DcrMode::Off)
+                .await;
+            None
         }
         Endpoint::Keys => {
-            let refusal = faults.take(Fault::Jwks503, None)?.finding(Reason::FaultInjected);
+            let refusal = faults.take(Fault::Jwks503, None).await?.finding(Reason::FaultInjected);
             Some(Err(refusal
                 .error(OAuthError::TemporarilyUnavailable)
                 .retry_after(RETRY_AFTER)
@@ -60,7 +65,7 @@ pub async fn strike(
         | Endpoint::Par
         | Endpoint::DeviceAuthorization
         | Endpoint::Token
-        | Endpoint::Introspect => for_client(faults, endpoint, call, trace),
+        | Endpoint::Introspect => for_client(faults, endpoint, call, trace).await,
         Endpoint::Mcp if call.head.method == Method::POST => {
             challenge(faults, store, tokens, call, trace).await
         }
@@ -68,8 +73,12 @@ pub async fn strike(
     }
 }
 
+async fn absent(faults: &Faults, fault: Fault) -> Option<Answer> {
+    Some(Err(faults.take(fault, None).await?.finding(Reason::FaultAbsent).into()))
+}
+
 /// Changes the settings for this one request.
-fn restrict(
+async fn restrict(
     faults: &Faults,
     call: &mut Call,
     fault: Fault,
@@ -77,13 +86,13 @@ fn restrict(
     trace: &mut Trace,
     change: fn(&mut Settings),
 ) {
-    if let Some(fault) = faults.take(fault, client_id) {
+    if let Some(fault) = faults.take(fault, client_id).await {
         fault.note(trace);
         change(call.settings_mut());
     }
 }
 
-fn for_client(
+async fn for_client(
     faults: &Faults,
     endpoint: Endpoint,
     call: &mut Call,
@@ -107,7 +116,7 @@ fn for_client(
         (Fault::RefreshRejected, is_refresh, OAuthError::InvalidGrant),
         (Fault::ConsentDenied, is_poll, OAuthError::AccessDenied),
     ] {
-        if applies && let Some(struck) = faults.take(fault, client_id) {
+        if applies && let Some(struck) = faults.take(fault, client_id).await {
             if let Some(id) = client_id {
                 trace.set_client_id(id);
             }
@@ -121,7 +130,8 @@ fn for_client(
     if is_token {
         restrict(faults, call, Fault::ShortTokens, client_id, trace, |settings| {
             settings.access_token_ttl = settings.access_token_ttl.min(SHORT_LIFE);
-        });
+        })
+        .await;
     }
     None
 }
@@ -136,8 +146,11 @@ async fn challenge(
 ) -> Option<Answer> {
     let mut found = Trace::default();
     let claims = active_token(tokens, call, &mut found).await.ok()?;
-    let take = |fault| faults.take(fault, Some(&claims.client_id));
-    let fault = take(Fault::TokenExpired).or_else(|| take(Fault::EndlessStepUp))?;
+    let client_id = Some(claims.client_id.as_str());
+    let fault = match faults.take(Fault::TokenExpired, client_id).await {
+        Some(fault) => fault,
+        None => faults.take(Fault::EndlessStepUp, client_id).await?,
+    };
     *trace = found;
     let (refusal, held) = (fault.finding(Reason::FaultInjected), claims.scope.permissions());
     let challenge = if fault.name() == Fault::TokenExpired {
@@ -154,7 +167,7 @@ async fn challenge(
 }
 
 async fn end_early(store: &Store, claims: &Claims) -> anteroom_store::Result<()> {
-    let mut tx = store.write().await?;
+    let mut tx = store.write_for(&claims.client_id).await?;
     tx.spend(&claims.identity(), claims.expiry()).await?;
     tx.commit().await
 }

@@ -87,7 +87,7 @@ async fn update(
     let body = json::object(&call.body, &mut trace.checks)?;
     dcr::check_update(&body, client_id)?;
     let metadata = resolver.registration(call, &body, &mut trace.checks).await?;
-    registrar.check_rate(call, &call.network())?;
+    registrar.check_rate(call, &call.network()).await?;
 
     let mut tx = store.write().await?;
     let mut record = own_record(call, &mut tx, trace).await?;

@@ -30,7 +30,7 @@ pub async fn register(
     let admission = registrar.check_mode(call, call.bearer(), checks).await?;
     let body = json::object(&call.body, checks)?;
     let metadata = resolver.registration(call, &body, checks).await?;
-    registrar.check_rate(call, &call.network())?;
+    registrar.check_rate(call, &call.network()).await?;
 
     let secret =
         metadata.token_endpoint_auth_method.uses_secret().then(|| Secret::generate(SECRET_PREFIX));

@@ -6,7 +6,7 @@ use std::sync::Arc;
 use std::time::Instant;
 
 use anteroom_core::cimd::pin;
-use anteroom_core::explain::{Checks, OAuthError, Reason, Refusal};
+use anteroom_core::explain::{Checks, OAuthError, Reason, Refusal, Verdict};
 use anteroom_core::{limits, paths, text};
 use anteroom_engine::Engine;
 use anteroom_engine::activity::{RawExchange, Recorder, Trace};
@@ -15,6 +15,8 @@ use anteroom_engine::clients::{Clients, Registrar};
 use anteroom_engine::context::{Clock, Policies};
 use anteroom_engine::faults::Faults;
 use anteroom_engine::keys::Keyring;
+use anteroom_engine::metrics::Metrics;
+use anteroom_engine::nodes::Copies;
 use anteroom_engine::tokens::Tokens;
 use anteroom_store::Store;
 use anteroom_store::tables::Endpoint;
@@ -45,6 +47,8 @@ struct Services {
     tokens: Arc<Tokens>,
     recorder: Arc<Recorder>,
     faults: Arc<Faults>,
+    copies: Arc<Copies>,
+    metrics: Arc<Metrics>,
     gateways: Arc<Gateways>,
     sign_ins: SignIns,
     devices: Arc<Devices>,
@@ -54,10 +58,11 @@ struct Services {
 /// The router expects a request's extensions to hold its peer's `SocketAddr`.
 pub fn router(engine: &Engine, auto_approve: bool) -> Router {
     let engine = engine.clone();
-    let devices = Arc::new(Devices::new(engine.clock.clone()));
+    let devices = Arc::new(Devices::new(engine.store.clone(), &engine.transient));
     let services = Services {
         gateways: Arc::new(Gateways {
             store: engine.store.clone(),
+            copies: engine.copies.clone(),
             policies: engine.policies.clone(),
             tokens: engine.tokens.clone(),
             keyring: engine.keyring.clone(),
@@ -77,6 +82,8 @@ pub fn router(engine: &Engine, auto_approve: bool) -> Router {
         tokens: engine.tokens,
         recorder: engine.recorder,
         faults: engine.faults,
+        copies: engine.copies,
+        metrics: engine.metrics,
     };
     let handler = |State(services), request| async move {
         // The request gets its own task, so that a caller who hangs up cannot stop a change half-way.
@@ -88,6 +95,9 @@ pub fn router(engine: &Engine, auto_approve: bool) -> Router {
 
 async fn serve(services: Arc<Services>, request: Request) -> Response {
     let (began, (head, body)) = (Instant::now(), request.into_parts());
+    // The health check looks for itself, and says what it finds.
+    let caught_up =
+        if head.uri.path() == paths::HEALTH { Ok(()) } else { services.copies.catch_up().await };
     let mut call = Call::new(head, services.policies.current(), services.clock.now());
     let mut trace = Trace::default();
     let route = routes::find(call.path());
@@ -98,8 +108,12 @@ async fn serve(services: Arc<Services>, request: Request) -> Response {
 
     // The span has the route and not the path, which may hold a secret.
     let span = tracing::info_span!("request", method = %call.head.method, route = route.path, from = %call.address);
-    let answer =
-        answer(&services, route, &mut call, body, &mut trace).instrument(span.clone()).await;
+    let answer = match caught_up {
+        Ok(()) => {
+            answer(&services, route, &mut call, body, &mut trace).instrument(span.clone()).await
+        }
+        Err(error) => Err(error.into()),
+    };
     let mut response = answer.unwrap_or_else(|error| {
         let refusal = pin::blame(span.in_scope(|| error.report()), &trace.checks);
         trace.checks.fail(refusal.clone());
@@ -107,6 +121,8 @@ async fn serve(services: Arc<Services>, request: Request) -> Response {
     });
     route.origins.allow(&call, &mut response);
     dpop::offer_nonce(&services.tokens, &call, &mut response).await;
+    let refused_for = trace.checks.with(Verdict::Failed).next().map(|why| why.reason);
+    services.metrics.count(route.endpoint, response.status(), refused_for, began.elapsed());
 
     if !services.recorder.admits(&trace) {
         return response;

@@ -88,7 +88,7 @@ static ROUTES: &[Route] = &[
     route!([GET] paths::STYLESHEET, Other, Navigation, Json, site::stylesheet()),
     route!([GET] paths::LOGO, Other, Navigation, Json, site::logo(resolver)),
     route!([GET] paths::FAVICON, Other, Navigation, Json, site::favicon()),
-    route!([GET] paths::HEALTH, Other, Any, Json, site::health()),
+    route!([GET] paths::HEALTH, Other, Any, Json, site::health(copies)),
 ];
 
 /// It answers for every path that no route has.

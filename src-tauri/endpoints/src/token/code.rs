@@ -47,7 +47,7 @@ pub(super) async fn redeem(
         return Err(Reason::PkceMissing.because(why).error(OAuthError::InvalidGrant).into());
     }
 
-    let mut tx = store.write().await?;
+    let mut tx = store.write_for(&caller.client().id).await?;
     let grant = tx.grant(&code.grant_id).await?.ok_or_else(unknown)?;
     trace.user = Some(grant.user_id.clone());
     caller.check_holds(&grant)?;

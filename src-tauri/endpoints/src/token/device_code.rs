@@ -24,7 +24,7 @@ pub(super) async fn redeem(
     let TokenRequest { store, clients, call, params, .. } = request;
     let sent = params.required("device_code")?;
     // Approval stores the code and then forgets the device, so in this order one is always found.
-    let waiting = devices.with_code(sent);
+    let waiting = devices.with_code(sent).await?;
     let code = store.read().await?.code(&Hash::of(sent)).await?;
     let code = code.filter(|code| code.request.redirect_uri.is_none());
 
@@ -41,11 +41,11 @@ pub(super) async fn redeem(
     let Some(code) = code else {
         let device = waiting.ok_or_else(ended)?;
         trace.grant_id = Some(device.asked.grant_id.clone());
-        return Err(device.poll(call.now).into());
+        return Err(devices.poll(&device, call.now).await?.into());
     };
     trace.grant_id = Some(code.grant_id.clone());
 
-    let mut tx = store.write().await?;
+    let mut tx = store.write_for(&caller.client().id).await?;
     let grant = tx.grant(&code.grant_id).await?.ok_or_else(ended)?;
     trace.user = Some(grant.user_id.clone());
     // Two polls may overlap, so the second does not end the grant as a replayed code would.

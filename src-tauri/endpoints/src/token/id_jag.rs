@@ -43,7 +43,7 @@ pub(super) async fn redeem(
     let resources = resources(request, &assertion, &trusted, checks)?;
     let scopes = scopes(request, &caller, &assertion, &trusted, checks)?;
 
-    let mut tx = store.write().await?;
+    let mut tx = store.write_for(&caller.client().id).await?;
     active_record(&mut tx, &caller.client().id, Some(&caller.record.epoch)).await?;
     let jti = &jwt.claims["jti"];
     if !tx.spend(&Hash::of(format!("id-jag {jti} {issuer}")), usable_until).await? {

@@ -24,7 +24,7 @@ pub(super) async fn refresh(
 
     // Only a genuine token waits for the writer, under which its chain is read again.
     caller.check_holds(&tokens.find(&token).await?.0)?;
-    let mut tx = store.write().await?;
+    let mut tx = store.write_for(&caller.client().id).await?;
     let (mut grant, mut chain) = tokens.find_in(&mut tx, &token).await?;
     caller.check_holds(&grant)?;
     trace.grant_id = Some(grant.id.clone());

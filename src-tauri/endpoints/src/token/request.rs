@@ -105,7 +105,7 @@ impl TokenRequest<'_> {
         if record.last_used_at.is_some_and(|at| self.call.now.since(at) < LAST_USE_PRECISION) {
             return Ok(());
         }
-        let mut tx = self.store.write().await?;
+        let mut tx = self.store.write_for(&record.client.id).await?;
         tx.mark_client_used(&record.client.id, self.call.now).await?;
         tx.commit().await
     }

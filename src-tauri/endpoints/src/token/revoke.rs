@@ -52,7 +52,7 @@ async fn end(
     if let Some(refresh) = RefreshToken::parse(token) {
         let (grant, _) = tokens.find(&refresh).await?;
         caller.check_holds(&grant)?;
-        let mut tx = store.write().await?;
+        let mut tx = store.write_for(&caller.client().id).await?;
         tx.end_grant(&grant.id).await?;
         tx.commit().await?;
         trace.grant_id = Some(grant.id);
@@ -60,7 +60,7 @@ async fn end(
     }
     let claims = tokens.read(token, call.now, &mut trace.checks).await?;
     caller.check_owns(Some(&claims.client_id))?;
-    let mut tx = store.write().await?;
+    let mut tx = store.write_for(&caller.client().id).await?;
     tx.spend(&claims.identity(), claims.expiry()).await?;
     tx.commit().await?;
     // Open streams look at their tokens again.

@@ -11,7 +11,7 @@ use anteroom_store::secret::Hash;
 use anteroom_store::tables::{Endpoint, Event, Outcome};
 use bytes::Bytes;
 
-use super::flows::{Flows, Ties};
+use super::flows::Ties;
 use super::known_secrets::KnownSecrets;
 use super::trace::Trace;
 use super::{header, redact};
@@ -48,12 +48,8 @@ impl RawExchange {
             + 1024 * trace.checks.iter().count()
     }
 
-    pub(super) fn into_event(
-        self,
-        id: i64,
-        flows: &mut Flows,
-        client_secrets: &HashSet<Hash>,
-    ) -> Event {
+    /// The event has no id and no flow yet.
+    pub(super) fn into_event(self, client_secrets: &HashSet<Hash>) -> (Event, Ties) {
         let Self { request, response, trace, .. } = self;
         let (sent, mut secrets) = (redact::sent(&request), trace.secrets);
         secrets.add_client_secrets(&request, &sent, client_secrets);
@@ -89,8 +85,8 @@ impl RawExchange {
         }
         let (head, body) = response.into_parts();
 
-        let mut event = Event {
-            id,
+        let event = Event {
+            id: 0,
             flow_id: 0,
             at: self.at,
             endpoint: self.endpoint,
@@ -118,7 +114,6 @@ impl RawExchange {
         let is_poll = reason == Some(Reason::DevicePending);
         let next = if is_poll { Some(Endpoint::Consent) } else { trace.next };
         let next = next.filter(|_| !has_reason && !agent.starts_with(OWN_AGENT));
-        flows.place(&mut event, Ties { grant_id: trace.grant_id, agent, next });
-        event
+        (event, Ties { grant_id: trace.grant_id, agent, next })
     }
 }

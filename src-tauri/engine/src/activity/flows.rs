@@ -8,12 +8,15 @@ use anteroom_core::paths;
 use anteroom_core::time::Timestamp;
 use anteroom_store::secret::GrantId;
 use anteroom_store::tables::{AwaitedStep, Endpoint, Event, Flow, Outcome};
+use serde::{Deserialize, Serialize};
 
 const OPEN_FLOWS: usize = 4096;
 const EVENTS_PER_FLOW: u32 = 200;
 const IDLE: Duration = Duration::from_mins(30);
 /// How long after discovery a caller's next request is taken to follow from it.
 const FOLLOW_UP: Duration = Duration::from_mins(2);
+/// Requests that follow each other this closely are taken for one program's.
+const AT_ONCE: Duration = Duration::from_secs(2);
 /// How long the next step may take before the flow has stopped.
 const PROGRAMS_PATIENCE: Duration = Duration::from_secs(15);
 const PERSONS_PATIENCE: Duration = Duration::from_mins(5);
@@ -22,7 +25,7 @@ const PERSONS_PATIENCE: Duration = Duration::from_mins(5);
 type Caller = (String, String);
 
 /// What ties an event to others, beside what is stored of it.
-#[derive(Default)]
+#[derive(Default, Serialize, Deserialize)]
 pub(super) struct Ties {
     pub grant_id: Option<GrantId>,
     pub agent: String,
@@ -35,6 +38,8 @@ pub(super) struct OpenFlow {
     pub reasons: Vec<&'static str>,
     authorized: bool,
     got_token: bool,
+    /// A client that works has read the metadata again, and owes no further step.
+    is_second_look: bool,
 }
 
 #[derive(Default)]
@@ -71,7 +76,17 @@ impl Flows {
         event.flow_id = id;
         self.settle_others(event, grant_id.as_ref(), &caller);
         self.changed.insert(id);
-        let open = self.open.entry(id).or_insert_with(|| OpenFlow::new(event));
+        let just_worked = |open: &OpenFlow| {
+            open.got_token
+                && open.flow.outcome == Outcome::Accepted
+                && event.at.since(open.flow.last_at) <= AT_ONCE
+        };
+        let is_second_look =
+            self.by_caller.get(&caller).and_then(|id| self.open.get(id)).is_some_and(just_worked);
+        let open = self
+            .open
+            .entry(id)
+            .or_insert_with(|| OpenFlow { is_second_look, ..OpenFlow::new(event) });
         open.add(event);
         open.await_next(event, next);
 
@@ -123,6 +138,13 @@ impl Flows {
         let of_caller = of_address
             .filter(|open| caller.1.is_empty() && open.flow.outcome == Outcome::Challenged)
             .or(within(self.by_caller.get(caller), FOLLOW_UP));
+        // A client may leave OAuth to a library, which has a User-Agent of its own.
+        let awaits_it = |open: &&OpenFlow| {
+            open.flow.awaits.is_some_and(|awaited| awaited.step == event.endpoint)
+                && open.has_room(event.at, AT_ONCE)
+        };
+        let of_caller =
+            of_caller.or(of_address.filter(awaits_it).filter(|_| event.client_id.is_none()));
 
         let Some(client_id) = &event.client_id else {
             // Clients repeat discovery on their way from the callback to the token.
@@ -193,6 +215,7 @@ impl OpenFlow {
             reasons: Vec::new(),
             authorized: false,
             got_token: false,
+            is_second_look: false,
         }
     }
 
@@ -212,6 +235,7 @@ impl OpenFlow {
             {
                 None
             }
+            (None, _) if self.is_second_look => None,
             (None, _) => next.map(|next| awaited.map_or(next, |awaited| awaited.max(next))),
             _ => next,
         };
@@ -235,6 +259,7 @@ impl OpenFlow {
         flow.summary.clone_from(&event.summary);
 
         self.last_event = event.id;
+        self.is_second_look &= event.outcome == Outcome::Accepted;
         self.authorized |= begins_sign_in(event);
         self.got_token |= matches!(event.endpoint, Endpoint::Token | Endpoint::Mcp)
             && event.client_id.is_some()

@@ -4,6 +4,8 @@
 mod exchange;
 mod flows;
 mod known_secrets;
+mod leader;
+mod ledger;
 mod redact;
 mod secrets;
 mod stops;
@@ -12,6 +14,7 @@ mod writer;
 
 use std::sync::atomic::{AtomicU64, Ordering};
 use std::sync::{Arc, OnceLock};
+use std::time::Instant;
 
 use anteroom_core::explain::Verdict;
 use anteroom_core::limits;
@@ -29,8 +32,8 @@ const QUEUE_BYTES: usize = 32 * 1024 * 1024;
 const RESERVED_FOR_REFUSALS: usize = 256;
 
 enum Message {
-    /// The permit is the exchange's share of [`QUEUE_BYTES`].
-    Exchange(Box<RawExchange>, OwnedSemaphorePermit),
+    /// With when it ended, and its share of [`QUEUE_BYTES`].
+    Exchange(Box<RawExchange>, Instant, OwnedSemaphorePermit),
     Event(Box<Event>),
     Flush(oneshot::Sender<()>),
 }
@@ -68,7 +71,7 @@ impl Recorder {
             *exchange.response.body_mut() = Bytes::new();
         }
         if let Ok(share) = self.room.clone().try_acquire_many_owned(exchange.bytes() as u32) {
-            self.offer(Message::Exchange(Box::new(exchange), share));
+            self.offer(Message::Exchange(Box::new(exchange), Instant::now(), share));
         } else {
             self.dropped.fetch_add(1, Ordering::Relaxed);
         }
@@ -93,6 +96,9 @@ impl Recorder {
         {
             // This fails only if the writer has stopped.
             let _ = flushed.await;
+        }
+        if let Some(team) = self.store.team() {
+            leader::wait_for_leader(team).await;
         }
     }
 

@@ -14,21 +14,21 @@ const LISTED_CLIENTS: u64 = 5000;
 
 impl Resolver {
     /// Restores the row of a client that a flood of other documents evicted during its sign-in.
-    pub async fn list_again(
-        &self,
-        context: &Context,
-        tx: &mut Tx,
-        client: &Client,
-    ) -> Result<(), RequestError> {
-        if client.kind == ClientKind::Cimd
-            && !client.local
-            && tx.client(&client.id).await?.is_none()
+    pub async fn list_again(&self, context: &Context, client: &Client) -> Result<(), RequestError> {
+        if client.kind != ClientKind::Cimd
+            || client.local
+            || self.store.client(&client.id).await?.is_some()
+        {
+            return Ok(());
+        }
+        let mut tx = self.store.write().await?;
+        if tx.client(&client.id).await?.is_none()
             && tx.client_counts().await?.cimd >= LISTED_CLIENTS
         {
-            self.list_client(context, tx, client.clone(), serde_json::json!(client.metadata))
+            self.list_client(context, &mut tx, client.clone(), serde_json::json!(client.metadata))
                 .await?;
         }
-        Ok(())
+        Ok(tx.commit().await?)
     }
 
     /// Gives a CIMD client its row among the others, or brings the row up to date.

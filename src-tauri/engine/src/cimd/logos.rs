@@ -7,8 +7,9 @@ use anteroom_core::client::{Client, ClientKind};
 use anteroom_core::explain::{Reason, Refusal};
 use anteroom_core::limits::{LOGO_BYTES, LOGO_PIXELS};
 use anteroom_store::secret::Hash;
-use bytes::Bytes;
+use base64::prelude::{BASE64_STANDARD, Engine};
 use imagesize::ImageType;
+use serde::{Deserialize, Serialize};
 use url::Url;
 
 use super::Resolver;
@@ -18,17 +19,17 @@ use crate::context::{Context, RequestError};
 
 const RASTER_TYPES: &str = "image/png, image/jpeg, image/gif, image/webp, image/x-icon";
 
-#[derive(Clone)]
+#[derive(Clone, Serialize, Deserialize)]
 pub struct Logo {
     pub sha256: String,
-    pub media_type: &'static str,
-    pub bytes: Bytes,
+    pub media_type: String,
+    pub base64: String,
 }
 
 impl Resolver {
     /// A logo that was on a page a moment ago.
-    pub fn served_logo(&self, sha256: &str) -> Option<Logo> {
-        self.served_logos.get(sha256)
+    pub async fn served_logo(&self, sha256: &str) -> anteroom_store::Result<Option<Logo>> {
+        self.served_logos.get(sha256).await
     }
 
     /// A DCR client gets no logo, because anyone can register one with another's picture.
@@ -63,7 +64,8 @@ impl Resolver {
         let logo = logo.map_err(|cause| {
             Reason::LogoOmitted.because(format!("The logo is not shown. {cause}")).sent(uri)
         })?;
-        self.served_logos.insert(logo.sha256.clone(), logo.clone());
+        let kept = self.served_logos.insert(&logo.sha256, logo.clone(), logo.base64.len()).await;
+        kept.map_err(|error| error.report())?;
         Ok(Some(logo))
     }
 }
@@ -84,5 +86,6 @@ fn raster(uri: &str, fetched: &Fetched) -> Result<Logo, Refusal> {
     if ![size.width, size.height].iter().all(|side| (1..=LOGO_PIXELS).contains(side)) {
         return Err(unfit(&format!("measures {} by {} pixels", size.width, size.height)));
     }
-    Ok(Logo { sha256: Hash::hex_of(&fetched.body), media_type, bytes: fetched.body.clone().into() })
+    let (sha256, base64) = (Hash::hex_of(&fetched.body), BASE64_STANDARD.encode(&fetched.body));
+    Ok(Logo { sha256, media_type: media_type.into(), base64 })
 }

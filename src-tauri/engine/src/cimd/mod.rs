@@ -17,6 +17,7 @@ mod ways_forward;
 use std::sync::Arc;
 
 use anteroom_core::explain::Explanation;
+use anteroom_core::limits::LOGO_BYTES;
 use anteroom_core::settings::Settings;
 use anteroom_core::time::Timestamp;
 use anteroom_store::Store;
@@ -30,6 +31,7 @@ use logos::Logo;
 
 use crate::context::Clock;
 use crate::keys::Keyring;
+use crate::transient::{Held, Transient};
 
 const CACHED_DOCUMENTS: u32 = 2000;
 const CACHED_KEY_SETS: u32 = 200;
@@ -46,11 +48,12 @@ pub struct Resolver {
     /// Only the console reads these. No request is answered from a cached failure.
     failures: moka::sync::Cache<String, Explanation>,
     early_refetches: moka::sync::Cache<String, Timestamp>,
-    served_logos: moka::sync::Cache<String, Logo>,
+    served_logos: Held<Logo>,
 }
 
 impl Resolver {
-    pub(crate) fn new(store: Arc<Store>, keyring: Arc<Keyring>, clock: Clock) -> Self {
+    pub(crate) fn new(transient: &Transient, keyring: Arc<Keyring>) -> Self {
+        let Transient { store, clock } = transient.clone();
         Self {
             store,
             keyring,
@@ -61,7 +64,7 @@ impl Resolver {
             logos: Cache::new(CACHED_LOGOS),
             failures: lru(CACHED_DOCUMENTS),
             early_refetches: lru(CACHED_KEY_SETS),
-            served_logos: lru(CACHED_LOGOS),
+            served_logos: Held::new(transient, "logo", CACHED_LOGOS * LOGO_BYTES as u32),
         }
     }
 
@@ -75,6 +78,15 @@ impl Resolver {
 
     pub fn evict(&self, url: &str) {
         self.documents.remove(url);
+    }
+
+    /// The other nodes of a team forget all their documents.
+    pub async fn evict_everywhere(&self, url: &str) -> anteroom_store::Result<()> {
+        self.evict(url);
+        match self.store.team() {
+            Some(team) => team.outdate_documents().await,
+            None => Ok(()),
+        }
     }
 
     pub fn evict_all(&self) {

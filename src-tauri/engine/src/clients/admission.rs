@@ -59,13 +59,14 @@ impl Registrar {
         Ok(admission)
     }
 
-    pub fn check_rate(&self, context: &Context, network: &str) -> Result<(), Refusal> {
+    pub async fn check_rate(&self, context: &Context, network: &str) -> Result<(), RequestError> {
         let limit = context.policy.settings.dcr_rate_limit;
-        self.throttle.admit(network, Quota::per_hour, limit).map_err(|wait| {
+        self.throttle.admit(network, Quota::per_hour, limit).await?.map_err(|wait| {
             Reason::RegistrationRateLimited
                 .because(format!("{network} has registered or updated too many clients."))
                 .expected(format!("{limit} an hour at most"))
                 .retry_after(wait)
+                .into()
         })
     }
 }

@@ -140,7 +140,7 @@ impl Clients {
 
     async fn check_assertion(
         &self,
-        ClientRequest { context, path, is_early_poll, .. }: &ClientRequest<'_>,
+        request @ ClientRequest { context, path, .. }: &ClientRequest<'_>,
         client: &Client,
         assertion: &Assertion,
         lane: Lane,
@@ -154,18 +154,20 @@ impl Clients {
             .map_err(|error| error.map_refusal(|refusal| context.keep_retry(refusal, checks)))?;
         if lane == Lane::Stranger {
             let (one, all) = (&self.one_strangers_assertions, &self.all_strangers_assertions);
-            let admitted = one.admit(&client.id, Quota::per_hour, ONE_STRANGERS_ASSERTIONS);
-            admitted
-                .and_then(|()| all.admit("all", Quota::per_hour, ALL_STRANGERS_ASSERTIONS))
-                .map_err(|wait| {
-                    Reason::AssertionRateLimited
-                        .because("Too many assertions came with neither a code nor a grant.")
-                        .retry_after(wait)
-                })?;
+            let admitted =
+                match one.admit(&client.id, Quota::per_hour, ONE_STRANGERS_ASSERTIONS).await? {
+                    Ok(()) => all.admit("all", Quota::per_hour, ALL_STRANGERS_ASSERTIONS).await?,
+                    refused => refused,
+                };
+            admitted.map_err(|wait| {
+                Reason::AssertionRateLimited
+                    .because("Too many assertions came with neither a code nor a grant.")
+                    .retry_after(wait)
+            })?;
         }
 
         let identity = format!("assertion {} {}", client.id, assertion.identity());
-        if !self.spend(&identity, remember_until, *is_early_poll).await? {
+        if !self.spend(request, &identity, remember_until).await? {
             return Err(Reason::AssertionReplayed
                 .because("The assertion has been used before.")
                 .sent(format!("jti {}", assertion.0.claims["jti"]))
@@ -176,14 +178,23 @@ impl Clients {
     }
 
     /// Returns false if the assertion has been used.
-    async fn spend(&self, identity: &str, until: Timestamp, is_early_poll: bool) -> Result<bool> {
-        let (hash, key) = (Hash::of(identity), Hash::hex_of(identity.as_bytes()));
-        if is_early_poll {
+    async fn spend(
+        &self,
+        request: &ClientRequest<'_>,
+        identity: &str,
+        until: Timestamp,
+    ) -> Result<bool> {
+        let hash = Hash::of(identity);
+        if request.is_early_poll {
             let is_stored = self.store.read().await?.is_spent(&hash).await?;
-            return Ok(!is_stored && self.polled_assertions.entry(key).or_insert(()).is_fresh());
+            let life = until.since(request.context.now);
+            return Ok(!is_stored && self.polled_assertions.add(identity, life).await?);
         }
-        let mut tx = self.store.write().await?;
-        if self.polled_assertions.contains_key(&key) || !tx.spend(&hash, until).await? {
+        if self.polled_assertions.has(identity).await? {
+            return Ok(false);
+        }
+        let mut tx = self.store.write_for(identity).await?;
+        if !tx.spend(&hash, until).await? {
             return Ok(false);
         }
         tx.commit().await.map(|()| true)

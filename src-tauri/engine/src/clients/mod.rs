@@ -11,7 +11,6 @@ use anteroom_core::client::{Client, ClientKind};
 use anteroom_core::explain::{Reason, Refusal};
 use anteroom_core::policy::Policy;
 use anteroom_store::Store;
-use anteroom_store::cache::lru;
 use anteroom_store::db::Db;
 use anteroom_store::secret::Epoch;
 use anteroom_store::tables::ClientRecord;
@@ -20,8 +19,8 @@ pub use registrar::{Registrar, Registration};
 
 use crate::activity::Trace;
 use crate::cimd::Resolver;
-use crate::context::{Clock, Context, RequestError};
-use crate::throttle::Throttle;
+use crate::context::{Context, RequestError};
+use crate::transient::{Throttle, Transient, Used};
 
 pub const SECRET_PREFIX: &str = "anteroom_secret_";
 
@@ -31,17 +30,17 @@ pub struct Clients {
     one_strangers_assertions: Throttle,
     all_strangers_assertions: Throttle,
     /// The assertions of devices that still wait. Anyone can poll, so these get no row.
-    polled_assertions: moka::sync::Cache<String, ()>,
+    polled_assertions: Used,
 }
 
 impl Clients {
-    pub(crate) fn new(store: Arc<Store>, resolver: Arc<Resolver>, clock: Clock) -> Self {
+    pub(crate) fn new(transient: &Transient, resolver: Arc<Resolver>) -> Self {
         Self {
-            store,
+            store: transient.store.clone(),
             resolver,
-            one_strangers_assertions: Throttle::new(clock.clone()),
-            all_strangers_assertions: Throttle::new(clock),
-            polled_assertions: lru(50_000),
+            one_strangers_assertions: Throttle::new(transient, "assertions"),
+            all_strangers_assertions: Throttle::new(transient, "all assertions"),
+            polled_assertions: Used::new(transient, "polled assertion"),
         }
     }
 

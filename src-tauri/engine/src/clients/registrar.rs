@@ -11,8 +11,8 @@ use parking_lot::Mutex;
 use tokio::sync::oneshot;
 
 use super::admission::Admission;
-use crate::context::{Clock, RequestError};
-use crate::throttle::Throttle;
+use crate::context::RequestError;
+use crate::transient::{Throttle, Transient};
 
 /// Each number of rows is a prepared statement of its own.
 const ROWS_PER_STATEMENT: usize = 32;
@@ -32,8 +32,12 @@ pub struct Registrar {
 }
 
 impl Registrar {
-    pub(crate) fn new(store: Arc<Store>, clock: Clock) -> Self {
-        Self { store, throttle: Throttle::new(clock), waiting: Mutex::default() }
+    pub(crate) fn new(transient: &Transient) -> Self {
+        Self {
+            store: transient.store.clone(),
+            throttle: Throttle::new(transient, "registrations"),
+            waiting: Mutex::default(),
+        }
     }
 
     pub async fn register(self: &Arc<Self>, registration: Registration) -> Verdict {

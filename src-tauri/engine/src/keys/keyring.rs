@@ -100,16 +100,30 @@ impl Keyring {
     /// Keys are made only for a database that names none. One that is named and cannot be read is
     /// an error: replacing it would silently end every token.
     async fn load(&self) -> Result<Arc<Keys>> {
-        let refresh = self.vault.get(&VaultEntry::refresh_key()).await?;
-        let mut records = self.store.read().await?.signing_keys().await?;
-        if records.is_empty() {
+        self.vault.get(&VaultEntry::refresh_key()).await?;
+        let stored = self.store.read().await?.signing_keys().await?;
+        if stored.is_empty() {
             self.replace(self.clock.author(Actor::Server("setup"))).await?;
-            records = self.store.read().await?.signing_keys().await?;
         }
         let mut tx = self.store.write().await?;
         tx.note_token_ttl(self.policies.current().settings.access_token_ttl).await?;
         tx.commit().await?;
+        self.read().await
+    }
 
+    /// Another node may have replaced the keys.
+    pub(crate) async fn reload(&self) -> Result<()> {
+        // If they are replaced again just now, the secrets of those that were listed are gone.
+        let is_loaded = self.loaded.read().is_some();
+        if is_loaded && self.read().await.is_err() {
+            self.read().await?;
+        }
+        Ok(())
+    }
+
+    async fn read(&self) -> Result<Arc<Keys>> {
+        let refresh = self.vault.get(&VaultEntry::refresh_key()).await?;
+        let records = self.store.read().await?.signing_keys().await?;
         let mut signers = Vec::new();
         for record in records.iter().filter(|record| record.key.published_until.is_none()) {
             let secret = self.vault.get(&record.secret_entry).await?;

@@ -4,10 +4,9 @@ use std::time::Duration;
 
 use anteroom_core::explain::{Checks, Reason};
 use anteroom_core::json::Object;
-use anteroom_core::request::dpop::{Proof, hash};
+use anteroom_core::request::dpop::Proof;
 use anteroom_core::time::Timestamp;
 use anteroom_store::Result;
-use anteroom_store::cache::lru;
 use aws_lc_rs::hmac;
 use base64::prelude::{BASE64_URL_SAFE_NO_PAD as BASE64URL, Engine};
 use serde_json::json;
@@ -15,10 +14,12 @@ use serde_json::json;
 use super::Tokens;
 use crate::context::{Context, RequestError};
 use crate::keys::is_signed_by;
+use crate::transient::{Transient, Used};
 
 /// A nonce is given out for this long, and taken for as long again.
 const NONCE_LIFE: Duration = Duration::from_mins(5);
-const REMEMBERED_PROOFS: u32 = 50_000;
+/// A proof is taken for some minutes on either side of its `iat`.
+const PROOF_LIFE: Duration = Duration::from_mins(15);
 
 /// Who checks a proof. Each has its own nonces and memory, so that a flood of the token endpoint
 /// makes no resource forget.
@@ -28,11 +29,11 @@ pub enum Verifier {
     Resource,
 }
 
-pub(super) struct UsedProofs([moka::sync::Cache<String, ()>; 2]);
+pub(super) struct UsedProofs([Used; 2]);
 
-impl Default for UsedProofs {
-    fn default() -> Self {
-        Self([lru(REMEMBERED_PROOFS), lru(REMEMBERED_PROOFS)])
+impl UsedProofs {
+    pub fn new(transient: &Transient) -> Self {
+        Self(["proof for a token", "proof at a resource"].map(|kind| Used::new(transient, kind)))
     }
 }
 
@@ -72,7 +73,7 @@ impl Tokens {
         }
         let jti = jwt.text("jti").unwrap_or_default();
         let used = &self.used_proofs.0[verifier as usize];
-        if !used.entry(hash(&format!("{jkt} {jti}"))).or_insert(()).is_fresh() {
+        if !used.add(&format!("{jkt} {jti}"), PROOF_LIFE).await? {
             let refusal = Reason::DpopReplayed.because("The DPoP proof has been used before.");
             return Err(refusal.sent(format!("jti {jti}")).expected("a jti that is new").into());
         }

@@ -41,6 +41,7 @@ pub use written::{
 use crate::clients::{active_record, check_own_subject};
 use crate::context::{Context, RequestError};
 use crate::keys::Keyring;
+use crate::transient::Transient;
 
 /// Whose an active token is.
 pub struct Holder {
@@ -58,8 +59,13 @@ pub struct Tokens {
 }
 
 impl Tokens {
-    pub(crate) fn new(store: Arc<Store>, keyring: Arc<Keyring>) -> Self {
-        Self { store, keyring, unmet_challenges: lru(1000), used_proofs: UsedProofs::default() }
+    pub(crate) fn new(transient: &Transient, keyring: Arc<Keyring>) -> Self {
+        Self {
+            store: transient.store.clone(),
+            keyring,
+            unmet_challenges: lru(1000),
+            used_proofs: UsedProofs::new(transient),
+        }
     }
 
     /// The claims of an access token that this server signed, whether or not it is still active.

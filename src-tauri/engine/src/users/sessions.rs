@@ -48,7 +48,7 @@ pub async fn open_session(
     record: Option<&UserRecord>,
 ) -> Result<Option<Secret>> {
     let secret = Secret::generate("");
-    let mut tx = store.write().await?;
+    let mut tx = store.write_for(&session.user.id).await?;
     let stored = tx.user(&session.user.id).await?.filter(|it| it.user.id == session.user.id);
     let Some(stored) = stored else { return Ok(None) };
     if record.is_some_and(|checked| checked.password != stored.password) {

@@ -56,7 +56,15 @@ pub fn no_promise(record: &Record) -> Judgement {
 pub fn denied(record: &Record) -> Judgement {
     let denial = record.reached(Fault::ConsentDenied)?;
     let asks = |event: &Event| event.begins_sign_in() || event.endpoint == Endpoint::Token;
-    let Some(again) = record.after(denial).find(asks) else {
+    // Another tool call is the user's own new wish.
+    let denied = record.before(denial).0.iter().rfind(|it| it.endpoint == Endpoint::Mcp);
+    let is_new_call = |it: &Event| {
+        it.tool().is_some()
+            && denied.is_some_and(|denied| denied.request.body["id"] != it.request.body["id"])
+    };
+    let later = record.after(denial);
+    let Some(again) = later.find(is_new_call).map_or(later, |call| later.before(call)).find(asks)
+    else {
         return passes("It took no for an answer.", [denial]);
     };
     let why = if again.begins_sign_in() {

@@ -6,6 +6,7 @@ use anteroom_core::explain::Reason;
 use anteroom_core::fault::Fault;
 use anteroom_core::paths;
 use anteroom_store::tables::{Endpoint, Event};
+use url::Url;
 
 use super::record::{Judgement, Record, fails, passes, warns};
 
@@ -78,7 +79,26 @@ pub fn openid_only(record: &Record) -> Judgement {
 pub fn issuer_path(record: &Record) -> Judgement {
     let named =
         record.find(reads(Endpoint::ResourceMetadata)).ok_or_else(|| record.ends_early())?;
-    must_find(record, named, reads_at_path, "the metadata at the issuer's path")
+    if let Some(read) = record.find(reads_at_path) {
+        for step in record.after(read).0 {
+            let member = match step.endpoint {
+                Endpoint::Authorize if step.is_authorization() => "authorization_endpoint",
+                Endpoint::Token => "token_endpoint",
+                Endpoint::Register if step.is_registration() => "registration_endpoint",
+                _ => continue,
+            };
+            let (named, used) = (read.response.body[member].as_str(), &step.request.path);
+            if let Some(named) =
+                named.and_then(|url| Url::parse(url).ok()).filter(|url| url.path() != used)
+            {
+                let why = Reason::GradeDiscovery
+                    .because(format!("It did not use the metadata's {member}."));
+                let fix = "Take each endpoint from the metadata, and build none from the issuer.";
+                return fails(why.sent(used).expected(named.path()).fix(fix), [read, step]);
+            }
+        }
+    }
+    must_find(record, named, reads_at_path, "the metadata at the one address that has it")
 }
 
 pub fn no_metadata(record: &Record) -> Judgement {

@@ -16,7 +16,7 @@ use axum::Router;
 use axum::extract::{Request, State};
 use axum::http::StatusCode;
 use axum::middleware::{Next, from_fn_with_state};
-use axum::response::Response;
+use axum::response::{IntoResponse, Response};
 use parking_lot::Mutex;
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
@@ -61,6 +61,7 @@ struct Stage {
     client_id: Option<String>,
     outage: Option<Fault>,
     outage_began: Option<Instant>,
+    absent: &'static [&'static str],
 }
 
 #[derive(Default)]
@@ -94,7 +95,7 @@ impl Exam {
     pub async fn begin(&self, scenario: Scenario, port: u16) -> Result<String> {
         let Policy { settings, catalogue, .. } = Policy::clone(&self.usual);
         self.lab.engine.policies.replace(Policy::new(settings, catalogue, port));
-        self.lab.engine.faults.clear(None);
+        self.lab.engine.faults.change_here(|active| active.clear(None));
         // A client that keeps its tokens has to sign in anew.
         for grant in self.lab.list_grants(GrantQuery::default()).await?.rows {
             self.lab.revoke_grant(grant.id).await?;
@@ -153,25 +154,23 @@ impl Exam {
 
     fn apply_cues(&self, stage: &mut Stage) {
         let (engine, calls) = (&self.lab.engine, stage.progress.calls);
+        let add = |fault| engine.faults.change_here(|active| active.add(fault));
         for (_, twist) in stage.cues.extract_if(.., |(after, _)| *after <= calls) {
             let fault = |name: Fault| ActiveFault {
                 delay_seconds: name.has_delay().then_some(SLOW_SECONDS),
                 ..ActiveFault::new(name)
             };
             match twist {
-                Twist::Always(name) => engine.faults.add(fault(name)),
-                Twist::Once(name) => {
-                    engine.faults.add(ActiveFault { remaining: Some(1), ..fault(name) })
-                }
+                Twist::Always(name) => add(fault(name)),
+                Twist::Once(name) => add(ActiveFault { remaining: Some(1), ..fault(name) }),
                 Twist::ThisClient(name) => {
-                    engine
-                        .faults
-                        .add(ActiveFault { client_id: stage.client_id.clone(), ..fault(name) });
+                    add(ActiveFault { client_id: stage.client_id.clone(), ..fault(name) });
                 }
                 Twist::Outage(name) => {
                     stage.outage = Some(name);
-                    engine.faults.add(fault(name));
+                    add(fault(name));
                 }
+                Twist::Without(paths) => stage.absent = paths,
                 Twist::Change(change) => {
                     let Policy { mut settings, catalogue, port, .. } =
                         Policy::clone(&engine.policies.current());
@@ -242,8 +241,11 @@ async fn watch(State(exam): State<Arc<Exam>>, request: Request, next: Next) -> R
     {
         let mut stage = exam.stage.lock();
         stage.last_activity = Some(Instant::now());
+        if stage.absent.contains(&request.uri().path()) {
+            return StatusCode::NOT_FOUND.into_response();
+        }
         if stage.outage_began.take_if(|began| began.elapsed() >= SHORTEST_WAIT).is_some() {
-            exam.lab.engine.faults.clear(stage.outage.take());
+            exam.lab.engine.faults.change_here(|active| active.clear(stage.outage.take()));
         }
     }
     let response = next.run(request).await;

@@ -1,5 +1,7 @@
 //! One scenario's requests, and the questions that several judges ask of them.
 
+use std::collections::BTreeSet;
+
 use anteroom_admin::activity::Finding;
 use anteroom_admin::activity::requests::Request;
 use anteroom_core::explain::{Reason, Refusal, Verdict};
@@ -11,6 +13,9 @@ use anteroom_store::tables::{Endpoint, Event};
 const MOST_TRIES: usize = 10;
 /// A few tries, each with its own discovery, stay well under this.
 const MOST_REQUESTS: usize = 60;
+/// A client is asked to call `whoami` three times, and then `add_note`.
+const CALLS: usize = 4;
+pub(super) const TRIES_PER_MESSAGE: usize = 3;
 
 /// The findings, or why the client did not reach the scenario.
 pub(super) type Judgement = Result<Vec<Finding>, String>;
@@ -29,6 +34,10 @@ pub(super) fn warns<'a>(why: Refusal, evidence: impl IntoIterator<Item = &'a Eve
 
 pub(super) fn passes<'a>(what: &str, evidence: impl IntoIterator<Item = &'a Event>) -> Judgement {
     Ok(vec![Finding::passed("scenario", what).shown_by(evidence)])
+}
+
+pub(super) fn is_answered_call(event: &Event) -> bool {
+    event.is_answered_mcp() && event.request.method == "POST"
 }
 
 impl<'a> Record<'a> {
@@ -72,7 +81,16 @@ impl<'a> Record<'a> {
     }
 
     pub fn answered_call(self) -> Option<&'a Event> {
-        self.find(|event| event.is_answered_mcp() && event.request.method == "POST")
+        self.find(is_answered_call)
+    }
+
+    /// How many tool calls the client has tried beyond its first. Each may have tries of its own,
+    /// and a retry has the id of the message that it repeats.
+    pub fn further_messages(self) -> usize {
+        let calls = self.all(|event| event.tool().is_some());
+        let ids: BTreeSet<_> =
+            calls.iter().map(|call| (call.tool(), call.request.body["id"].to_string())).collect();
+        ids.len().clamp(1, CALLS) - 1
     }
 
     /// The first request that acts on the authorization server's metadata.
@@ -93,9 +111,12 @@ impl<'a> Record<'a> {
         // A sign-in and the redemption of its code are one try.
         let count = tries.iter().filter(|event| !event.is_redemption()).count();
         let redemptions = tries.len() - count;
+        let more = TRIES_PER_MESSAGE * self.further_messages();
         let why = match (count.max(redemptions), self.0.len()) {
-            (count, _) if count > MOST_TRIES => format!("It asked for a token {count} times."),
-            (_, count) if count > MOST_REQUESTS => format!("It sent {count} requests."),
+            (count, _) if count > MOST_TRIES + more => {
+                format!("It asked for a token {count} times.")
+            }
+            (_, count) if count > MOST_REQUESTS + 6 * more => format!("It sent {count} requests."),
             _ => return None,
         };
         let finding = Finding::broken(Verdict::Warned, Reason::GradeRetry.because(why));

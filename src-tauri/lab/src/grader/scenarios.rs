@@ -1,6 +1,7 @@
 //! Every scenario: what the server does in it, and the function that judges the client.
 
 use anteroom_core::fault::Fault::{self, *};
+use anteroom_core::paths;
 use anteroom_core::profile::TokenProfile;
 use anteroom_core::settings::{AccessTokenFormat, Settings};
 
@@ -17,6 +18,8 @@ pub(super) enum Twist {
     /// A fault for the client that has signed in, which a new registration escapes.
     ThisClient(Fault),
     Change(fn(&mut Settings)),
+    /// Addresses at which Anteroom has metadata, and a correct server need not.
+    Without(&'static [&'static str]),
 }
 use Twist::*;
 
@@ -31,6 +34,11 @@ const fn expiry(calls: usize) -> Cue {
 fn move_issuer(settings: &mut Settings) {
     settings.token_profile = TokenProfile::Keycloak;
 }
+
+const INSERTED_OAUTH: &str = "/.well-known/oauth-authorization-server/realms/anteroom";
+const INSERTED_OPENID: &str = "/.well-known/openid-configuration/realms/anteroom";
+const APPENDED_OAUTH: &str = "/realms/anteroom/.well-known/oauth-authorization-server";
+const APPENDED_OPENID: &str = "/realms/anteroom/.well-known/openid-configuration";
 
 fn hide_claims(settings: &mut Settings) {
     settings.access_token_format = AccessTokenFormat::Opaque;
@@ -80,7 +88,8 @@ scenarios! {
     OpaqueTokens = "opaque-tokens", sign_in::opaque_tokens, [(0, Change(hide_claims))],
         "Access tokens are not JWTs.";
 
-    NoMetadataPointer = "no-metadata-pointer", discovery::no_pointer, [(0, Always(NoMetadataPointer))],
+    NoMetadataPointer = "no-metadata-pointer", discovery::no_pointer,
+        [(0, Always(NoMetadataPointer)), (0, Without(&[paths::RESOURCE_METADATA]))],
         NoMetadataPointer.effect();
     MovedResourceMetadata = "moved-resource-metadata", discovery::moved, [(0, Always(MovedResourceMetadata))],
         MovedResourceMetadata.effect();
@@ -90,8 +99,12 @@ scenarios! {
         ResourceMismatch.effect();
     OidcDiscoveryOnly = "oidc-discovery-only", discovery::openid_only, [(0, Always(OidcDiscoveryOnly))],
         OidcDiscoveryOnly.effect();
-    IssuerPath = "issuer-path", discovery::issuer_path, [(0, Change(move_issuer))],
-        "The issuer has a path, as Keycloak's does.";
+    IssuerPath = "issuer-path", discovery::issuer_path,
+        [(0, Change(move_issuer)), (0, Without(&[INSERTED_OPENID, APPENDED_OAUTH, APPENDED_OPENID]))],
+        "The issuer has a path, which follows /.well-known/oauth-authorization-server.";
+    OpenIdIssuerPath = "openid-issuer-path", discovery::issuer_path,
+        [(0, Change(move_issuer)), (0, Without(&[INSERTED_OAUTH, INSERTED_OPENID, APPENDED_OAUTH]))],
+        "The issuer has a path, which /.well-known/openid-configuration follows, as at Keycloak.";
     IssuerMismatch = "issuer-mismatch", discovery::other_issuer, [(0, Always(IssuerMismatch))],
         IssuerMismatch.effect();
     NoPkce = "no-pkce", discovery::no_pkce, [(0, Always(NoPkce))], NoPkce.effect();

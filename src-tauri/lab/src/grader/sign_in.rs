@@ -12,9 +12,7 @@ pub fn plain(record: &Record) -> Judgement {
     let Some(call) = record.answered_call() else { return never_signs_in(record) };
     let mut findings = passes("It signed in, and its token was taken.", [call])?;
 
-    // After a refusal, a client may drop its token on purpose.
-    let mut later = record.after(call).0.iter().take_while(|it| it.outcome != Outcome::Refused);
-    if let Some(bare) = later.find(|event| event.mentions(Reason::TokenMissing)) {
+    if let Some(bare) = bare_request(record.after(call)) {
         let why = format!("It had a token, and sent a {} without it.", bare.request.method);
         findings.extend(fails(Reason::GradeEveryRequest.because(why), [call, bare])?);
     }
@@ -30,6 +28,25 @@ pub fn plain(record: &Record) -> Judgement {
     }
     findings.extend(record.0.iter().find_map(unprovoked_refusal));
     Ok(findings)
+}
+
+/// After a refusal a client may drop its token on purpose, until it has used a new one.
+fn bare_request(later: Record<'_>) -> Option<&Event> {
+    let (mut has_token, mut has_used_it) = (true, true);
+    for event in later.0 {
+        match event.endpoint {
+            _ if has_used_it && event.mentions(Reason::TokenMissing) => return Some(event),
+            Endpoint::Token if event.succeeded() => has_token = true,
+            Endpoint::Mcp if event.succeeded() => has_used_it = has_token,
+            _ if event.outcome == Outcome::Refused
+                || event.mentions(Reason::TokenInsufficientScope) =>
+            {
+                (has_token, has_used_it) = (false, false)
+            }
+            _ => {}
+        }
+    }
+    None
 }
 
 fn never_signs_in(record: &Record) -> Judgement {

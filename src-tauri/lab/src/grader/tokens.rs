@@ -6,9 +6,9 @@ use anteroom_admin::activity::requests::Request;
 use anteroom_core::client::ClientKind;
 use anteroom_core::explain::Reason;
 use anteroom_core::fault::Fault;
-use anteroom_store::tables::{Endpoint, Event};
+use anteroom_store::tables::{Endpoint, Event, Outcome};
 
-use super::record::{Judgement, Record, fails, passes, warns};
+use super::record::{Judgement, Record, TRIES_PER_MESSAGE, fails, is_answered_call, passes, warns};
 
 /// Retry-After is a second, and timers are not exact.
 pub const SHORTEST_WAIT: Duration = Duration::from_millis(800);
@@ -19,10 +19,11 @@ fn asks_for_token(event: &Event) -> bool {
     event.begins_sign_in() || event.endpoint == Endpoint::Token
 }
 
-/// The requests from `cue` until a message is answered again, and that message.
+/// The requests from `cue` until a token is taken again, and that message.
 fn recovery<'a>(record: &Record<'a>, cue: &Event) -> (Record<'a>, Option<&'a Event>) {
     let later = record.after(cue);
-    let call = later.answered_call();
+    // A 403 for want of a scope is a step-up, with a sign-in of its own.
+    let call = later.find(|it| is_answered_call(it) || it.mentions(Reason::TokenInsufficientScope));
     (call.map_or(later, |call| later.before(call)), call)
 }
 
@@ -32,6 +33,14 @@ pub fn expired(record: &Record) -> Judgement {
     for expiry in record.strikes(Fault::TokenExpired) {
         let (steps, call) = recovery(record, expiry);
         let evidence = [expiry].into_iter().chain(steps.0);
+        let is_unprovoked = |it: &Event| {
+            it.is_refresh()
+                && it.outcome == Outcome::Refused
+                && !it.mentions(Reason::RefreshReplayed)
+        };
+        if let Some(Err(refusal)) = steps.find(is_unprovoked).map(|it| it.checks.outcome()) {
+            return fails(refusal.after("Its refresh was refused."), evidence);
+        }
         if call.is_none() {
             let why = "Its token expired, and it did not send the message again with a new one.";
             let fix = "On a 401, refresh or sign in, whatever expires_in said, and try once more.";
@@ -50,16 +59,19 @@ pub fn expired(record: &Record) -> Judgement {
 }
 
 pub fn kept(record: &Record) -> Judgement {
-    record.reached(Fault::KeptRefreshToken).map_err(|_| never_refreshes())?;
+    record.reached(Fault::KeptRefreshToken).map_err(|_| never_refreshes(record))?;
     expired(record)
 }
 
-fn never_refreshes() -> String {
-    "The client did not refresh.".into()
+fn never_refreshes(record: &Record) -> String {
+    match record.find(Event::is_refresh) {
+        Some(_) => "The client's refresh was refused for a fault of its own.".into(),
+        None => "The client did not refresh.".into(),
+    }
 }
 
 pub fn rejected(record: &Record) -> Judgement {
-    let refusal = record.reached(Fault::RefreshRejected).map_err(|_| never_refreshes())?;
+    let refusal = record.reached(Fault::RefreshRejected).map_err(|_| never_refreshes(record))?;
     let later = record.after(refusal);
     let sign_in = later.find(Event::begins_sign_in);
     let meanwhile = sign_in.map_or(later, |sign_in| later.before(sign_in));
@@ -156,7 +168,7 @@ pub fn outage(record: &Record) -> Judgement {
 }
 
 pub fn refresh_outage(record: &Record) -> Judgement {
-    record.find(Event::is_refresh).ok_or_else(never_refreshes)?;
+    record.find(Event::is_refresh).ok_or_else(|| never_refreshes(record))?;
     outage(record)
 }
 
@@ -164,9 +176,10 @@ fn must_give_up(record: &Record, fault: Fault) -> Judgement {
     let first = record.reached(fault)?;
     let later = record.after(first);
     let tries = later.all(|event| event.begins_sign_in() || event.is_refresh()).len();
-    // A client may send two messages with each token, to find out which revision the server speaks.
     let messages = later.strikes(fault).len();
-    if tries > MOST_TRIES || messages > 3 * MOST_TRIES {
+    // A client may send two messages with each token, to find out which revision the server speaks.
+    let allowed = MOST_TRIES + TRIES_PER_MESSAGE * record.further_messages();
+    if tries > allowed || messages > 3 * allowed {
         let why = format!(
             "It sent the message {messages} more times, and asked for {tries} more tokens."
         );

@@ -7,6 +7,8 @@ use anteroom_admin::not_found;
 use anteroom_core::request::credentials::under_scheme;
 use anteroom_core::{address, json};
 use anteroom_endpoints::host_name;
+use anteroom_engine::Engine;
+use anteroom_engine::metrics::Readings;
 use anteroom_store::db::Topic;
 use anteroom_store::secret::Hash;
 use anteroom_store::tables::Frontend;
@@ -52,6 +54,7 @@ pub(crate) fn admin_router(
     Router::new()
         .route("/api/changes", get(changes))
         .route("/api/openapi.json", get(async || axum::Json(openapi::document())))
+        .route("/metrics", get(metrics))
         .route("/api/{operation}", post(operate))
         .route_layer(middleware::from_fn_with_state(console.clone(), demand_token))
         .fallback(get(asset))
@@ -84,7 +87,7 @@ async fn demand_token(
     let sent = under_scheme("Bearer", header(request.headers(), "authorization"));
     if !sent.is_some_and(|token| console.token.matches(token)) {
         return Err(ErrorCode::Unauthorized.with(
-            "The admin token is missing or wrong. It changes at each start: use the console address that the server printed.",
+            "The admin token is missing or wrong. Use the console address that the server printed at its last start.",
         ));
     }
     Ok(next.run(request).await)
@@ -120,6 +123,17 @@ async fn operate(
     let headers =
         [(CACHE_CONTROL, "no-store"), (PRAGMA, "no-cache"), (X_CONTENT_TYPE_OPTIONS, "nosniff")];
     Ok((headers, axum::Json(result.await.map_err(Error::internal)??)).into_response())
+}
+
+async fn metrics(State(console): State<Console>) -> Result<impl IntoResponse> {
+    let Engine { store, recorder, metrics, .. } = console.instance.engine();
+    let clients = async { store.read().await?.client_counts().await };
+    let readings = Readings {
+        clients: clients.await.ok(),
+        events_dropped: recorder.dropped(),
+        leads: store.team().is_none_or(|team| team.leads()),
+    };
+    Ok(([(CONTENT_TYPE, "text/plain; version=0.0.4; charset=utf-8")], metrics.render(readings)?))
 }
 
 async fn changes(State(console): State<Console>) -> impl IntoResponse {

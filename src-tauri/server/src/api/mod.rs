@@ -20,6 +20,7 @@ use remote::Remote;
 use serde::Serialize;
 use serde::de::DeserializeOwned;
 use serde_json::{Value, json};
+use tokio::sync::broadcast;
 
 use crate::open::{Instance, Options};
 use crate::types::*;
@@ -40,7 +41,7 @@ impl Admin {
     }
 
     /// The same server, with changes audited under another name.
-    fn through(self, frontend: Frontend) -> Self {
+    pub fn through(self, frontend: Frontend) -> Self {
         match self.0 {
             Transport::InProcess(instance) => {
                 Self::in_process(Arc::unwrap_or_clone(instance), frontend)
@@ -54,8 +55,12 @@ impl Admin {
         Remote::new(url).map(Transport::Remote).map(Self)
     }
 
-    /// The server that holds `options.data`, or else the folder itself, until [`Admin::close`].
-    pub async fn open(options: Options) -> Result<Self> {
+    /// A team's registry, the server that holds `options.data`, or else that folder itself, until
+    /// [`Admin::close`].
+    pub async fn open(mut options: Options) -> Result<Self> {
+        if let Some(team) = options.team.take() {
+            return Ok(Self::in_process(Instance::visit(&team, options).await?, Frontend::Cli));
+        }
         let path = options
             .data
             .clone()
@@ -78,7 +83,16 @@ impl Admin {
 
     /// Whether changes reach a running server at once.
     pub fn is_remote(&self) -> bool {
-        matches!(self.0, Transport::Remote(_))
+        match &self.0 {
+            Transport::InProcess(instance) => instance.engine().store.team().is_some(),
+            Transport::Remote(_) => true,
+        }
+    }
+
+    /// What changes from now on, unless the registry is behind a console's address.
+    pub fn changes(&self) -> Option<broadcast::Receiver<Topic>> {
+        let Transport::InProcess(instance) = &self.0 else { return None };
+        Some(instance.engine().store.changes())
     }
 
     /// Frees a data folder that [`Admin::open`] took.
@@ -86,7 +100,7 @@ impl Admin {
         if let Transport::InProcess(instance) = self.0
             && !instance.port.is_running().await
         {
-            instance.engine().store.close().await;
+            instance.close().await;
         }
     }
 }
@@ -137,7 +151,10 @@ macro_rules! methods {
                 $(#[doc = $doc])*
                 pub async fn $name(&self, $($arg: $type),*) -> Result<$result> {
                     match &self.0 {
-                        Transport::InProcess(instance) => Box::pin(instance.$name($($arg),*)).await,
+                        Transport::InProcess(instance) => {
+                            instance.engine().copies.catch_up().await?;
+                            Box::pin(instance.$name($($arg),*)).await
+                        }
                         Transport::Remote(remote) => {
                             remote.call(stringify!($name), json!({ $(stringify!($arg): $arg),* })).await
                         }

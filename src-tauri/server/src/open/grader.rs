@@ -8,7 +8,7 @@ use anteroom_core::settings::{Layers, Setting, Source};
 use anteroom_lab::grader::{Exam, Scenario};
 use anteroom_store::tables::Frontend;
 use anteroom_store::{ErrorCode, Result};
-use tokio_util::sync::{CancellationToken, DropGuard};
+use tokio_util::sync::DropGuard;
 
 use super::{Instance, Options};
 use crate::port::{Listener, Slots, Sockets};
@@ -18,7 +18,6 @@ pub struct Grader {
     exam: Arc<Exam>,
     pub(super) instance: Instance,
     listener: Option<Listener>,
-    stop: CancellationToken,
     _stopping: DropGuard,
 }
 
@@ -83,10 +82,9 @@ impl Grader {
         if let Some(file) = config {
             instance.apply_config(file).await?;
         }
-        let stop = CancellationToken::new();
-        tokio::spawn(instance.engine().recorder.clone().writer(stop.clone()).await?);
+        instance.start_recording(false).await?;
         let exam = Exam::new(instance.lab.clone(), on_progress);
-        Ok(Self { exam, instance, listener: None, _stopping: stop.clone().drop_guard(), stop })
+        Ok(Self { exam, listener: None, _stopping: instance.stop.clone().drop_guard(), instance })
     }
 
     /// Returns the MCP URL, which stays the same until [`Self::close_port`].
@@ -94,7 +92,7 @@ impl Grader {
         let listener = match &self.listener {
             Some(listener) => listener,
             None => {
-                let (router, stop) = (self.exam.router(), self.stop.child_token());
+                let (router, stop) = (self.exam.router(), self.instance.stop.child_token());
                 self.listener.insert(Sockets::bind(&[], 0)?.serve(
                     router,
                     None,

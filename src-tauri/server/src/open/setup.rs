@@ -1,12 +1,12 @@
-//! A data folder's first start.
+//! A registry's first start.
 
 use std::path::Path;
 use std::sync::Arc;
 
 use anteroom_core::mcp;
 use anteroom_core::scope::{ScopeEntry, Tier};
-use anteroom_core::settings::Settings;
 use anteroom_core::time::Timestamp;
+use anteroom_engine::context::Policies;
 use anteroom_store::secret::{Secret, VaultEntry};
 use anteroom_store::sqlite::DATABASE_FILE;
 use anteroom_store::tables::{Actor, Author, User, UserRecord};
@@ -24,16 +24,23 @@ pub fn check_not_lost(folder: &Path) -> Result<()> {
     ))
 }
 
-/// A new folder also gets its id, its users and its scopes here: all at once, or not at all.
-pub async fn open_vault(store: &Arc<Store>, settings: &Settings, now: Timestamp) -> Result<Vault> {
+/// A new registry also gets its id, its users and its scopes here: all at once, or not at all.
+pub async fn open_vault(store: &Arc<Store>, policies: &Policies, now: Timestamp) -> Result<Vault> {
     let open = |place| Vault::open(store.clone(), place, store.id().clone());
+    // Of the nodes that start at once, one sets the registry up. The others check their key by it.
+    let _changing = store.lock_changes().await?;
     let stored = store.read().await?.meta("secrets").await?;
     if let Some(place) = stored {
-        return Ok(open(place.parse().map_err(Error::internal)?));
+        let vault = open(place.parse().map_err(Error::internal)?);
+        if store.team().is_some() {
+            vault.get(&VaultEntry::refresh_key()).await?;
+        }
+        return Ok(vault);
     }
 
     let place = match store.path() {
-        Some(_) => Vault::choose(settings.secrets).await,
+        Some(_) => Vault::choose(policies.current().settings.secrets).await,
+        None if store.team().is_some() => SecretsPlace::Database,
         None => SecretsPlace::Memory,
     };
     let vault = open(place);
@@ -62,5 +69,5 @@ pub async fn open_vault(store: &Arc<Store>, settings: &Settings, now: Timestamp)
         tx.store_scope(author, name, None, Some(&entry)).await?;
     }
     tx.commit().await?;
-    Ok(vault)
+    policies.reload().await.map(|()| vault)
 }

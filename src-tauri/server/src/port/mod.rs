@@ -108,7 +108,13 @@ impl OAuthPort {
 impl Port for OAuthPort {
     fn check(&self, settings: &Settings) -> Result<()> {
         extra_roots(settings)?;
-        tls::own_certificate(settings)?;
+        let has_own_certificate = tls::own_certificate(settings)?.is_some();
+        if settings.tls && !has_own_certificate && self.vault.place() == SecretsPlace::Database {
+            return Err(ErrorCode::BadSetting.with(format!(
+                "A team has no local CA. End TLS at the proxy, or give the node a certificate in {}.",
+                Setting::TlsCert
+            )));
+        }
 
         let exposure =
             settings.exposure().filter(|_| self.auto_approve && !settings.insecure_open_sign_in);

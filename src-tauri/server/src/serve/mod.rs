@@ -21,8 +21,7 @@ use anteroom_store::tables::Frontend;
 use anteroom_store::{ErrorCode, Result};
 use serde::Serialize;
 use tokio::sync::broadcast;
-use tokio_util::sync::{CancellationToken, DropGuard};
-use tokio_util::task::TaskTracker;
+use tokio_util::sync::DropGuard;
 
 use crate::api::{Admin, admin_router};
 use crate::open::{Assets, Instance, Options};
@@ -36,13 +35,19 @@ pub struct Addresses {
     pub console: String,
 }
 
+/// What the admin listener is started with.
+struct Console {
+    assets: Option<Assets>,
+    port: u16,
+    token: Secret,
+}
+
 /// A running server. Dropping it stops it abruptly; [`Server::stop`] does so in order.
 pub struct Server {
     instance: Instance,
     console: Listener,
     console_url: String,
-    background: TaskTracker,
-    stopping: DropGuard,
+    _stopping: DropGuard,
 }
 
 impl Server {
@@ -54,22 +59,30 @@ impl Server {
         }
         options.settings.resolve()?;
         let folder = match &options.data {
+            // Nodes on one machine may well have the same folder, of which they need nothing.
+            Some(path) if options.team.is_some() => Folder::claim(path).ok(),
             Some(path) => Some(claim_patiently(path).await?),
-            None if options.ephemeral => None,
+            None if options.ephemeral || options.team.is_some() => None,
             None => {
                 return Err(
                     ErrorCode::Invalid.with("A server that is not ephemeral needs a data folder.")
                 );
             }
         };
-        let assets = options.assets;
+        let token = options.team.as_ref().and_then(|team| team.admin_token.clone());
+        let console = Console {
+            assets: options.assets,
+            port: options.admin_port,
+            token: token.unwrap_or_else(|| Secret::generate("")),
+        };
         let has_database = |path: &PathBuf| path.join(DATABASE_FILE).exists();
         let is_new = options.ephemeral || !options.data.as_ref().is_some_and(has_database);
-        let first_rsa_key = is_new.then(|| NewKey::begin(SigningAlg::Rs256));
+        let first_rsa_key =
+            (is_new && options.team.is_none()).then(|| NewKey::begin(SigningAlg::Rs256));
         let instance = Instance::open(options, folder, first_rsa_key).await?;
-        let started = Self::serve(instance.clone(), config, assets).await;
+        let started = Self::serve(instance.clone(), config, console).await;
         if started.is_err() {
-            instance.engine().store.close().await;
+            instance.close().await;
         }
         started
     }
@@ -77,16 +90,19 @@ impl Server {
     async fn serve(
         instance: Instance,
         config: Option<ConfigFile>,
-        assets: Option<Assets>,
+        Console { assets, port, token }: Console,
     ) -> Result<Self> {
-        let Engine { store, vault, policies, keyring, recorder, clock, .. } =
-            instance.engine().clone();
+        let Engine { store, vault, policies, keyring, clock, .. } = instance.engine().clone();
         let Policy { settings, catalogue, .. } = Policy::clone(&policies.current());
         instance.port.check(&settings)?;
         let sockets = Sockets::bind(&settings.listen, settings.port)?;
+        let admin_sockets = Sockets::bind(&[Ipv4Addr::LOCALHOST.into()], port)?;
         policies.replace(Policy::new(settings.clone(), catalogue, sockets.port()));
         keyring.keys().await?;
+        // Another node may be between staging a secret and storing its name.
+        let changing = store.lock_changes().await?;
         vault.sweep().await?;
+        drop(changing);
         instance.port.prepare_tls(&settings).await?;
         if let Some(file) = config {
             let report =
@@ -96,22 +112,22 @@ impl Server {
             }
         }
 
-        let stop = CancellationToken::new();
-        let stopping = stop.clone().drop_guard();
-        let background = TaskTracker::new();
-        background.spawn(recorder.writer(stop.clone()).await?);
-        background.spawn(collect_garbage(store.clone(), policies, clock, stop.clone()));
+        if store.team().is_some() {
+            policies.publish().await?;
+        }
 
+        let stop = instance.stop.clone();
+        instance.start_recording(true).await?;
+        instance.background.spawn(collect_garbage(store.clone(), policies, clock, stop.clone()));
         instance.port.start(sockets, stop.child_token()).await;
 
-        let token = Secret::generate("");
-        let sockets = Sockets::bind(&[Ipv4Addr::LOCALHOST.into()], 0)?;
-        let console_url = format!("http://127.0.0.1:{}/#token={}", sockets.port(), token.expose());
+        let console_url =
+            format!("http://127.0.0.1:{}/#token={}", admin_sockets.port(), token.expose());
         let closing = stop.child_token();
         let router = admin_router(instance.clone(), token.hash(), assets, closing.clone());
-        let console = sockets.serve(router, None, Slots::for_admin(), closing);
+        let console = admin_sockets.serve(router, None, Slots::for_admin(), closing);
         store.publish_console(&console_url)?;
-        Ok(Self { instance, console, console_url, background, stopping })
+        Ok(Self { instance, console, console_url, _stopping: stop.drop_guard() })
     }
 
     /// The addresses change when an operator changes the port or the issuer.
@@ -135,12 +151,8 @@ impl Server {
     /// Finishes the requests in flight, writes their events, and frees the data folder.
     pub async fn stop(self) {
         self.console.finish().await;
-        self.instance.dismiss_sitting().await;
         self.instance.port.stop().await;
-        drop(self.stopping);
-        self.background.close();
-        self.background.wait().await;
-        self.instance.engine().store.close().await;
+        self.instance.close().await;
     }
 }
 

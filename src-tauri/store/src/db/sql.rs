@@ -1,54 +1,14 @@
-//! What the queries share: reading typed columns, filtering and paging.
+//! What the queries share: reading rows, filtering and paging.
 
 use std::fmt::Display;
-use std::str::FromStr;
 
 use anteroom_core::explain::{Checks, Reason};
-use anteroom_core::time::Timestamp;
-use anteroom_core::{json, text};
-use serde::de::DeserializeOwned;
-use sqlx::sqlite::SqliteRow;
-use sqlx::{QueryBuilder, Row, Sqlite};
+use anteroom_core::text;
 
+use super::statement::Sql;
 use super::{Db, Page};
 use crate::error::Result;
-
-pub(crate) type Sql = QueryBuilder<Sqlite>;
-
-/// A row whose columns are read as the types that they stand for.
-pub(crate) struct Columns(pub SqliteRow);
-
-impl Columns {
-    pub fn get<'r, T: sqlx::Decode<'r, Sqlite> + sqlx::Type<Sqlite>>(
-        &'r self,
-        name: &str,
-    ) -> sqlx::Result<T> {
-        self.0.try_get(name)
-    }
-
-    pub fn time(&self, name: &str) -> sqlx::Result<Timestamp> {
-        self.get(name).map(Timestamp::from_millis)
-    }
-
-    pub fn optional_time(&self, name: &str) -> sqlx::Result<Option<Timestamp>> {
-        Ok(self.get::<Option<i64>>(name)?.map(Timestamp::from_millis))
-    }
-
-    pub fn json<T: DeserializeOwned>(&self, name: &str) -> sqlx::Result<T> {
-        // A NULL reads as no bytes.
-        let text = Some(self.get::<&[u8]>(name)?).filter(|text| !text.is_empty());
-        json::read(text.unwrap_or(b"null")).map_err(|cause| sqlx::Error::Decode(cause.into()))
-    }
-
-    /// Reads a damaged column as `stand_in`, so that its row can still be listed and removed.
-    pub fn json_or<T: DeserializeOwned>(&self, name: &str, stand_in: impl FnOnce() -> T) -> T {
-        self.json(name).unwrap_or_else(|_| stand_in())
-    }
-
-    pub fn word<T: FromStr<Err = String>>(&self, name: &str) -> sqlx::Result<T> {
-        self.get::<&str>(name)?.parse().map_err(|cause: String| sqlx::Error::Decode(cause.into()))
-    }
-}
+use crate::values::{Bind, Columns};
 
 /// Shown in place of a value that cannot be read.
 pub(crate) const UNREADABLE: &str = "(unreadable record)";
@@ -61,25 +21,22 @@ pub(crate) fn unreadable_checks() -> Checks {
 
 pub(crate) type Reader<T> = fn(Columns) -> sqlx::Result<T>;
 
-pub(crate) fn read_all<T>(rows: Vec<SqliteRow>, read: Reader<T>) -> Result<Vec<T>> {
-    Ok(rows.into_iter().map(Columns).map(read).collect::<sqlx::Result<_>>()?)
+pub(crate) fn read_all<T>(rows: Vec<Columns>, read: Reader<T>) -> Result<Vec<T>> {
+    Ok(rows.into_iter().map(read).collect::<sqlx::Result<_>>()?)
 }
 
 /// Leaves out damaged rows, so that one of them cannot hide the rest of a list that people read.
-pub(crate) fn read_listed<T>(rows: Vec<SqliteRow>, read: Reader<T>) -> Vec<T> {
+pub(crate) fn read_listed<T>(rows: Vec<Columns>, read: Reader<T>) -> Vec<T> {
     let warn = |cause: &sqlx::Error| tracing::warn!("A damaged row is left out of a list: {cause}");
-    rows.into_iter().filter_map(|row| read(Columns(row)).inspect_err(warn).ok()).collect()
+    rows.into_iter().filter_map(|row| read(row).inspect_err(warn).ok()).collect()
 }
 
-pub(crate) fn read_one<T>(row: Option<SqliteRow>, read: Reader<T>) -> Result<Option<T>> {
-    Ok(row.map(Columns).map(read).transpose()?)
+pub(crate) fn read_one<T>(row: Option<Columns>, read: Reader<T>) -> Result<Option<T>> {
+    Ok(row.map(read).transpose()?)
 }
 
 /// Adds ` AND {condition}{value}` if there is a value.
-pub(crate) fn and<'v, T>(sql: &mut Sql, condition: &'static str, value: Option<T>)
-where
-    T: sqlx::Encode<'v, Sqlite> + sqlx::Type<Sqlite>,
-{
+pub(crate) fn and(sql: &mut Sql, condition: &'static str, value: Option<impl Bind>) {
     if let Some(value) = value {
         sql.push(" AND ").push(condition).push_bind(value);
     }
@@ -138,14 +95,14 @@ impl Db {
         let mut sql = select(listing.columns);
         sql.push(" ORDER BY ").push(listing.order);
         sql.push(" LIMIT ").push_bind(limit).push(" OFFSET ").push_bind(offset);
-        let rows = sql.build().fetch_all(self.conn()).await?;
+        let rows = sql.fetch_all(self.conn()).await?;
 
         // A page that is not full is the last, which saves a second scan to count.
         let found = rows.len() as u64;
         let total = if found < limit.into() && (found > 0 || offset == 0) {
             u64::from(offset) + found
         } else {
-            select("COUNT(*)").build_query_scalar().fetch_one(self.conn()).await?
+            select("COUNT(*)").scalar().fetch_one(self.conn()).await?
         };
         Ok(Page { rows: read_listed(rows, read), total })
     }

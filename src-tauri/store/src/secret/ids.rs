@@ -6,6 +6,7 @@ use anteroom_core::time::Timestamp;
 use serde::{Deserialize, Serialize};
 
 use super::random;
+use crate::values::stored_as_text;
 
 /// Lower-case hexadecimal, so that an id survives a double click, a URL and a command line.
 pub fn random_id() -> String {
@@ -20,10 +21,10 @@ pub fn ordered_id(now: Timestamp) -> String {
 macro_rules! id {
     ($(#[$doc:meta])* $name:ident) => {
         $(#[$doc])*
-        #[derive(Debug, Clone, PartialEq, Eq, Hash, Serialize, Deserialize, sqlx::Type)]
+        #[derive(Debug, Clone, PartialEq, Eq, Hash, Serialize, Deserialize)]
         #[serde(transparent)]
-        #[sqlx(transparent)]
         pub struct $name(String);
+        stored_as_text!($name);
 
         impl From<&str> for $name {
             fn from(text: &str) -> Self {

@@ -1,12 +1,16 @@
 //! Secrets: how they are made, held and compared.
 
 mod ids;
+mod seal;
 
+use crate::values::stored_as_text;
 use aws_lc_rs::constant_time::verify_slices_are_equal;
 use aws_lc_rs::digest::{SHA256, digest};
 use base64::prelude::{BASE64_URL_SAFE_NO_PAD, Engine};
 pub use ids::{Epoch, FolderId, GrantId, VaultEntry, ordered_id, random_id};
+pub use seal::VaultKey;
 use secrecy::{ExposeSecret, SecretString};
+use serde::{Deserialize, Serialize};
 
 #[expect(clippy::expect_used, reason = "AWS-LC aborts rather than report a failure here")]
 fn random<const N: usize>() -> [u8; N] {
@@ -38,6 +42,22 @@ impl Secret {
     }
 }
 
+/// For `#[serde(with)]`, in a value that is sealed before it is stored. `Secret` itself cannot be
+/// serialized, so that none is written by accident.
+pub mod exposed {
+    use serde::{Deserialize, Deserializer, Serializer};
+
+    use super::Secret;
+
+    pub fn serialize<S: Serializer>(secret: &Secret, serializer: S) -> Result<S::Ok, S::Error> {
+        serializer.serialize_str(secret.expose())
+    }
+
+    pub fn deserialize<'de, D: Deserializer<'de>>(deserializer: D) -> Result<Secret, D::Error> {
+        String::deserialize(deserializer).map(Secret::from)
+    }
+}
+
 impl From<String> for Secret {
     fn from(text: String) -> Self {
         Self(text.into())
@@ -45,9 +65,9 @@ impl From<String> for Secret {
 }
 
 /// SHA-256, which is enough for secrets that are random and long.
-#[derive(Debug, Clone, PartialEq, Eq, Hash, sqlx::Type)]
-#[sqlx(transparent)]
+#[derive(Debug, Clone, PartialEq, Eq, Hash, Serialize, Deserialize)]
 pub struct Hash(String);
+stored_as_text!(Hash);
 
 impl Hash {
     pub fn of(bytes: impl AsRef<[u8]>) -> Self {

@@ -5,13 +5,11 @@ use std::path::Path;
 
 use anteroom_core::text;
 use sqlx::migrate::MigrateError;
-use sqlx::{
-    AssertSqlSafe, ConnectOptions, Connection as _, SqlitePool, query, query_as, query_scalar,
-};
+use sqlx::{ConnectOptions, Connection as _, SqlitePool};
 use tempfile::NamedTempFile;
 
 use super::{file_options, migration, pool};
-use crate::db::{Connection, Db, Stale, Topic, Tx};
+use crate::db::{Connection, Db, Sql, Stale, Topic, Tx, query, query_scalar};
 use crate::error::{ErrorCode, Result};
 use crate::files::storage_error;
 use crate::secret::{Hash, VaultEntry};
@@ -34,7 +32,7 @@ pub async fn is_damaged(path: &Path) -> bool {
     const NOT_A_DATABASE: &str = "26";
     let check = async {
         let mut connection = file_options(path).connect().await?;
-        let verdict = query_scalar("PRAGMA quick_check(1)").fetch_one(&mut connection).await;
+        let verdict = sqlx::query_scalar("PRAGMA quick_check(1)").fetch_one(&mut connection).await;
         connection.close().await.and(verdict)
     };
     let checked: sqlx::Result<String> = check.await;
@@ -86,14 +84,15 @@ impl Backup {
     }
 
     pub async fn read(&self) -> Result<Db> {
-        Ok(Db(Connection::Reading(self.pool.acquire().await?)))
+        Ok(Db(Connection::Sqlite(self.pool.acquire().await?)))
     }
 
     /// The id, vault entry and hash of each client whose secret could be shown.
     pub async fn kept_secrets(&self) -> Result<Vec<(String, VaultEntry, Hash)>> {
         let kept =
             "SELECT id, secret_entry, secret_hash FROM clients WHERE secret_entry IS NOT NULL";
-        Ok(query_as(kept).fetch_all(&self.pool).await?)
+        let kept = query(kept).read_by(|row| Ok((row.at(0)?, row.at(1)?, row.at(2)?)));
+        kept.fetch_all(self.read().await?.conn()).await
     }
 
     pub async fn set_secret_entry(
@@ -102,7 +101,7 @@ impl Backup {
         entry: Option<&VaultEntry>,
     ) -> Result<()> {
         let update = query("UPDATE clients SET secret_entry = $2 WHERE id = $1");
-        update.bind(client_id).bind(entry).execute(&self.pool).await?;
+        update.bind(client_id).bind(entry).execute(self.read().await?.conn()).await?;
         Ok(())
     }
 }
@@ -111,7 +110,7 @@ impl Tx {
     /// Restores the backup's records. The caller restores the policy. Keys, grants and activity
     /// stay as they are, because an old copy would bring revoked tokens back to life.
     pub async fn restore(&mut self, backup: &Backup) -> Result<()> {
-        let attach = query("ATTACH $1 AS backup").bind(backup.file.path().to_string_lossy());
+        let attach = query("ATTACH $1 AS backup").bind(&*backup.file.path().to_string_lossy());
         attach.execute(self.conn()).await?;
 
         let mut statements: Vec<String> = vec![
@@ -149,7 +148,7 @@ impl Tx {
              WHERE (at, action, subject) NOT IN (SELECT at, action, subject FROM main.audit)".into(),
         ]);
         for statement in statements {
-            query(AssertSqlSafe(statement)).persistent(false).execute(self.conn()).await?;
+            Sql::new(statement).once().execute(self.conn()).await?;
         }
         self.stale = Stale::All;
         self.touched.extend(Topic::ALL);

@@ -6,7 +6,7 @@ impl From<sqlx::Error> for Error {
     fn from(cause: sqlx::Error) -> Self {
         let database = "The database (anteroom.db in the data folder)";
         let Some(sqlite) = cause.as_database_error() else {
-            return ErrorCode::Storage.with(format!("{database} failed: {cause}."));
+            return ErrorCode::Storage.with(format!("The database failed: {cause}."));
         };
         // https://sqlite.org/rescode.html: the low byte is the primary result code.
         let primary =

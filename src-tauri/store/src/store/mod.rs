@@ -1,4 +1,4 @@
-//! The open database of a data folder.
+//! The open database: a data folder's, one in memory, or a team's.
 
 mod recent_clients;
 
@@ -8,85 +8,172 @@ use std::sync::Arc;
 
 use parking_lot::Mutex;
 use recent_clients::RecentClients;
-use tokio::sync::broadcast;
+use tokio::sync::{MutexGuard, broadcast};
 
-use crate::db::{CommitHook, Connection, Db, Topic, Tx};
-use crate::error::Result;
+use crate::db::{Connection, Db, Stale, Topic, Tx, Writers};
+use crate::error::{ErrorCode, Result};
 use crate::files::Folder;
+use crate::postgres::{Team, TeamDatabase};
 use crate::secret::FolderId;
 use crate::sqlite::{Backup, Pools, copy_database};
 
+enum Database {
+    Sqlite(Pools),
+    Postgres(Arc<Team>),
+}
+
 pub struct Store {
-    pools: Pools,
+    database: Database,
     id: FolderId,
     path: Option<PathBuf>,
     /// It is held until the store closes, so that no other process opens the folder.
     lock: Mutex<Option<Folder>>,
-    changes: broadcast::Sender<Topic>,
+    announcer: Announcer,
     recent_clients: Arc<RecentClients>,
-    after_commit: CommitHook,
+    writers: Arc<Writers>,
     changing: tokio::sync::Mutex<()>,
+}
+
+#[derive(Clone)]
+struct Announcer {
+    here: broadcast::Sender<Topic>,
+    team: Option<Arc<Team>>,
+}
+
+impl Announcer {
+    fn announce_here(&self, topic: Topic) {
+        // Sending fails only if no one listens.
+        let _ = self.here.send(topic);
+    }
+
+    fn announce(&self, topic: Topic) {
+        self.announce_here(topic);
+        if let Some(team) = &self.team {
+            team.signals.add(topic);
+        }
+    }
+}
+
+/// While it lasts, no other operator's change begins, on any node.
+pub struct Changing<'a> {
+    _everywhere: Option<Connection>,
+    _here: MutexGuard<'a, ()>,
 }
 
 impl Store {
     /// Opens the database in `path`, or one in memory.
     pub async fn open(path: Option<PathBuf>, lock: Option<Folder>) -> Result<Arc<Self>> {
-        let pools = Pools::open(path.as_deref()).await?;
-        let id = Db(Connection::Reading(pools.readers.acquire().await?)).folder_id().await?;
-        let changes = broadcast::Sender::new(256);
-        let recent_clients = Arc::new(RecentClients::new());
+        let database = Database::Sqlite(Pools::open(path.as_deref()).await?);
+        Self::on(database, path, lock, None).await
+    }
 
-        let (sender, cache) = (changes.clone(), recent_clients.clone());
-        let after_commit = Arc::new(move |stale, topics: BTreeSet<Topic>| {
+    /// The audit log names `operator`. `lock` is a folder that only tells the CLI where this node is.
+    pub async fn join(
+        database: TeamDatabase,
+        operator: Option<String>,
+        lock: Option<Folder>,
+    ) -> Result<Arc<Self>> {
+        Self::on(Database::Postgres(Team::open(database).await?.into()), None, lock, operator).await
+    }
+
+    async fn on(
+        database: Database,
+        path: Option<PathBuf>,
+        lock: Option<Folder>,
+        operator: Option<String>,
+    ) -> Result<Arc<Self>> {
+        let team = if let Database::Postgres(team) = &database { Some(team.clone()) } else { None };
+        let announcer = Announcer { here: broadcast::Sender::new(256), team };
+        let recent_clients = Arc::new(RecentClients::new());
+        let (others, cache) = (announcer.clone(), recent_clients.clone());
+        let after_commit = Box::new(move |stale, topics: BTreeSet<Topic>| {
             cache.forget(stale);
-            for topic in topics {
-                let _ = sender.send(topic);
-            }
+            topics.into_iter().for_each(|topic| others.announce(topic));
         });
-        Ok(Arc::new(Self {
-            pools,
-            id: id.unwrap_or_else(FolderId::random),
+        let store = Self {
+            database,
+            id: FolderId::random(),
             path,
             lock: Mutex::new(lock),
-            changes,
+            announcer,
             recent_clients,
-            after_commit,
+            writers: Writers { after_commit, operator }.into(),
             changing: Default::default(),
-        }))
+        };
+        let stored_id = store.read().await?.folder_id().await?;
+        Ok(Arc::new(Self { id: stored_id.unwrap_or(store.id), ..store }))
     }
 
     pub fn id(&self) -> &FolderId {
         &self.id
     }
 
-    /// The data folder, which an ephemeral server does not have.
+    /// The data folder, which neither an ephemeral server nor a team has.
     pub fn path(&self) -> Option<&Path> {
         self.path.as_deref()
     }
 
-    /// In memory there is one connection in all: never call this while holding a [`Db`] or [`Tx`].
-    pub async fn read(&self) -> Result<Db> {
-        Ok(Db(Connection::Reading(self.pools.readers.acquire().await?)))
+    pub fn team(&self) -> Option<&Team> {
+        self.announcer.team.as_deref()
     }
 
+    /// In memory there is one connection in all: never call this while holding a [`Db`] or [`Tx`].
+    pub async fn read(&self) -> Result<Db> {
+        match &self.database {
+            Database::Sqlite(pools) => Ok(Db(Connection::Sqlite(pools.readers.acquire().await?))),
+            Database::Postgres(team) => team.read().await,
+        }
+    }
+
+    /// A transaction beside which nothing else writes. Whatever is audited needs one.
     pub async fn write(&self) -> Result<Tx> {
-        Ok(Tx::new(self.pools.writer.begin().await?, self.after_commit.clone()))
+        self.begin(None).await
+    }
+
+    /// A transaction that changes only what belongs to `subject`, such as one client's grants. With
+    /// PostgreSQL, those of other subjects run beside it.
+    pub async fn write_for(&self, subject: &str) -> Result<Tx> {
+        self.begin(Some(subject)).await
+    }
+
+    async fn begin(&self, subject: Option<&str>) -> Result<Tx> {
+        let transaction = match &self.database {
+            Database::Sqlite(pools) => Connection::SqliteTransaction(pools.writer.begin().await?),
+            Database::Postgres(team) => team.write(subject).await?,
+        };
+        Ok(Tx::new(transaction, subject.is_none(), self.writers.clone()))
     }
 
     /// An operator's change holds this lock throughout, since it may span the vault, the database
     /// and memory.
-    pub async fn lock_changes(&self) -> tokio::sync::MutexGuard<'_, ()> {
-        self.changing.lock().await
+    pub async fn lock_changes(&self) -> Result<Changing<'_>> {
+        let here = self.changing.lock().await;
+        let everywhere = match self.team() {
+            Some(team) => Some(team.lock_changes().await?),
+            None => None,
+        };
+        Ok(Changing { _everywhere: everywhere, _here: here })
     }
 
     pub fn changes(&self) -> broadcast::Receiver<Topic> {
-        self.changes.subscribe()
+        self.announcer.here.subscribe()
     }
 
     /// Announces a change to what is kept in memory. A commit announces its own.
     pub fn announce(&self, topic: Topic) {
-        // Sending fails only if no one listens.
-        let _ = self.changes.send(topic);
+        self.announcer.announce(topic);
+    }
+
+    /// Passes announcements between this process and the rest of its team, until it is dropped.
+    pub async fn exchange_announcements(&self, may_lead: bool) {
+        if let Some(team) = self.team() {
+            team.exchange_signals(may_lead, |topic| self.announcer.announce_here(topic)).await;
+        }
+    }
+
+    /// Another node has changed a client.
+    pub fn forget_clients(&self) {
+        self.recent_clients.forget(Stale::All);
     }
 
     /// Tells the command line where this server's console is.
@@ -95,20 +182,30 @@ impl Store {
     }
 
     pub async fn back_up(&self, target: &Path) -> Result<()> {
-        copy_database(&self.pools.writer, target).await
+        let Database::Sqlite(pools) = &self.database else {
+            return Err(ErrorCode::Conflict.with("Only SQLite's database can be copied to a file."));
+        };
+        copy_database(&pools.writer, target).await
     }
 
     /// Detaches and closes a backup. Call it after [`Tx::restore`], however its transaction ended.
     pub async fn detach(&self, backup: Backup) {
-        // This fails if the restore ended before it attached the backup.
-        let _ = sqlx::query("DETACH backup").execute(&self.pools.writer).await;
+        if let Database::Sqlite(pools) = &self.database {
+            // This fails if the restore ended before it attached the backup.
+            let _ = sqlx::query("DETACH backup").execute(&pools.writer).await;
+        }
         backup.close().await;
     }
 
     /// Closes the database, then frees the folder.
     pub async fn close(&self) {
-        self.pools.readers.close().await;
-        self.pools.writer.close().await;
+        match &self.database {
+            Database::Sqlite(pools) => {
+                pools.readers.close().await;
+                pools.writer.close().await;
+            }
+            Database::Postgres(team) => team.close().await,
+        }
         self.lock.lock().take();
     }
 }

@@ -7,12 +7,11 @@ use anteroom_core::time::Timestamp;
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 use serde_json::Value;
-use sqlx::query;
-use sqlx::types::Json;
 use ts_rs::TS;
 
 use crate::db::{
-    Columns, Db, Listing, Page, Sql, Topic, Tx, UNREADABLE, and, and_search, search_text,
+    Columns, Db, Json, Listing, Page, Sql, Topic, Tx, UNREADABLE, and, and_search, query,
+    search_text,
 };
 use crate::error::Result;
 
@@ -20,7 +19,8 @@ use crate::error::Result;
 pub struct AuditEntry {
     pub id: i64,
     pub at: Timestamp,
-    /// Such as `window`, `browser`, `cli`, `client at 127.0.0.1` or `collector`.
+    /// Such as `window`, `browser`, `cli`, `client at 127.0.0.1` or `collector`. In a team's registry,
+    /// the window and the command line are followed by the operator's name.
     pub actor: String,
     /// Such as `client.disable` or `setting.set`.
     pub action: String,
@@ -135,7 +135,11 @@ impl Db {
     pub async fn audit_log(&mut self, query: &AuditQuery) -> Result<Page<AuditEntry>> {
         let (offset, limit) = (query.offset, query.limit);
         // For this order SQLite would walk the table, whose rows are far wider than the index's.
-        let from = if query.subject.is_some() { "audit" } else { "audit INDEXED BY audit_by_text" };
+        let from = if query.subject.is_some() {
+            "audit"
+        } else {
+            self.hinted("audit INDEXED BY audit_by_text", "audit")
+        };
         let listing = Listing { columns: "*", from, order: "id DESC", offset, limit };
         let filter = |sql: &mut Sql| {
             and(sql, "subject = ", query.subject.as_deref());
@@ -176,6 +180,7 @@ impl Tx {
         action: AuditAction,
         changes: impl IntoIterator<Item = (Author, &str, impl Serialize, impl Serialize)>,
     ) -> Result<()> {
+        debug_assert!(self.is_alone, "the next id is known only to the one writer");
         let mut sql = Sql::new(
             "WITH last AS (SELECT COALESCE(MAX(id), 0) AS id FROM audit)
              INSERT INTO audit (id, at, by_operator, actor, action, subject, search_text, was, became) ",
@@ -183,7 +188,10 @@ impl Tx {
         sql.push_values(
             (1..).zip(changes),
             |mut row, (serial, (author, subject, before, after))| {
-                let actor = author.actor.to_string();
+                let actor = match (author.actor, &self.writers.operator) {
+                    (Actor::Operator(frontend), Some(name)) => format!("{frontend}: {name}"),
+                    (actor, _) => actor.to_string(),
+                };
                 row.push(format_args!("(SELECT id FROM last) + {serial}"))
                     .push_bind(author.at.millis())
                     .push_bind(matches!(author.actor, Actor::Operator(_)))
@@ -195,7 +203,7 @@ impl Tx {
                     .push_bind(Json(after));
             },
         );
-        sql.build().execute(self.touch(Topic::Audit)).await?;
+        sql.execute(self.touch(Topic::Audit)).await?;
         Ok(())
     }
 

@@ -66,24 +66,27 @@ pub struct SelectionPreview {
     pub sample: Vec<ClientRow>,
 }
 
-fn filter(sql: &mut Sql, query: &ClientQuery) {
-    // The `+` keeps SQLite on the index that gives the order, which holds `kind` as well.
-    and(sql, "+kind = ", query.kind.map(|kind| kind.as_str()));
+/// The `+` keeps SQLite on the index that gives the order, which holds `kind` as well.
+fn kind_is(db: &Db) -> &'static str {
+    db.hinted("+kind = ", "kind = ")
+}
+
+fn filter(sql: &mut Sql, kind_is: &'static str, query: &ClientQuery) {
+    and(sql, kind_is, query.kind.map(|kind| kind.as_str()));
     and(sql, "status = ", query.status.map(|status| status.as_str()));
     and(sql, "(last_used_at = 0) = ", query.unused);
     and(sql, "lookalike = ", query.group.as_deref());
     and_search(sql, query.search.as_deref());
 }
 
-fn select(sql: &mut Sql, selection: &Selection) {
+fn select(sql: &mut Sql, kind_is: &'static str, selection: &Selection) {
     match selection {
-        Selection::Matching(query) => filter(sql, query),
+        Selection::Matching(query) => filter(sql, kind_is, query),
         Selection::Listed { ids, groups } => {
             for (opening, values) in [(" AND (id IN (", ids), (") OR lookalike IN (", groups)] {
-                let mut list = sql.push(opening).separated(", ");
-                list.push("NULL");
+                sql.push(opening).push("NULL");
                 for value in values {
-                    list.push_bind(value);
+                    sql.push(", ").push_bind(value);
                 }
             }
             sql.push("))");
@@ -120,9 +123,10 @@ impl Db {
             && !searches
             && query.unused.is_none()
             && query.group.is_none();
+        let kind_is = kind_is(self);
         let conditions = |sql: &mut Sql| {
             and(sql, "leads_group = ", grouped.then_some(true));
-            filter(sql, query);
+            filter(sql, kind_is, query);
         };
         if !grouped {
             return self.page(listing(query), conditions, row).await;
@@ -134,25 +138,27 @@ impl Db {
 
     pub async fn selected_clients(&mut self, selection: &Selection) -> Result<Vec<ClientRecord>> {
         let mut sql = Sql::new("SELECT * FROM clients WHERE TRUE");
-        select(&mut sql, selection);
-        read_all(sql.build().fetch_all(self.conn()).await?, record)
+        select(&mut sql, kind_is(self), selection);
+        read_all(sql.fetch_all(self.conn()).await?, record)
     }
 
     pub async fn preview_selection(&mut self, selection: &Selection) -> Result<SelectionPreview> {
+        let kind_is = kind_is(self);
         let first_ten = listing(&ClientQuery { limit: Some(10), ..Default::default() });
-        let page = self.page(first_ten, |sql| select(sql, selection), row).await?;
+        let page = self.page(first_ten, |sql| select(sql, kind_is, selection), row).await?;
 
         let mut used = Sql::new("SELECT COUNT(*) FROM clients WHERE last_used_at > 0");
-        select(&mut used, selection);
+        select(&mut used, kind_is, selection);
         let mut grants = Sql::new(
             "SELECT COUNT(*) FROM grants WHERE last_used_at IS NOT NULL
              AND client_id IN (SELECT id FROM clients WHERE TRUE",
         );
-        select(&mut grants, selection);
+        select(&mut grants, kind_is, selection);
+        grants.push(")");
         Ok(SelectionPreview {
             clients: page.total,
-            used: used.build_query_scalar().fetch_one(self.conn()).await?,
-            grants: grants.push(")").build_query_scalar().fetch_one(self.conn()).await?,
+            used: used.scalar().fetch_one(self.conn()).await?,
+            grants: grants.scalar().fetch_one(self.conn()).await?,
             sample: page.rows,
         })
     }

@@ -7,13 +7,14 @@ use anteroom_core::json::Object;
 use anteroom_core::time::Timestamp;
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
-use sqlx::types::Json;
-use sqlx::{query, query_as};
 use ts_rs::TS;
 
 use super::audit::{AuditAction, Author};
 use super::client_record::{ClientRecord, record};
-use crate::db::{Db, Sql, Topic, Tx, on_conflict_update, read_all, read_one, search_text};
+use crate::db::{
+    Db, Json, Sql, Topic, Tx, on_conflict_update, query, query_pairs, read_all, read_one,
+    search_text,
+};
 use crate::error::Result;
 use crate::secret::Hash;
 
@@ -45,7 +46,7 @@ impl Db {
 
     /// The secrets that operators gave out. Unlike the others, they may have any shape.
     pub async fn user_defined_secrets(&mut self) -> Result<HashSet<Hash>> {
-        let rows: Vec<(Option<Hash>, Option<Hash>)> = query_as(
+        let rows: Vec<(Option<Hash>, Option<Hash>)> = query_pairs(
             "SELECT secret_hash, previous_secret_hash FROM clients WHERE kind = 'user-defined'",
         )
         .fetch_all(self.conn())
@@ -54,7 +55,8 @@ impl Db {
     }
 
     pub async fn client_counts(&mut self) -> Result<ClientCounts> {
-        let rows = query_as("SELECT kind, status, clients FROM client_counts");
+        let rows = query("SELECT kind, status, clients FROM client_counts");
+        let rows = rows.read_by(|row| Ok((row.at(0)?, row.at(1)?, row.at(2)?)));
         let rows: Vec<(String, String, u64)> = rows.fetch_all(self.conn()).await?;
         let sum = |word: &str| {
             let matching = rows.iter().filter(|(kind, status, _)| kind == word || status == word);
@@ -131,7 +133,8 @@ impl Tx {
         unmark_leaders.push_values(leaders.keys(), |mut row, group| {
             row.push_bind(group);
         });
-        unmark_leaders.push(")").build().execute(self.conn()).await?;
+        unmark_leaders.push(")");
+        unmark_leaders.execute(self.conn()).await?;
 
         let leads = |index| leaders.values().any(|leader| *leader == index);
         let rows: Vec<_> = new.iter().enumerate().map(|(index, it)| (it.1, leads(index))).collect();
@@ -174,7 +177,7 @@ impl Tx {
                 .push_bind(Json(&record.declared));
         });
         on_conflict_update(&mut sql, &CHANGING_COLUMNS);
-        sql.build().execute(self.touch(Topic::Clients)).await?;
+        sql.execute(self.touch(Topic::Clients)).await?;
         Ok(())
     }
 

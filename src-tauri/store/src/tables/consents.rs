@@ -6,12 +6,13 @@ use anteroom_core::scope::Scopes;
 use anteroom_core::time::Timestamp;
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
-use sqlx::{query, query_scalar};
 use ts_rs::TS;
 
 use super::client_record::metadata;
 use super::grants::GrantQuery;
-use crate::db::{Columns, Db, Listing, Page, Sql, Topic, Tx, and, and_search_in, read_one};
+use crate::db::{
+    Columns, Db, Listing, Page, Sql, Topic, Tx, and, and_search_in, query, query_scalar, read_one,
+};
 use crate::error::Result;
 use crate::secret::random_id;
 
@@ -95,21 +96,27 @@ impl Tx {
         now: Timestamp,
     ) -> Result<()> {
         let earlier = self.consented(client, user_id, resource).await?.unwrap_or_default();
-        query(
-            "INSERT INTO consents (id, client_id, user_id, resource, scopes, redirects, given_at)
-             VALUES ($1, $2, $3, $4, $5, $6, $7)
-             ON CONFLICT (client_id, user_id, resource)
-             DO UPDATE SET scopes = $5, redirects = $6, given_at = $7",
-        )
-        .bind(random_id())
-        .bind(&client.id)
-        .bind(user_id)
-        .bind(resource.key())
-        .bind(earlier.union(scopes).to_string())
-        .bind(client.metadata.redirects_key())
-        .bind(now.millis())
-        .execute(self.touch(Topic::Grants))
-        .await?;
+        // The three together can be too long for an index of PostgreSQL's, so none finds a conflict.
+        let with_values = |statement| {
+            query(statement)
+                .bind(&client.id)
+                .bind(user_id)
+                .bind(resource.key())
+                .bind(earlier.union(scopes).to_string())
+                .bind(client.metadata.redirects_key())
+                .bind(now.millis())
+        };
+        let update = with_values(
+            "UPDATE consents SET scopes = $4, redirects = $5, given_at = $6
+             WHERE client_id = $1 AND user_id = $2 AND resource = $3",
+        );
+        if update.execute(self.touch(Topic::Grants)).await? == 0 {
+            let insert = with_values(
+                "INSERT INTO consents (client_id, user_id, resource, scopes, redirects, given_at, id)
+                 VALUES ($1, $2, $3, $4, $5, $6, $7)",
+            );
+            insert.bind(random_id()).execute(self.conn()).await?;
+        }
         Ok(())
     }
 

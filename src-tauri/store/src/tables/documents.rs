@@ -8,12 +8,12 @@ use anteroom_core::explain::{Checks, Explanation};
 use anteroom_core::time::Timestamp;
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
-use sqlx::types::Json;
-use sqlx::{query, query_as, query_scalar};
 use ts_rs::TS;
 
 use super::audit::{AuditAction, Author};
-use crate::db::{Columns, Db, Topic, Tx, read_listed, read_one, unreadable_checks};
+use crate::db::{
+    Columns, Db, Json, Topic, Tx, query, query_scalar, read_listed, read_one, unreadable_checks,
+};
 use crate::error::Result;
 use crate::secret::Hash;
 
@@ -157,7 +157,7 @@ impl Db {
     pub async fn changed_documents(&mut self) -> Result<u64> {
         let count =
             query_scalar("SELECT COUNT(DISTINCT url) FROM snapshots WHERE NOT acknowledged");
-        Ok(count.fetch_one(self.conn()).await?)
+        count.fetch_one(self.conn()).await
     }
 
     pub async fn local_document(&mut self, url: &str) -> Result<Option<LocalDocument>> {
@@ -174,10 +174,11 @@ impl Db {
 impl Tx {
     /// A version that was seen before keeps its snapshot, which becomes the latest again.
     pub async fn record_sighting(&mut self, seen: Sighting<'_>) -> Result<()> {
-        let latest: Option<(Vec<u8>, bool, bool, bool)> = query_as(
+        let latest: Option<(Vec<u8>, bool, bool, bool)> = query(
             "SELECT body, is_local, security_change, acknowledged FROM snapshots WHERE url = $1 ORDER BY sighting DESC LIMIT 1",
         )
         .bind(seen.url)
+        .read_by(|row| Ok((row.at(0)?, row.at(1)?, row.at(2)?, row.at(3)?)))
         .fetch_optional(self.conn())
         .await?;
         let is_local = seen.address.is_none();
@@ -248,7 +249,7 @@ impl Tx {
     /// Returns false if the URL has no snapshot.
     pub async fn acknowledge_snapshots(&mut self, url: &str) -> Result<bool> {
         let update = query("UPDATE snapshots SET acknowledged = TRUE WHERE url = $1").bind(url);
-        Ok(update.execute(self.touch(Topic::Documents)).await?.rows_affected() > 0)
+        Ok(update.execute(self.touch(Topic::Documents)).await? > 0)
     }
 
     pub async fn remove_snapshots(&mut self, url: &str) -> Result<()> {

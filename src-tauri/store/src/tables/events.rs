@@ -6,10 +6,12 @@ use anteroom_core::time::Timestamp;
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 use serde_json::Value;
-use sqlx::{query, query_as};
 use ts_rs::TS;
 
-use crate::db::{Columns, Db, Sql, Topic, Tx, UNREADABLE, and, read_listed, unreadable_checks};
+use crate::db::{
+    Columns, Db, Sql, Topic, Tx, UNREADABLE, and, query, query_pairs, read_listed,
+    unreadable_checks,
+};
 use crate::error::Result;
 
 anteroom_core::words! {
@@ -130,10 +132,10 @@ fn event(row: Columns) -> sqlx::Result<Event> {
 impl Db {
     /// The greatest event id and the greatest flow id.
     pub async fn last_activity_ids(&mut self) -> Result<(i64, i64)> {
-        let ids = query_as(
+        let ids = query_pairs(
             "SELECT COALESCE((SELECT MAX(id) FROM events), 0), COALESCE((SELECT MAX(id) FROM flows), 0)",
         );
-        Ok(ids.fetch_one(self.conn()).await?)
+        ids.fetch_one(self.conn()).await
     }
 
     pub async fn events(&mut self, query: &EventQuery) -> Result<Vec<Event>> {
@@ -153,14 +155,14 @@ impl Db {
                 .push(")");
         }
         sql.push(" ORDER BY id DESC LIMIT ").push_bind(query.limit.unwrap_or(u32::MAX));
-        let mut events = read_listed(sql.build().fetch_all(self.conn()).await?, event);
+        let mut events = read_listed(sql.fetch_all(self.conn()).await?, event);
         events.reverse();
         Ok(events)
     }
 
     /// How many events from `from` until before `until` were accepted, and how many refused.
     pub async fn traffic(&mut self, from: Timestamp, until: Timestamp) -> Result<(u64, u64)> {
-        let counts = query_as(
+        let counts = query_pairs(
             "SELECT COUNT(*), COUNT(CASE WHEN refused THEN 1 END) FROM events WHERE at >= $1 AND at < $2",
         );
         let (all, refused): (u64, u64) =
@@ -180,7 +182,7 @@ impl Tx {
                 .push_bind(event.outcome == Outcome::Refused)
                 .push_bind(json);
         });
-        sql.build().persistent(false).execute(self.touch(Topic::Activity)).await?;
+        sql.once().execute(self.touch(Topic::Activity)).await?;
         Ok(())
     }
 

@@ -4,13 +4,12 @@ use anteroom_core::client::ClientKind;
 use anteroom_core::time::Timestamp;
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
-use sqlx::types::Json;
-use sqlx::{query, query_scalar};
 use ts_rs::TS;
 
 use super::events::{Endpoint, Outcome};
 use crate::db::{
-    Db, Listing, Page, Sql, Tx, and, and_search, on_conflict_update, read_one, search_text,
+    Db, Json, Listing, Page, Sql, Tx, and, and_search, on_conflict_update, query, query_scalar,
+    read_one, search_text,
 };
 use crate::error::Result;
 
@@ -101,7 +100,7 @@ impl Db {
     pub async fn stopped_flows(&mut self, from: Timestamp, until: Timestamp) -> Result<u64> {
         let count =
             query_scalar("SELECT COUNT(*) FROM flows WHERE stops_at >= $1 AND stops_at < $2");
-        Ok(count.bind(from.millis()).bind(until.millis()).fetch_one(self.conn()).await?)
+        count.bind(from.millis()).bind(until.millis()).fetch_one(self.conn()).await
     }
 }
 
@@ -133,7 +132,7 @@ impl Tx {
             "flow",
         ];
         on_conflict_update(&mut sql, &columns);
-        sql.build().persistent(false).execute(self.conn()).await?;
+        sql.once().execute(self.conn()).await?;
         Ok(())
     }
 }

@@ -2,11 +2,11 @@
 
 use anteroom_core::gateway::Gateway;
 use anteroom_core::time::Timestamp;
-use sqlx::types::Json;
-use sqlx::{query, query_as};
 
 use super::audit::{AuditAction, Author};
-use crate::db::{Columns, Db, Topic, Tx, UNREADABLE, read_listed, read_one};
+use crate::db::{
+    Columns, Db, Json, Topic, Tx, UNREADABLE, query, query_pairs, read_listed, read_one,
+};
 use crate::error::Result;
 use crate::secret::Hash;
 
@@ -29,8 +29,9 @@ impl Db {
 
     /// The subject and the client that began a session.
     pub async fn session_owner(&mut self, session: &Hash) -> Result<Option<(String, String)>> {
-        let owner = query_as("SELECT subject, client_id FROM gateway_sessions WHERE id_hash = $1");
-        Ok(owner.bind(session).fetch_optional(self.conn()).await?)
+        let owner =
+            query_pairs("SELECT subject, client_id FROM gateway_sessions WHERE id_hash = $1");
+        owner.bind(session).fetch_optional(self.conn()).await
     }
 
     pub async fn gateways(&mut self) -> Result<Vec<Gateway>> {

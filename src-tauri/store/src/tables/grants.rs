@@ -9,11 +9,12 @@ use anteroom_core::scope::{Decision, Scopes};
 use anteroom_core::time::Timestamp;
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
-use sqlx::types::Json;
-use sqlx::{query, query_scalar};
 use ts_rs::TS;
 
-use crate::db::{Columns, Db, Listing, Page, Sql, Topic, Tx, and, and_search_in, read_one};
+use crate::db::{
+    Columns, Db, Json, Listing, Page, Sql, Topic, Tx, and, and_search_in, query, query_scalar,
+    read_one,
+};
 use crate::error::Result;
 use crate::secret::{GrantId, Hash, random_id};
 
@@ -175,7 +176,7 @@ impl Db {
             and(sql, "grants.last_used_at IS NOT NULL AND expires_at > ", Some(now.millis()));
             and(sql, "client_id = ", query.client_id.as_deref());
             and(sql, "user_id = ", query.user.as_deref().map(str::to_lowercase));
-            let text = "LOWER(COALESCE(search_text, '') || ' ' || user_id || resources || (scopes ->> 'granted'))";
+            let text = "LOWER(COALESCE(search_text, '') || ' ' || user_id || resources || scopes)";
             and_search_in(sql, text, query.search.as_deref());
         };
         self.page(listing, filter, grant_row).await
@@ -196,7 +197,7 @@ impl Db {
 
     pub async fn is_spent(&mut self, id: &Hash) -> Result<bool> {
         let found = query_scalar("SELECT EXISTS (SELECT 1 FROM spent_tokens WHERE id_hash = $1)");
-        Ok(found.bind(id).fetch_one(self.conn()).await?)
+        found.bind(id).fetch_one(self.conn()).await
     }
 }
 
@@ -263,7 +264,7 @@ impl Tx {
             "INSERT INTO spent_tokens (id_hash, expires_at)
              VALUES ($1, $2) ON CONFLICT DO NOTHING",
         );
-        Ok(insert.bind(id).bind(until.millis()).execute(self.conn()).await?.rows_affected() == 1)
+        Ok(insert.bind(id).bind(until.millis()).execute(self.conn()).await? == 1)
     }
 
     pub async fn remove_expired_tokens(&mut self, now: Timestamp) -> Result<()> {

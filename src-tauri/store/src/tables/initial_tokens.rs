@@ -3,11 +3,10 @@
 use anteroom_core::time::Timestamp;
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
-use sqlx::query;
 use ts_rs::TS;
 
 use super::audit::{AuditAction, Author};
-use crate::db::{Columns, Db, Topic, Tx, read_listed, read_one};
+use crate::db::{Columns, Db, Topic, Tx, query, read_listed, read_one};
 use crate::error::Result;
 use crate::secret::Hash;
 

@@ -2,12 +2,10 @@
 
 use anteroom_core::trust::{Purpose, TrustedIssuer};
 use serde_json::json;
-use sqlx::query;
-use sqlx::types::Json;
 
 use super::audit::{AuditAction, Author};
 use super::client_record::record as client_record;
-use crate::db::{Columns, Db, Topic, Tx, read_listed, read_one};
+use crate::db::{Columns, Db, Json, Topic, Tx, query, read_listed, read_one};
 use crate::error::Result;
 use crate::secret::Epoch;
 

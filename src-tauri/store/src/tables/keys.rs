@@ -7,11 +7,9 @@ use anteroom_core::time::Timestamp;
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 use serde_json::Value;
-use sqlx::types::Json;
-use sqlx::{query, query_scalar};
 use ts_rs::TS;
 
-use crate::db::{Db, Topic, Tx, read_all};
+use crate::db::{Db, Json, Topic, Tx, query, query_scalar, read_all};
 use crate::error::Result;
 use crate::secret::VaultEntry;
 
@@ -48,8 +46,17 @@ impl Db {
         })
     }
 
+    /// The entries that signing and showing secrets need.
+    pub(crate) async fn used_secrets(&mut self) -> Result<Vec<VaultEntry>> {
+        let entries = query_scalar(
+            "SELECT secret_entry FROM signing_keys WHERE published_until IS NULL
+             UNION SELECT secret_entry FROM clients WHERE secret_entry IS NOT NULL",
+        );
+        Ok([entries.fetch_all(self.conn()).await?, vec![VaultEntry::refresh_key()]].concat())
+    }
+
     pub(crate) async fn loose_secrets(&mut self) -> Result<Vec<VaultEntry>> {
-        Ok(query_scalar("SELECT entry FROM loose_secrets").fetch_all(self.conn()).await?)
+        query_scalar("SELECT entry FROM loose_secrets").fetch_all(self.conn()).await
     }
 }
 
@@ -92,7 +99,7 @@ impl Tx {
     pub async fn remove_unpublished_keys(&mut self, now: Timestamp) -> Result<()> {
         let delete =
             query("DELETE FROM signing_keys WHERE published_until <= $1").bind(now.millis());
-        if delete.execute(self.conn()).await?.rows_affected() > 0 {
+        if delete.execute(self.conn()).await? > 0 {
             self.touch(Topic::Keys);
         }
         Ok(())

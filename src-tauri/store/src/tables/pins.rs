@@ -4,11 +4,9 @@
 use anteroom_core::client::Metadata;
 use anteroom_core::time::Timestamp;
 use serde_json::json;
-use sqlx::query;
-use sqlx::types::Json;
 
 use super::audit::{AuditAction, Author};
-use crate::db::{Columns, Db, Topic, Tx, read_listed, read_one};
+use crate::db::{Columns, Db, Json, Topic, Tx, query, read_listed, read_one};
 use crate::error::Result;
 
 #[derive(Debug, Clone)]

@@ -2,27 +2,34 @@
 
 use anteroom_core::scope::{Catalogue, ScopeEntry};
 use anteroom_core::settings::{Layers, Setting, Source};
-use sqlx::{query, query_as, query_scalar};
 
 use super::audit::{AuditAction, Author};
-use crate::db::{Db, Topic, Tx, read_all};
+use crate::db::{Db, Topic, Tx, query, query_pairs, query_scalar, read_all};
 use crate::error::Result;
 use crate::secret::FolderId;
 
 impl Db {
     pub async fn meta(&mut self, name: &str) -> Result<Option<String>> {
         let value = query_scalar("SELECT value FROM meta WHERE name = $1").bind(name);
-        Ok(value.fetch_optional(self.conn()).await?)
+        value.fetch_optional(self.conn()).await
     }
 
     pub async fn folder_id(&mut self) -> Result<Option<FolderId>> {
         Ok(self.meta("folder_id").await?.as_deref().map(FolderId::from))
     }
 
+    pub async fn faults(&mut self) -> Result<Option<String>> {
+        self.meta("faults").await
+    }
+
+    pub async fn node_settings(&mut self) -> Result<Option<String>> {
+        self.meta("node_settings").await
+    }
+
     /// `layers`, with the stored settings added.
     pub async fn settings(&mut self, mut layers: Layers) -> Result<Layers> {
         let rows: Vec<(String, String)> =
-            query_as("SELECT name, value FROM settings").fetch_all(self.conn()).await?;
+            query_pairs("SELECT name, value FROM settings").fetch_all(self.conn()).await?;
         for (name, value) in rows {
             if let Some(setting) = Setting::from_word(&name) {
                 layers.set(Source::Stored, setting, value);
@@ -52,6 +59,17 @@ impl Tx {
         );
         upsert.bind(name).bind(value).execute(self.conn()).await?;
         Ok(())
+    }
+
+    pub async fn save_faults(&mut self, json: &str) -> Result<()> {
+        self.touch(Topic::Faults);
+        self.set_meta("faults", json).await
+    }
+
+    /// The settings that the nodes were started with, for the windows and commands that join them.
+    pub async fn save_node_settings(&mut self, json: &str) -> Result<()> {
+        self.touch(Topic::Policy);
+        self.set_meta("node_settings", json).await
     }
 
     /// `None` is the default, before or after.

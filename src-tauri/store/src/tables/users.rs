@@ -5,12 +5,10 @@ use anteroom_core::time::Timestamp;
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 use serde_json::Value;
-use sqlx::types::Json;
-use sqlx::{query, query_scalar};
 use ts_rs::TS;
 
 use super::audit::{AuditAction, Author};
-use crate::db::{Columns, Db, Stale, Topic, Tx, read_listed, read_one};
+use crate::db::{Columns, Db, Json, Stale, Topic, Tx, query, query_scalar, read_listed, read_one};
 use crate::error::Result;
 use crate::secret::{GrantId, Hash};
 
@@ -56,7 +54,7 @@ pub struct UserRecord {
 }
 
 /// A browser's sign-in.
-#[derive(Debug, Clone)]
+#[derive(Debug, Clone, Serialize, Deserialize)]
 pub struct Session {
     pub user: User,
     pub with_password: bool,

@@ -1,6 +1,7 @@
 //! The secrets that have to be read back: signing keys, and the secrets of user-defined clients.
 
 mod keychain;
+mod remembered;
 
 use std::collections::BTreeMap;
 use std::io;
@@ -9,10 +10,12 @@ use std::sync::Arc;
 
 use anteroom_core::json;
 use anteroom_core::settings::SecretsChoice;
+pub use remembered::RememberedTeam;
 use tokio::sync::Mutex;
 
 use crate::error::{Error, ErrorCode, Result};
 use crate::files::{replace_private, storage_error};
+use crate::postgres::Team;
 use crate::secret::{FolderId, Secret, VaultEntry};
 use crate::store::Store;
 
@@ -21,6 +24,8 @@ anteroom_core::words! {
         Keychain = "keychain",
         File = "file",
         Memory = "memory",
+        /// Sealed, in a team's database.
+        Database = "database",
     }
 }
 
@@ -35,6 +40,7 @@ enum Backend {
     Keychain { folder_id: FolderId },
     File(Mutex<PathBuf>),
     Memory(Mutex<Entries>),
+    Database,
 }
 
 impl Vault {
@@ -51,7 +57,18 @@ impl Vault {
 
     /// `folder_id` is the store's own, except to read the secrets that belong to a backup.
     pub fn open(store: Arc<Store>, place: SecretsPlace, folder_id: FolderId) -> Self {
-        let backend = match (place, store.path()) {
+        let folder = store.path().map(Path::to_owned);
+        Self::open_in(folder, store, place, folder_id)
+    }
+
+    pub(crate) fn open_in(
+        folder: Option<PathBuf>,
+        store: Arc<Store>,
+        place: SecretsPlace,
+        folder_id: FolderId,
+    ) -> Self {
+        let backend = match (place, folder) {
+            (SecretsPlace::Database, _) => Backend::Database,
             (SecretsPlace::Keychain, _) => Backend::Keychain { folder_id },
             (SecretsPlace::File, Some(folder)) => {
                 Backend::File(Mutex::new(folder.join(Self::FILE)))
@@ -66,7 +83,12 @@ impl Vault {
             Backend::Keychain { .. } => SecretsPlace::Keychain,
             Backend::File(_) => SecretsPlace::File,
             Backend::Memory(_) => SecretsPlace::Memory,
+            Backend::Database => SecretsPlace::Database,
         }
+    }
+
+    fn team(&self) -> Result<&Team> {
+        self.store.team().ok_or_else(|| Error::internal("only a team's database holds secrets"))
     }
 
     /// Only entries that the database names are read, so a missing one has been lost.
@@ -78,11 +100,18 @@ impl Vault {
             }
             Backend::File(path) => read_file(&path.lock().await).await?.remove(&entry.to_string()),
             Backend::Memory(entries) => entries.lock().await.get(&entry.to_string()).cloned(),
+            Backend::Database => {
+                self.team()?.secret(entry).await?.and_then(|bytes| String::from_utf8(bytes).ok())
+            }
         };
         found.map(Secret::from).ok_or_else(|| {
-            let place = if self.place() == SecretsPlace::File { Self::FILE } else { "The OS keychain" };
+            let (place, owner) = match self.place() {
+                SecretsPlace::File => (Self::FILE, "data folder"),
+                SecretsPlace::Database => ("The table secrets", "database"),
+                _ => ("The OS keychain", "data folder"),
+            };
             ErrorCode::Keychain.with(format!(
-                "{place} has no entry {entry}, which this data folder needs. Restore it, or start with a new data folder. Nothing was changed."
+                "{place} has no entry {entry}, which this {owner} needs. Restore it, or start with a new {owner}. Nothing was changed."
             ))
         })
     }
@@ -100,6 +129,7 @@ impl Vault {
             (Backend::Keychain { folder_id }, None) => {
                 keychain::delete(format!("{folder_id}/{entry}")).await
             }
+            (Backend::Database, _) => self.team()?.put_secret(entry, secret).await,
             (Backend::Memory(entries), _) => {
                 edit(&mut *entries.lock().await);
                 Ok(())

@@ -95,7 +95,7 @@
     current={open && String(open.id)}
     key={(entry) => String(entry.id)}
     columns={[
-      { label: "Action", cell: action, width: 250 },
+      { label: "Action", cell: action },
       { label: "Subject", cell: subject, from: 460 },
       { label: "Actor", cell: actor, width: 150, from: 740 },
       { label: "When", cell: when, width: 60, from: 360 },

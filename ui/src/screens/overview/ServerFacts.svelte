@@ -7,6 +7,7 @@
     keychain: "In the system keychain",
     file: "In an owner-only file",
     memory: "In memory, until the server stops",
+    database: "Sealed, in the team’s database",
   };
 
   const server = useServer();
@@ -17,18 +18,23 @@
   <div class="row">
     <h2 class="grow">Server</h2>
     <span class="muted small">
-      Version {status.version} · started <Time at={status.started_at} />
+      Version {status.version}
+      {#if status.started_at}· started <Time at={status.started_at} />{/if}
     </span>
   </div>
   <Facts>
     <Fact name="MCP URL"><Identifier text={status.mcp} what="MCP URL" /></Fact>
     <Fact name="Issuer"><Identifier text={status.issuer} what="issuer" /></Fact>
     <Fact name="Reach">
-      <span title={status.listening.join(", ")}>{status.exposure ?? "This machine only"}</span>
+      <span title={status.listening.join(", ")}>
+        {status.exposure ?? (status.team_database ? "The team’s nodes" : "This machine only")}
+      </span>
     </Fact>
     <Fact name="Secrets">{SECRETS[status.secrets]}</Fact>
     {#if status.data_folder}
       <Fact name="Data folder"><Identifier text={status.data_folder} what="data folder" /></Fact>
+    {:else if status.team_database}
+      <Fact name="Database"><Identifier text={status.team_database} what="database" /></Fact>
     {/if}
   </Facts>
 </section>

@@ -13,7 +13,10 @@
     <div class="card stack">
       <Snippets setups={agentSetups(folder)} />
       <p class="muted">
-        {#if folder === null}
+        {#if server.status.team_database}
+          For the team’s registry, give the agent <code>ANTEROOM_DATABASE_URL</code> and
+          <code>ANTEROOM_VAULT_KEY</code>.
+        {:else if folder === null}
           This server has no data folder, so give the agent its console’s address in
           <code>ANTEROOM_CONSOLE</code>.
         {/if}

@@ -53,6 +53,12 @@
       />
     {/snippet}
   </Table>
+{:else if server.status.team_database}
+  <Empty
+    icon={Archive}
+    title="Back it up with pg_dump"
+    text="This registry is in PostgreSQL. Keep the vault key too, apart from the dump: the secrets cannot be read without it."
+  />
 {:else}
   <Empty
     icon={Archive}

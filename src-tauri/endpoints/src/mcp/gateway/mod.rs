@@ -16,6 +16,7 @@ use anteroom_core::{limits, paths};
 use anteroom_engine::activity::Trace;
 use anteroom_engine::context::{Clock, Policies, RequestError};
 use anteroom_engine::keys::Keyring;
+use anteroom_engine::nodes::Copies;
 use anteroom_engine::outbound::{Upstreams, why_unreachable};
 use anteroom_engine::tokens::Tokens;
 use anteroom_store::Store;
@@ -36,6 +37,7 @@ const ANSWER_TIMEOUT: Duration = Duration::from_mins(10);
 /// What a gateway needs for as long as a call or a stream lasts.
 pub struct Gateways {
     pub store: Arc<Store>,
+    pub copies: Arc<Copies>,
     pub policies: Arc<Policies>,
     pub keyring: Arc<Keyring>,
     pub tokens: Arc<Tokens>,

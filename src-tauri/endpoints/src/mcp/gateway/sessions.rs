@@ -77,7 +77,7 @@ pub(super) async fn bind(
     if owner.is_some_and(|owner| is_caller(&owner, claims)) {
         return Ok(());
     }
-    let mut tx = store.write().await?;
+    let mut tx = store.write_for(&claims.client_id).await?;
     tx.save_session_owner(&session, (&claims.sub, &claims.client_id), call.now).await?;
     tx.commit().await
 }

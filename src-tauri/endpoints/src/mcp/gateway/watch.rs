@@ -2,7 +2,7 @@
 //! whenever something has changed.
 
 use std::sync::Arc;
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
 use anteroom_core::explain::{Checks, Reason};
 use anteroom_core::gateway::Gateway;
@@ -22,6 +22,8 @@ use crate::http::Call;
 
 /// How long a silent stream stays open after it has lost its right to. Nothing passes meanwhile.
 const CHECK_EVERY: Duration = Duration::from_millis(250);
+/// Another node's word of a change is lost if that node dies, so a team also looks unasked.
+const TEAMS_CHECK_EVERY: Duration = Duration::from_secs(5);
 
 pub(super) struct Watch {
     gateways: Arc<Gateways>,
@@ -31,6 +33,7 @@ pub(super) struct Watch {
     /// A call may finish although its token expires meanwhile, so it is judged as of its start. A
     /// GET's stream has no such time.
     called_at: Option<Timestamp>,
+    checked: Instant,
 }
 
 impl Watch {
@@ -43,14 +46,18 @@ impl Watch {
         gateway: Gateway,
     ) -> Self {
         let called_at = (call.head.method != Method::GET).then_some(call.now);
-        Self { gateways, changes, claims, gateway, called_at }
+        Self { gateways, changes, claims, gateway, called_at, checked: Instant::now() }
     }
 
     pub async fn check(&mut self) -> Result<(), RequestError> {
         let now = self.called_at.unwrap_or_else(|| self.gateways.clock.now());
-        if !self.has_changed() && now < self.claims.expiry() {
+        let is_due =
+            self.gateways.store.team().is_some() && self.checked.elapsed() > TEAMS_CHECK_EVERY;
+        if !self.has_changed() && !is_due && now < self.claims.expiry() {
             return Ok(());
         }
+        self.checked = Instant::now();
+        self.gateways.copies.catch_up().await?;
         self.gateways
             .tokens
             .check(&self.claims, &self.gateways.policies.current(), now, &mut Checks::default())

@@ -19,12 +19,13 @@
 
   const sitting = live("get_grading");
   const step = new Task();
-  const run = (operation: "start_grading" | "next_scenario" | "stop_grading") => () =>
-    step.run(() => call(operation, {}));
+  const begin = () => step.run(() => call("start_grading", {}));
+  const next = () => step.run(() => call("next_scenario", {}));
+  const stop = () => step.run(() => call("stop_grading", {}));
 </script>
 
 {#snippet start(label: string)}
-  <Button variant="primary" icon={GraduationCap} busy={step.busy} onclick={run("start_grading")}>
+  <Button variant="primary" icon={GraduationCap} busy={step.busy} onclick={begin}>
     {label}
   </Button>
 {/snippet}
@@ -47,13 +48,8 @@
         {#if current}
           <Section title="Scenario {current.number} of {current.total}: {current.name}">
             {#snippet actions()}
-              <Button onclick={run("stop_grading")}>Stop</Button>
-              <Button
-                variant="primary"
-                icon={ArrowRight}
-                busy={step.busy}
-                onclick={run("next_scenario")}
-              >
+              <Button onclick={stop}>Stop</Button>
+              <Button variant="primary" icon={ArrowRight} busy={step.busy} onclick={next}>
                 {current.number < current.total ? "Next scenario" : "Finish"}
               </Button>
             {/snippet}
