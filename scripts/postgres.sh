@@ -31,6 +31,8 @@ as_owner openssl req -x509 -newkey ec -pkeyopt ec_paramgen_curve:P-256 -nodes -s
   -keyout data/server.key -out data/server.crt 2>/dev/null
 printf '%s\n' "listen_addresses='127.0.0.1'" "unix_socket_directories=''" ssl=on max_connections=300 "$@" \
   >>data/postgresql.conf
+# A debug build takes long over SCRAM, so it is asked for over TLS alone.
+printf '%s all all 127.0.0.1/32 %s\n' hostssl scram-sha-256 hostnossl password >data/pg_hba.conf
 
 # The port is below those that the system hands out, so that nothing takes it during a crash.
 for _ in {1..10}; do

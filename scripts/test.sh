@@ -45,11 +45,13 @@ test_rust() {
   cargo test --locked --workspace --no-fail-fast
 }
 
-# The HTTP suite again, on PostgreSQL. What is skipped starts its own stores, and has run above.
+# The HTTP suite again, on PostgreSQL. What is skipped has run above: it starts its own stores,
+# needs the local CA, or tests the probe against dozens of other servers.
 test_postgres() {
   need_workspace_tools curl openssl postgresql
   TEST_STORE=postgres cargo test --locked --workspace --test http -- \
-    --skip cli:: --skip backups:: --skip formats:: --skip team::
+    --skip cli:: --skip backups:: --skip formats:: --skip team:: --skip bench::https \
+    --skip bench::probe::broken --skip bench::probe::correct
 }
 
 test_interop() {

@@ -3,8 +3,8 @@ import { readFile } from "node:fs/promises";
 import path from "node:path";
 import { test } from "node:test";
 
+import { runCli } from "../support/anteroom.js";
 import { startPostgres } from "../support/postgres.js";
-import { runCli } from "../support/programs.js";
 import { useDesktop } from "./support/desktop.js";
 import { appFolder, openWindow } from "./support/window.js";
 

@@ -13,7 +13,7 @@ use crate::faults::Faults;
 use crate::keys::Keyring;
 
 /// A load balancer should hear of an outage before it gives up on the node.
-const TIMEOUT: Duration = Duration::from_secs(3);
+const TIMEOUT: Duration = Duration::from_secs(5);
 
 /// The policy, the keys, the faults, and the cached clients and documents.
 pub struct Copies {

@@ -258,6 +258,26 @@ pub async fn hold_to_pin(
     Ok(())
 }
 
+/// A flow keeps the document that it began with, but not the word of what its pin held back.
+pub async fn recall_pin(
+    db: &mut Db,
+    context: &Context,
+    client_id: &str,
+    checks: &mut Checks,
+) -> anteroom_store::Result<()> {
+    if db.pin(client_id).await?.is_some()
+        && let Some(latest) = db.snapshots(client_id).await?.into_iter().find(|it| it.accepted)
+        && let Ok(mut client) = document::judge_unpublished(
+            latest.body.as_bytes(),
+            &context.policy,
+            &mut Checks::default(),
+        )
+    {
+        hold_to_pin(db, context, &mut client, latest.body.as_bytes(), checks).await?;
+    }
+    Ok(())
+}
+
 /// The built-in stand-in for `client_id`, if there is one and this caller may have it.
 pub fn built_in(context: &Context, client_id: &str) -> Option<String> {
     let is_chosen = context.policy.settings.cimd_offline && !context.exposed;

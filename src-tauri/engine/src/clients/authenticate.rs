@@ -13,7 +13,7 @@ use governor::Quota;
 
 use super::{Clients, active_record, check_host_policy};
 use crate::activity::Trace;
-use crate::cimd::Lane;
+use crate::cimd::{Lane, recall_pin};
 use crate::context::{Context, RequestError};
 
 /// Per hour, from clients that hold no code or grant. Such an assertion gains its sender nothing,
@@ -92,6 +92,7 @@ impl Clients {
                 self.resolver.check_stand_in(context, &mut db, client).await?;
                 let record = active_record(&mut db, &client.id, None).await?;
                 trace.checks.pass("client", "The flow keeps the document that it began with");
+                recall_pin(&mut db, context, &client.id, &mut trace.checks).await?;
                 ClientRecord { client: client.clone(), ..record }
             }
         };

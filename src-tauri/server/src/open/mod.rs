@@ -93,14 +93,14 @@ impl Instance {
             }
         };
         let policies = Policies::open(store.clone(), Some(options.settings.clone())).await?;
-        Self::wire(store, policies, options, first_rsa_key).await
+        Box::pin(Self::wire(store, policies, options, first_rsa_key)).await
     }
 
     /// A team's registry, for a window or a command. It has the settings that the nodes have.
     pub async fn visit(team: &Team, options: Options) -> Result<Self> {
         let store = Store::join(team.database.clone(), Some(team.operator()), None).await?;
         let policies = Policies::open(store.clone(), None).await?;
-        let instance = Self::wire(store, policies, options, None).await?;
+        let instance = Box::pin(Self::wire(store, policies, options, None)).await?;
         instance.start_recording(false).await?;
         Ok(instance)
     }

@@ -79,8 +79,8 @@ impl Server {
         let is_new = options.ephemeral || !options.data.as_ref().is_some_and(has_database);
         let first_rsa_key =
             (is_new && options.team.is_none()).then(|| NewKey::begin(SigningAlg::Rs256));
-        let instance = Instance::open(options, folder, first_rsa_key).await?;
-        let started = Self::serve(instance.clone(), config, console).await;
+        let instance = Box::pin(Instance::open(options, folder, first_rsa_key)).await?;
+        let started = Box::pin(Self::serve(instance.clone(), config, console)).await;
         if started.is_err() {
             instance.close().await;
         }

@@ -73,7 +73,13 @@ impl Store {
         operator: Option<String>,
         lock: Option<Folder>,
     ) -> Result<Arc<Self>> {
-        Self::on(Database::Postgres(Team::open(database).await?.into()), None, lock, operator).await
+        Self::on(
+            Database::Postgres(Box::pin(Team::open(database)).await?.into()),
+            None,
+            lock,
+            operator,
+        )
+        .await
     }
 
     async fn on(
