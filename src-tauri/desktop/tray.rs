@@ -25,5 +25,16 @@ pub fn show(app: &AppHandle, open: fn(&AppHandle), quit: fn(&AppHandle)) {
 }
 
 pub fn is_shown(app: &AppHandle) -> bool {
+    #[cfg(target_os = "linux")]
+    if !has_panel().unwrap_or(false) {
+        return false;
+    }
     app.tray_by_id(ID).is_some()
+}
+
+/// An icon can be made although no panel is there to show it.
+#[cfg(target_os = "linux")]
+fn has_panel() -> zbus::Result<bool> {
+    let bus = zbus::blocking::fdo::DBusProxy::new(&zbus::blocking::Connection::session()?)?;
+    Ok(bus.name_has_owner("org.kde.StatusNotifierWatcher".try_into()?)?)
 }

@@ -24,6 +24,8 @@ pub(crate) struct Signals {
     /// Tells this process's signals from the others'.
     sender: String,
     unsent: Mutex<BTreeSet<Topic>>,
+    /// A send may be cut off as the process ends, and is then repeated.
+    sending: tokio::sync::Mutex<BTreeSet<Topic>>,
     has_unsent: Notify,
     leads: AtomicBool,
 }
@@ -33,6 +35,7 @@ impl Default for Signals {
         Self {
             sender: random_id(),
             unsent: Mutex::default(),
+            sending: Default::default(),
             has_unsent: Notify::new(),
             leads: false.into(),
         }
@@ -53,11 +56,13 @@ impl Team {
     }
 
     pub(super) async fn send_signals(&self) -> Result<()> {
-        let topics = std::mem::take(&mut *self.signals.unsent.lock());
+        let mut topics = self.signals.sending.lock().await;
+        topics.append(&mut self.signals.unsent.lock());
         if !topics.is_empty() {
-            let payload = format!("{} {}", self.signals.sender, text::join(topics, " "));
+            let payload = format!("{} {}", self.signals.sender, text::join(&*topics, " "));
             let notify = query("SELECT pg_notify($1, $2)").bind(CHANNEL).bind(payload);
             notify.execute(self.read().await?.conn()).await?;
+            topics.clear();
         }
         Ok(())
     }
