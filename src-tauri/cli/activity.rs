@@ -40,16 +40,23 @@ impl Activity {
         let (limit, mut is_shown) = (Some(self.limit.max(1)), self.limit > 0);
         let mut query =
             EventQuery { client_id: self.client, after: self.after, limit, ..Default::default() };
+        let mut kept_open = None;
         loop {
-            // The folder is opened for each poll, so that following never locks a server out.
-            let admin = target.open().await?;
+            // A folder is opened for each poll, so that following never locks a server out.
+            let admin = match kept_open.take() {
+                Some(admin) => admin,
+                None => target.open().await?,
+            };
             let events = if self.refused {
                 admin.list_refusals(query.clone()).await
             } else {
                 admin.list_events(query.clone()).await
             };
             let pause = Duration::from_millis(if admin.is_remote() { 200 } else { 1000 });
-            admin.close().await;
+            match target {
+                Target::Team(_) if self.follow => kept_open = Some(admin),
+                _ => admin.close().await,
+            }
 
             match events {
                 Err(stopping) if self.follow && stopping.code == ErrorCode::Unavailable => {}

@@ -15,7 +15,7 @@ use tokio::sync::broadcast::error::RecvError;
 use crate::preferences::Preferences;
 
 enum Registry {
-    Own(Server),
+    Own(Box<Server>),
     /// The team's nodes answer the clients, so no port is opened here.
     Teams(Admin),
 }
@@ -28,7 +28,9 @@ impl Registry {
         }
         let data = Some(path_in("ANTEROOM_DATA").map_or_else(default_data_folder, Ok)?);
         let config = path_in("ANTEROOM_CONFIG").as_deref().map(ConfigFile::read).transpose()?;
-        Server::start(Options { data, settings, config, ..Options::default() }).await.map(Self::Own)
+        Server::start(Options { data, settings, config, ..Options::default() })
+            .await
+            .map(|server| Self::Own(server.into()))
     }
 
     async fn teams(team: Team) -> Result<Self> {

@@ -121,11 +121,11 @@ impl Db {
         let found = query_scalar(
             "SELECT EXISTS (SELECT 1 FROM sessions WHERE user_id = $1 AND created_at = $2)",
         );
-        Ok(found
+        found
             .bind(&session.user.id)
             .bind(session.signed_in_at.millis())
             .fetch_one(self.conn())
-            .await?)
+            .await
     }
 }
 
