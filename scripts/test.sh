@@ -2,7 +2,9 @@
 # `./x test`. Every cargo command here selects the whole workspace with its default features, so
 # that the dependencies are compiled with one feature set.
 
-TEST_PARTS=(format lint rust postgres interop packages console window)
+TEST_PARTS=(format lint rust interop packages console window)
+# These run only when they are named, so that a first run stays under 45 minutes.
+SLOW_TEST_PARTS=(postgres grades)
 
 need_workspace_tools() {
   need_build_tools --include=dev "${WINDOW_PACKAGES[@]}" "$@"
@@ -43,15 +45,28 @@ test_lint() {
 test_rust() {
   need_workspace_tools curl dbus gnome-keyring libsecret-tools openssl postgresql
   cargo test --locked --workspace --no-fail-fast
+  on_postgres tokens:: dcr:: flows::
 }
 
-# The HTTP suite again, on PostgreSQL. What is skipped has run above: it starts its own stores,
-# needs the local CA, or tests the probe against dozens of other servers.
+# The whole HTTP suite on PostgreSQL. What is skipped starts its own stores, needs the local CA, or
+# tests the probe against dozens of other servers.
 test_postgres() {
   need_workspace_tools curl openssl postgresql
-  TEST_STORE=postgres cargo test --locked --workspace --test http -- \
-    --skip cli:: --skip backups:: --skip formats:: --skip team:: --skip bench::https \
+  on_postgres --skip cli:: --skip backups:: --skip formats:: --skip team:: --skip bench::https \
     --skip bench::probe::broken --skip bench::probe::correct
+}
+
+# on_postgres FILTER...
+on_postgres() {
+  TEST_STORE=postgres cargo test --locked --workspace --test http -- "$@"
+}
+
+# Every scenario of the grader, with each official SDK.
+test_grades() {
+  build_programs
+  need_python_packages examples/python
+  need_python_packages tests/interop/fastmcp
+  run_node_tests tests/interop/grade/sdks.slow.js
 }
 
 test_interop() {

@@ -70,10 +70,11 @@ impl Anteroom {
         options.data = folder.as_ref().map(|folder| folder.path().into());
         let on_postgres =
             options.ephemeral && std::env::var("TEST_STORE").is_ok_and(|it| it == "postgres");
-        let database = if on_postgres { Some(Postgres::shared().database().await) } else { None };
+        let database =
+            if on_postgres { Some(Box::pin(Postgres::shared().database()).await) } else { None };
         options.team = database.as_ref().map(Database::team);
 
-        let server = Server::start(options.clone()).await.unwrap();
+        let server = Box::pin(Server::start(options.clone())).await.unwrap();
         let driver = Driver::new(server.admin(Door::Window), options.clock.clone()).await;
         Self { server, dns, host, driver, options, _folder: folder, _database: database }
     }

@@ -23,7 +23,7 @@ const FLAWS = [
   ["never-appends", "openid-issuer-path", "failed", "grade.discovery"],
   ["verifier-as-state", "sign-in", "failed", "grade.secret_in_url"],
   ["bare-delete", "sign-in", "failed", "grade.every_request"],
-  ["nameless-refresh", "token-expired", "failed", "authentication.no_client"],
+  ["nameless-refresh", "token-expired", "failed", "authentication.missing"],
   ["guesses-registration", "no-dcr", "warned", "grade.mechanism"],
   ["one-registration", "issuer-changed", "warned", "grade.other_issuer"],
   ["any-state", "wrong-state", "failed", "grade.other_state"],
