@@ -17,7 +17,8 @@ Usage: ./x TASK
 
   run                   Build and open the window. With no display: as serve
   serve [FLAG]...       Build and run the server alone, with its console in a browser
-  test [PART]...        Run every check and test, or some of: ${TEST_PARTS[*]}
+  test [PART]...        Run the checks and tests, or some of: ${TEST_PARTS[*]}
+                        Only if named: ${SLOW_TEST_PARTS[*]}
   clients               Sign in with Claude Code, Codex and other real clients, offline
   cross [PART]...       Build and test for other systems, or some of: ${CROSS_PARTS[*]}
   fmt                   Format the Rust, the JavaScript and the Python

@@ -65,7 +65,6 @@ on_postgres() {
 test_grades() {
   build_programs
   need_python_packages examples/python
-  need_python_packages tests/interop/fastmcp
   run_node_tests tests/interop/grade/sdks.slow.js
 }
 
