@@ -65,7 +65,8 @@ fn copy(format: &Path, files: &[&str], folder: &Folder) {
 #[test]
 fn each_migration_has_its_data_folder() {
     let migrations = Path::new(env!("CARGO_MANIFEST_DIR")).join("migrations").read_dir().unwrap();
-    assert_eq!(formats().len(), migrations.count(), "run: node tests/formats/record.js N");
+    let of_sqlite = migrations.filter(|entry| entry.as_ref().unwrap().path().is_file());
+    assert_eq!(formats().len(), of_sqlite.count(), "run: node tests/formats/record.js N");
 }
 
 #[tokio::test]
