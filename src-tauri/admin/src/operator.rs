@@ -69,7 +69,7 @@ impl Operator {
     }
 
     /// Another operator's change may have ended while the lock was waited for.
-    pub async fn lock_changes(&self) -> Result<Changing<'_>> {
+    pub async fn lock_changes(&self) -> Result<Changing> {
         let changing = self.store.lock_changes().await?;
         self.copies.catch_up().await.map(|()| changing)
     }

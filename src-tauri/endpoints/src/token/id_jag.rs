@@ -67,7 +67,7 @@ pub(super) async fn redeem(
         };
         let token = token.write(&call.policy, claims);
         token.check_size()?;
-        tx.mark_client_used(&caller.client().id, call.now).await?;
+        tx.mark_client_used(&caller.record, call.now).await?;
         tx.commit().await?;
         return Ok(tokens.respond(&token, scopes).await?);
     };

@@ -1,7 +1,5 @@
 //! What every grant works with.
 
-use std::time::Duration;
-
 use anteroom_core::client::Client;
 use anteroom_core::explain::{Checks, OAuthError, Refusal};
 use anteroom_core::json::Object;
@@ -17,9 +15,6 @@ use anteroom_store::db::Tx;
 use anteroom_store::tables::{ClientRecord, Grant, RefreshChain};
 
 use crate::http::Call;
-
-/// "Last used" is only this exact, so that most tokens without a grant cost no write.
-const LAST_USE_PRECISION: Duration = Duration::from_mins(1);
 
 pub(super) struct TokenRequest<'a> {
     pub store: &'a Store,
@@ -102,11 +97,11 @@ impl TokenRequest<'_> {
     }
 
     pub async fn mark_used(&self, record: &ClientRecord) -> anteroom_store::Result<()> {
-        if record.last_used_at.is_some_and(|at| self.call.now.since(at) < LAST_USE_PRECISION) {
+        if record.has_recent_use(self.call.now) {
             return Ok(());
         }
         let mut tx = self.store.write_for(&record.client.id).await?;
-        tx.mark_client_used(&record.client.id, self.call.now).await?;
+        tx.mark_client_used(record, self.call.now).await?;
         tx.commit().await
     }
 }

@@ -180,7 +180,7 @@ impl<'a> Issue<'a> {
         grant.needs_assertion |= caller.asserted
             && caller.client().metadata.token_endpoint_auth_methods_supported.is_some();
         tx.save_grant(&grant).await?;
-        tx.mark_client_used(&caller.client().id, context.now).await?;
+        tx.mark_client_used(&caller.record, context.now).await?;
 
         tx.commit().await?;
 

@@ -5,6 +5,7 @@ use std::time::Duration;
 use sqlx::pool::PoolConnection;
 use sqlx::{PgConnection, Postgres, Sqlite, SqliteConnection, Transaction};
 
+use super::group::Member;
 use crate::error::{Error, Result};
 
 /// A network can fall silent without closing the connection. This is longer than any wait for a lock.
@@ -13,6 +14,7 @@ const TIMEOUT: Duration = Duration::from_secs(20);
 pub(crate) enum Connection {
     Sqlite(PoolConnection<Sqlite>),
     SqliteTransaction(Transaction<'static, Sqlite>),
+    SqliteGroup(Member),
     Postgres(PoolConnection<Postgres>),
     PostgresTransaction(Transaction<'static, Postgres>),
 }
@@ -27,18 +29,20 @@ impl Connection {
         match self {
             Self::Sqlite(connection) => Link::Sqlite(connection),
             Self::SqliteTransaction(transaction) => Link::Sqlite(transaction),
+            Self::SqliteGroup(member) => Link::Sqlite(member.connection()),
             Self::Postgres(connection) => Link::Postgres(connection),
             Self::PostgresTransaction(transaction) => Link::Postgres(transaction),
         }
     }
 
     pub fn is_sqlite(&self) -> bool {
-        matches!(self, Self::Sqlite(_) | Self::SqliteTransaction(_))
+        matches!(self, Self::Sqlite(_) | Self::SqliteTransaction(_) | Self::SqliteGroup(_))
     }
 
     pub async fn commit(self) -> Result<()> {
         match self {
             Self::SqliteTransaction(transaction) => Ok(transaction.commit().await?),
+            Self::SqliteGroup(member) => member.commit().await,
             Self::PostgresTransaction(transaction) => patiently(transaction.commit()).await,
             Self::Sqlite(_) | Self::Postgres(_) => Ok(()),
         }

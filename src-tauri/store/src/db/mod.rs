@@ -1,6 +1,7 @@
 //! Connections. Reads are methods of [`Db`]; writes are methods of [`Tx`], which can read too.
 
 mod connection;
+mod group;
 mod sql;
 mod statement;
 
@@ -9,6 +10,7 @@ use std::ops::{Deref, DerefMut};
 use std::sync::Arc;
 
 pub(crate) use connection::{Connection, patiently};
+pub(crate) use group::Groups;
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 pub(crate) use sql::{

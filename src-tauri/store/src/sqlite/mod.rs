@@ -12,6 +12,7 @@ pub(crate) use copy::copy_database;
 use sqlx::sqlite::{SqliteConnectOptions, SqliteJournalMode, SqlitePoolOptions, SqliteSynchronous};
 use sqlx::{ConnectOptions, SqliteConnection, SqlitePool};
 
+use crate::db::Groups;
 use crate::error::Result;
 use crate::files::{open_private, storage_error};
 
@@ -20,6 +21,8 @@ pub const DATABASE_FILE: &str = "anteroom.db";
 pub(crate) struct Pools {
     /// It has one connection, so that transactions queue here instead of failing as busy.
     pub writer: SqlitePool,
+    /// They take turns at the writer with the transactions that commit alone.
+    pub groups: Groups,
     pub readers: SqlitePool,
     /// A database in memory lasts only as long as some connection to it.
     _anchor: Option<tokio::sync::Mutex<SqliteConnection>>,
@@ -49,7 +52,7 @@ impl Pools {
             .pragma("wal_autocheckpoint", "4000");
         let writer = pool(1).connect_with(options.clone()).await?;
         let readers = pool(4).connect_lazy_with(options.pragma("query_only", "on"));
-        Ok(Self { writer, readers, _anchor: None })
+        Ok(Self { groups: Groups::new(writer.clone()), writer, readers, _anchor: None })
     }
 
     async fn in_memory() -> Result<Self> {
@@ -57,7 +60,8 @@ impl Pools {
             "sqlite::memory:".parse::<SqliteConnectOptions>()?.disable_statement_logging();
         let anchor = options.connect().await?;
         let only = pool(1).connect_with(options).await?;
-        Ok(Self { writer: only.clone(), readers: only, _anchor: Some(anchor.into()) })
+        let groups = Groups::new(only.clone());
+        Ok(Self { writer: only.clone(), groups, readers: only, _anchor: Some(anchor.into()) })
     }
 }
 

@@ -8,7 +8,7 @@ use std::sync::Arc;
 
 use parking_lot::Mutex;
 use recent_clients::RecentClients;
-use tokio::sync::{MutexGuard, broadcast};
+use tokio::sync::{OwnedMutexGuard, broadcast};
 
 use crate::db::{Connection, Db, Stale, Topic, Tx, Writers};
 use crate::error::{ErrorCode, Result};
@@ -31,7 +31,7 @@ pub struct Store {
     announcer: Announcer,
     recent_clients: Arc<RecentClients>,
     writers: Arc<Writers>,
-    changing: tokio::sync::Mutex<()>,
+    changing: Arc<tokio::sync::Mutex<()>>,
 }
 
 #[derive(Clone)]
@@ -55,9 +55,9 @@ impl Announcer {
 }
 
 /// While it lasts, no other operator's change begins, on any node.
-pub struct Changing<'a> {
+pub struct Changing {
     _everywhere: Option<Connection>,
-    _here: MutexGuard<'a, ()>,
+    _here: OwnedMutexGuard<()>,
 }
 
 impl Store {
@@ -137,13 +137,15 @@ impl Store {
     }
 
     /// A transaction that changes only what belongs to `subject`, such as one client's grants. With
-    /// PostgreSQL, those of other subjects run beside it.
+    /// PostgreSQL, those of other subjects run beside it. With SQLite, those that come together
+    /// share a commit, so confirm nothing that it reads without committing it.
     pub async fn write_for(&self, subject: &str) -> Result<Tx> {
         self.begin(Some(subject)).await
     }
 
     async fn begin(&self, subject: Option<&str>) -> Result<Tx> {
         let transaction = match &self.database {
+            Database::Sqlite(pools) if subject.is_some() => Connection::SqliteGroup(pools.groups.join().await?),
             Database::Sqlite(pools) => Connection::SqliteTransaction(pools.writer.begin().await?),
             Database::Postgres(team) => team.write(subject).await?,
         };
@@ -152,8 +154,8 @@ impl Store {
 
     /// An operator's change holds this lock throughout, since it may span the vault, the database
     /// and memory.
-    pub async fn lock_changes(&self) -> Result<Changing<'_>> {
-        let here = self.changing.lock().await;
+    pub async fn lock_changes(&self) -> Result<Changing> {
+        let here = self.changing.clone().lock_owned().await;
         let everywhere = match self.team() {
             Some(team) => Some(team.lock_changes().await?),
             None => None,

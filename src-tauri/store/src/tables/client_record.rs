@@ -1,6 +1,7 @@
 //! A client as it is stored, and as it is listed.
 
 use std::net::IpAddr;
+use std::time::Duration;
 
 use anteroom_core::client::{AuthMethod, Client, ClientKind, Metadata};
 use anteroom_core::json::Object;
@@ -12,6 +13,9 @@ use ts_rs::TS;
 
 use crate::db::{Columns, UNREADABLE};
 use crate::secret::{Epoch, Hash, VaultEntry};
+
+/// "Last used" is only this exact, since three of the client list's indexes change with it.
+const LAST_USE_PRECISION: Duration = Duration::from_mins(1);
 
 #[derive(Debug, Clone, Serialize, Deserialize, JsonSchema, TS)]
 pub struct ClientRow {
@@ -64,6 +68,10 @@ impl ClientRecord {
             stored_group: None,
             shares_id_with_user: false,
         }
+    }
+
+    pub fn has_recent_use(&self, now: Timestamp) -> bool {
+        self.last_used_at.is_some_and(|at| now.since(at) < LAST_USE_PRECISION)
     }
 
     /// What an operator enters is what a user-defined client declares.

@@ -255,7 +255,11 @@ impl Tx {
         self.audit(author, AuditAction::ClientClaims, id, old.claims, claims).await
     }
 
-    pub async fn mark_client_used(&mut self, id: &str, now: Timestamp) -> Result<()> {
+    pub async fn mark_client_used(&mut self, record: &ClientRecord, now: Timestamp) -> Result<()> {
+        if record.has_recent_use(now) {
+            return Ok(());
+        }
+        let id = &record.client.id;
         self.stale.add(id);
         let update =
             query("UPDATE clients SET last_used_at = $2 WHERE id = $1").bind(id).bind(now.millis());
