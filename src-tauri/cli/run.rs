@@ -30,7 +30,8 @@ pub struct Run {
 impl Run {
     pub async fn run(self) -> Result<ExitCode> {
         let options = self.setup.with_inherited_config().throwaway(environment())?;
-        let server = Server::start(options).await?;
+        // The command starts up while the keys are made.
+        let server = Server::start_early(options).await?;
         let addresses = server.addresses();
 
         let (program, arguments) = (&self.command[0], &self.command[1..]);

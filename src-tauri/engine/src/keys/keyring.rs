@@ -56,6 +56,8 @@ pub struct Keyring {
     policies: Arc<Policies>,
     clock: Clock,
     loaded: RwLock<Option<Arc<Keys>>>,
+    /// Of those who ask for the keys at once, only one may make them.
+    loading: tokio::sync::Mutex<()>,
     /// Making an RSA key is the slowest part of a first start, so it begins before all else.
     first_rsa_key: Mutex<Option<NewKey>>,
 }
@@ -74,17 +76,22 @@ impl Keyring {
             policies,
             clock,
             loaded: RwLock::default(),
+            loading: Default::default(),
             first_rsa_key: first_rsa_key.into(),
         }
     }
 
-    /// A server reads the keys before it answers, so no request waits on the keychain. The CLI
-    /// reads them only for a command that needs them.
+    /// A server reads the keys before it answers, so no request waits on the keychain. Only a new
+    /// registry's are made meanwhile. The CLI reads them only for a command that needs them.
     pub async fn keys(&self) -> Result<Arc<Keys>> {
-        let loaded = self.loaded.read().clone();
-        match loaded {
+        let loaded = || self.loaded.read().clone();
+        if let Some(keys) = loaded() {
+            return Ok(keys);
+        }
+        let _loading = self.loading.lock().await;
+        match loaded() {
             Some(keys) => Ok(keys),
-            None => self.load().await,
+            None => Box::pin(self.load()).await,
         }
     }
 

@@ -18,9 +18,10 @@ use anteroom_store::files::Folder;
 use anteroom_store::secret::Secret;
 use anteroom_store::sqlite::DATABASE_FILE;
 use anteroom_store::tables::Frontend;
-use anteroom_store::{ErrorCode, Result};
+use anteroom_store::{Error, ErrorCode, Result};
 use serde::Serialize;
 use tokio::sync::broadcast;
+use tokio::task::JoinHandle;
 use tokio_util::sync::DropGuard;
 
 use crate::api::{Admin, admin_router};
@@ -47,12 +48,27 @@ pub struct Server {
     instance: Instance,
     console: Listener,
     console_url: String,
+    /// The task that makes a new registry's keys.
+    first_keys: Option<JoinHandle<Result<()>>>,
     _stopping: DropGuard,
 }
 
 impl Server {
     /// Returns once requests are answered. A start that fails has changed nothing that was stored.
-    pub async fn start(mut options: Options) -> Result<Self> {
+    pub async fn start(options: Options) -> Result<Self> {
+        let mut server = Self::start_early(options).await?;
+        if let Some(making) = server.first_keys.take()
+            && let Err(error) = making.await.map_err(Error::internal).flatten()
+        {
+            server.stop().await;
+            return Err(error);
+        }
+        Ok(server)
+    }
+
+    /// As [`Self::start`], but a new registry's keys may still be in the making. Discovery and
+    /// registration are answered meanwhile, and requests that need a key wait for it.
+    pub async fn start_early(mut options: Options) -> Result<Self> {
         let config = options.config.take();
         if let Some(file) = &config {
             file.add_settings(&mut options.settings)?;
@@ -77,10 +93,10 @@ impl Server {
         };
         let has_database = |path: &PathBuf| path.join(DATABASE_FILE).exists();
         let is_new = options.ephemeral || !options.data.as_ref().is_some_and(has_database);
-        let first_rsa_key =
-            (is_new && options.team.is_none()).then(|| NewKey::begin(SigningAlg::Rs256));
+        let is_new = is_new && options.team.is_none();
+        let first_rsa_key = is_new.then(|| NewKey::begin(SigningAlg::Rs256));
         let instance = Box::pin(Instance::open(options, folder, first_rsa_key)).await?;
-        let started = Box::pin(Self::serve(instance.clone(), config, console)).await;
+        let started = Box::pin(Self::serve(instance.clone(), config, console, is_new)).await;
         if started.is_err() {
             instance.close().await;
         }
@@ -91,6 +107,7 @@ impl Server {
         instance: Instance,
         config: Option<ConfigFile>,
         Console { assets, port, token }: Console,
+        is_new: bool,
     ) -> Result<Self> {
         let Engine { store, vault, policies, keyring, clock, .. } = instance.engine().clone();
         let Policy { settings, catalogue, .. } = Policy::clone(&policies.current());
@@ -98,7 +115,9 @@ impl Server {
         let sockets = Sockets::bind(&settings.listen, settings.port)?;
         let admin_sockets = Sockets::bind(&[Ipv4Addr::LOCALHOST.into()], port)?;
         policies.replace(Policy::new(settings.clone(), catalogue, sockets.port()));
-        keyring.keys().await?;
+        if !is_new {
+            keyring.keys().await?;
+        }
         // Another node may be between staging a secret and storing its name.
         let changing = store.lock_changes().await?;
         vault.sweep().await?;
@@ -116,6 +135,14 @@ impl Server {
             policies.publish().await?;
         }
 
+        let mut first_keys = None;
+        if is_new {
+            // An operator's change would sweep away a key whose name is not stored yet.
+            let changing = store.lock_changes().await?;
+            let making = async move { keyring.keys().await.map(|_| drop(changing)) };
+            first_keys = Some(instance.background.spawn(making));
+        }
+
         let stop = instance.stop.clone();
         instance.start_recording(true).await?;
         instance.background.spawn(collect_garbage(store.clone(), policies, clock, stop.clone()));
@@ -127,7 +154,7 @@ impl Server {
         let router = admin_router(instance.clone(), token.hash(), assets, closing.clone());
         let console = admin_sockets.serve(router, None, Slots::for_admin(), closing);
         store.publish_console(&console_url)?;
-        Ok(Self { instance, console, console_url, _stopping: stop.drop_guard() })
+        Ok(Self { instance, console, console_url, first_keys, _stopping: stop.drop_guard() })
     }
 
     /// The addresses change when an operator changes the port or the issuer.
