@@ -28,7 +28,8 @@ Usage: ./x TASK
   package program       Only build it, into target/programs. npm and wheel take that as --from FOLDER
   package check         Install and test what is in target/packages
   screenshots [FLAG]    Photograph the window for the README; see --help
-  bench [FLAG]...       Measure the server beside oidc-provider, and on PostgreSQL: --seconds N, --rounds N
+  bench [FLAG]...       Measure the server beside oidc-provider, and on PostgreSQL: --seconds N, --rounds N,
+                        --only peer|start|mcp|size|postgres
   bench soak [FLAG]     Watch memory and disk under a steady load: --minutes N
   bench console [FLAG]  Time the window with 100,000 clients and events; see --help
 END

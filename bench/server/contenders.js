@@ -24,10 +24,10 @@ client_secret_env = "BENCH_SECRET"
 export const anteroom = {
   tokenPath: "/token",
   registrationPath: "/register",
-  prepare: (folder) => writeFileSync(path.join(folder, "anteroom.toml"), CONFIG),
-  command: ({ folder, port, alg, flags = [] }) => ({
+  prepare: (folder, more = "") => writeFileSync(path.join(folder, "anteroom.toml"), CONFIG + more),
+  command: ({ folder, port, alg, flags = [], verb = ["--data", folder, "serve"] }) => ({
     program: builtProgram("release", "anteroom"),
-    args: ["--data", folder, "serve", "--port", port, ...flags],
+    args: [...verb, "--port", port, ...flags],
     env: {
       ANTEROOM_CONFIG: path.join(folder, "anteroom.toml"),
       ANTEROOM_SECRETS: "file",
@@ -38,14 +38,24 @@ export const anteroom = {
   }),
 };
 
+/** With a CIMD client that `host` publishes, whose sign-ins are approved with no page. */
+export function anteroomWith(host) {
+  const clientId = host.publish("/client.json");
+  return {
+    contender: { ...anteroom, signIn: () => ({ path: "/authorize", clientId }) },
+    flags: ["--auto-approve"],
+    settings: host.env,
+  };
+}
+
 /** Nodes on a new PostgreSQL database. wrk sends each its share, so no proxy takes a core. */
-export async function startTeam(nodes, { folder, settings, ...options }) {
+export async function startTeam(contender, nodes, { folder, settings, ...options }) {
   // PostgreSQL's own user cannot enter a home folder, and /var/tmp is on disk.
   const postgres = await startPostgres("/var/tmp");
   const all = { ...settings, ...postgres.env, ANTEROOM_ISSUER: "http://localhost" };
   const servers = [];
   while (servers.length < nodes)
-    servers.push(await start(anteroom, { folder, settings: all, ...options }));
+    servers.push(await start(contender, { folder, settings: all, ...options }));
   return {
     ...servers[0],
     origins: servers.map((server) => server.origin),
@@ -60,6 +70,19 @@ export async function startTeam(nodes, { folder, settings, ...options }) {
 export const peer = {
   tokenPath: "/token",
   registrationPath: "/reg",
+  /** Its codes need a session, so the user signs in once. */
+  async signIn({ origin }) {
+    const jar = new Map();
+    const cookie = () => [...jar.values()].join("; ");
+    let url = `/auth?response_type=code&client_id=app&scope=openid&code_challenge_method=S256&code_challenge=${"A".repeat(43)}`;
+    while (!jar.has("_session")) {
+      const options = { redirect: "manual", headers: { cookie: cookie() } };
+      const { headers } = await fetch(new URL(url, origin), options);
+      for (const line of headers.getSetCookie()) jar.set(line.split("=")[0], line.split(";")[0]);
+      url = headers.get("location");
+    }
+    return { path: "/auth", clientId: "app", cookie: jar.get("_session") };
+  },
   prepare(folder) {
     const pairs = [
       generateKeyPairSync("rsa", { modulusLength: 2048 }),
@@ -90,10 +113,22 @@ function answers(url) {
   });
 }
 
-export async function start(contender, { folder, alg = "RS256", flags, settings }) {
+/** By client credentials, for one of the server's own routes. */
+export async function accessToken({ origin, tokenPath }, route) {
+  const resource = origin.replace("127.0.0.1", "localhost") + route;
+  const answer = await fetch(origin + tokenPath, {
+    method: "POST",
+    headers: { authorization: `Basic ${btoa(`bench:${SECRET}`)}` },
+    body: new URLSearchParams({ grant_type: "client_credentials", scope: "mcp:read", resource }),
+  });
+  if (!answer.ok) throw new Error(`no token: ${await answer.text()}`);
+  return (await answer.json()).access_token;
+}
+
+export async function start(contender, { folder, alg = "RS256", settings, ...options }) {
   const port = await freePort();
   const origin = `http://127.0.0.1:${port}`;
-  const { program, args, env } = contender.command({ folder, port, alg, flags });
+  const { program, args, env } = contender.command({ folder, port, alg, ...options });
 
   const began = performance.now();
   const child = spawn(program, args, {
@@ -113,6 +148,7 @@ export async function start(contender, { folder, alg = "RS256", flags, settings 
     ...contender,
     origin,
     origins: [origin],
+    began,
     startMs: performance.now() - began,
 
     /** `VmRSS` is resident memory now, and `VmHWM` its peak. */

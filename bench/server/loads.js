@@ -4,7 +4,7 @@ import { execFile } from "node:child_process";
 import path from "node:path";
 import { promisify } from "node:util";
 
-import { SECRET } from "./contenders.js";
+import { accessToken, SECRET } from "./contenders.js";
 
 export const CONNECTIONS = 32;
 
@@ -26,7 +26,7 @@ async function wrkAt(origin, connections, seconds, threads, load) {
   const { stdout } = await promisify(execFile)("wrk", args);
   const result = JSON.parse(stdout.trim().split("\n").at(-1));
   if (result.errors > 0 || result.requests === 0) throw new Error(`requests failed:\n${stdout}`);
-  return { rate: result.requests / result.seconds, p99: result.p99, requests: result.requests };
+  return { ...result, rate: result.requests / result.seconds };
 }
 
 /** Several nodes share the connections, and `p99` is the worst one's. */
@@ -46,8 +46,27 @@ export const tokens = (server, seconds) =>
 export const registrations = (server, seconds) =>
   wrk(server, seconds, 1, "registrations", server.registrationPath);
 
+async function signingIn(load, server, seconds) {
+  const { path, clientId, cookie = "none=" } = await server.signIn(server);
+  return wrk(server, seconds, CONNECTIONS, load, path, encodeURIComponent(clientId), cookie);
+}
+
 /** A flow is two requests, and `p99` is of one. */
-export const flowsOf = (clientId) => async (server, seconds) => {
-  const result = await wrk(server, seconds, CONNECTIONS, "flows", encodeURIComponent(clientId));
+export async function flows(server, seconds) {
+  const result = await signingIn("flows", server, seconds);
   return { ...result, rate: result.rate / 2 };
-};
+}
+
+/** Each connection signs in once, which is not counted, and then follows its own chain. */
+export async function refreshes(server, seconds) {
+  const result = await signingIn("refreshes", server, seconds);
+  return { ...result, rate: result.rate * (1 - (2 * CONNECTIONS) / result.requests) };
+}
+
+export const callsOf = (route) => async (server, seconds) =>
+  wrk(server, seconds, 1, "calls", route, await accessToken(server, route));
+
+/** The median time of a tool call, in milliseconds, when one follows another. */
+export async function delay(origin, route, token, seconds) {
+  return (await wrkAt(origin, 1, seconds, 1, ["calls", route, token])).median;
+}

@@ -2,15 +2,17 @@
 
 import { execFileSync } from "node:child_process";
 import { cp, mkdir, mkdtemp } from "node:fs/promises";
+import { createServer } from "node:http";
 import { cpus } from "node:os";
 import path from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
 import { parseArgs } from "node:util";
 
 import { startDocumentHost } from "../../tests/support/document-host.js";
+import { listenOnLoopback } from "../../tests/support/loopback.js";
 import { removeFolder, targetFolder } from "../../tests/support/programs.js";
-import { anteroom, peer, start, startTeam } from "./contenders.js";
-import { CONNECTIONS, flowsOf, registrations, tokens } from "./loads.js";
+import { accessToken, anteroom, anteroomWith, peer, start, startTeam } from "./contenders.js";
+import { callsOf, CONNECTIONS, delay, flows, refreshes, registrations, tokens } from "./loads.js";
 
 const { values: flags } = parseArgs({
   options: {
@@ -27,21 +29,22 @@ const STARTS = 21;
 // Not the system's temporary folder, which may be in memory.
 const scratch = await mkdtemp(path.join(targetFolder, "bench-"));
 let folders = 0;
+const host = await startDocumentHost();
 
 /** A new folder, or a copy of `from`. */
-async function folderFor(contender, from) {
+async function folderFor(contender, from, config) {
   const folder = path.join(scratch, String(folders++));
   await (from ? cp(from, folder, { recursive: true }) : mkdir(folder, { mode: 0o700 }));
-  contender.prepare(folder);
+  contender.prepare(folder, config);
   // Otherwise the server's first commit waits until the copy is on disk.
   execFileSync("sync");
   return folder;
 }
 
-async function using({ contender, from, nodes, ...options }, measure) {
-  const folder = await folderFor(contender, from);
+async function using({ contender, from, config, nodes, ...options }, measure) {
+  const folder = await folderFor(contender, from, config);
   const server = await (nodes
-    ? startTeam(nodes, { folder, ...options })
+    ? startTeam(contender, nodes, { folder, ...options })
     : start(contender, { folder, ...options }));
   const result = await measure(server);
   await server.stop();
@@ -69,13 +72,13 @@ const under = (load) => async (server) => {
 /** The ratio is of the first side to the last. */
 function row(title, values) {
   const shown = values.map((value) => value.toLocaleString("en", { maximumSignificantDigits: 3 }));
-  console.log(`| ${title} | ${shown.join(" | ")} | ${(values[0] / values.at(-1)).toFixed(2)}× |`);
+  if (values.length > 1) shown.push(`${(values[0] / values.at(-1)).toFixed(2)}×`);
+  console.log(`| ${title} | ${shown.join(" | ")} |`);
 }
 
 function heading(...sides) {
-  console.log(
-    `\n| Measure | ${sides.join(" | ")} | Ratio |\n|---|${"--:|".repeat(sides.length + 1)}`,
-  );
+  const columns = sides.length > 1 ? [...sides, "Ratio"] : sides;
+  console.log(`\n| Measure | ${columns.join(" | ")} |\n|---|${"--:|".repeat(columns.length)}`);
 }
 
 async function rates(sides, title, load, options) {
@@ -86,19 +89,57 @@ async function rates(sides, title, load, options) {
 }
 
 async function againstThePeer() {
-  const sides = [{ contender: anteroom }, { contender: peer }];
+  const sides = [anteroomWith(host), { contender: peer }];
   heading("Anteroom", "oidc-provider");
   const peaks = [
+    await rates(sides, "Code flows", flows),
+    await rates(sides, "Refreshes", refreshes),
     await rates(sides, "ES256 tokens", tokens, { alg: "ES256" }),
     await rates(sides, "RS256 tokens", tokens),
     await rates(sides, "Registrations", registrations),
   ];
-  const starts = await compare(sides, STARTS, (server) => ({ ...server }));
-  row("Start to first answer, new folder, ms", starts("startMs"));
   const idle = (server) => sleep(2000).then(() => ({ idle: server.megabytes("VmRSS") }));
   row("Idle memory, MB", (await compare(sides, ROUNDS, idle))("idle"));
   const highest = (side) => Math.max(...peaks.map((peak) => peak[side]));
   row("Peak memory under load, MB", [highest(0), highest(1)]);
+}
+
+async function starts() {
+  const firstToken = async (server) => {
+    await accessToken(server, "/mcp");
+    return { ...server, tokenMs: performance.now() - server.began };
+  };
+  const underRun = { contender: anteroom, verb: ["run"], flags: ["sleep", "60"] };
+  heading("Anteroom", "oidc-provider");
+  for (const [title, side] of [
+    ["on a new folder", { contender: anteroom }],
+    ["under `run`", underRun],
+  ]) {
+    const figure = await compare([side, { contender: peer }], STARTS, firstToken);
+    row(`Start to first answer ${title}, ms`, figure("startMs"));
+    row("… to first token, ms", figure("tokenMs"));
+  }
+}
+
+/** The server behind the gateway answers at once, so that the gateway's own work shows. */
+async function mcpCalls() {
+  const answer = JSON.stringify({ jsonrpc: "2.0", id: 1, result: { content: [] } });
+  const behind = await listenOnLoopback(
+    createServer((_, response) => response.setHeader("content-type", "application/json").end(answer)),
+  );
+  const origin = `http://127.0.0.1:${behind.port}`;
+  const config = `[[gateways]]\nname = "bench"\nurl = "${origin}/mcp"\nscope = "mcp:read"\n`;
+  const [sides, gateway] = [[{ contender: anteroom, config }], "/gateway/bench"];
+  heading("Anteroom");
+  await rates(sides, "Calls of the sample server", callsOf("/mcp"));
+  await rates(sides, "Calls through a gateway", callsOf(gateway));
+  const figure = await compare(sides, ROUNDS, async (server) => {
+    const token = await accessToken(server, gateway);
+    const through = await delay(server.origin, gateway, token, SECONDS);
+    return { added: through - (await delay(origin, "/mcp", token, SECONDS)) };
+  });
+  row("A gateway's added delay, median, ms", figure("added"));
+  await behind.stop();
 }
 
 async function filledWith(clients) {
@@ -113,39 +154,34 @@ async function filledWith(clients) {
   };
   while (!(await isFull())) await registrations(server, 1).catch(() => {});
   await server.stop();
-  return { contender: anteroom, from: folder };
+  return { ...anteroomWith(host), from: folder };
 }
 
 async function againstItself() {
   const sides = [await filledWith(100_000), await filledWith(100)];
-  const host = await startDocumentHost();
   heading("100,000 clients", "100 clients");
   await rates(sides, "ES256 tokens", tokens, { alg: "ES256" });
-  const flows = flowsOf(host.publish("/client.json"));
-  await rates(sides, "Code flows", flows, { flags: ["--auto-approve"], settings: host.env });
+  await rates(sides, "Code flows", flows);
   row("Start to first answer, ms", (await compare(sides, STARTS, (it) => ({ ...it })))("startMs"));
-  await host.stop();
 }
 
 async function onPostgres() {
-  const sides = [1, 2, 0].map((nodes) => ({ contender: anteroom, nodes }));
-  const host = await startDocumentHost();
+  const sides = [1, 2, 0].map((nodes) => ({ ...anteroomWith(host), nodes }));
   heading("PostgreSQL, 1 node", "2 nodes", "SQLite");
   await rates(sides, "ES256 tokens", tokens, { alg: "ES256" });
   await rates(sides, "RS256 tokens", tokens);
   await rates(sides, "Registrations", registrations);
-  const flows = flowsOf(host.publish("/client.json"));
-  await rates(sides, "Code flows", flows, { flags: ["--auto-approve"], settings: host.env });
-  await host.stop();
+  await rates(sides, "Code flows", flows);
 }
 
 console.log(`${cpus().length} × ${cpus()[0].model}, shared by server and wrk.`);
 console.log(`${CONNECTIONS} connections; medians of ${ROUNDS} rounds of ${SECONDS} s.`);
 try {
-  const tables = { peer: againstThePeer, size: againstItself, postgres: onPostgres };
+  const tables = { peer: againstThePeer, start: starts, mcp: mcpCalls, size: againstItself, postgres: onPostgres };
   for (const [name, measure] of Object.entries(tables)) {
     if ((flags.only ?? name) === name) await measure();
   }
 } finally {
+  await host.stop();
   await removeFolder(scratch);
 }
