@@ -9,7 +9,7 @@ use anteroom_core::policy::Policy;
 use anteroom_core::time::Timestamp;
 use anteroom_store::db::{Db, Tx};
 use anteroom_store::secret::Hash;
-use anteroom_store::tables::{AuditAction, PinRecord, Snapshot};
+use anteroom_store::tables::{AuditAction, Frontend, PinRecord, Snapshot};
 use anteroom_store::{Error, ErrorCode, Result};
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
@@ -54,6 +54,10 @@ async fn accepted_versions(db: &mut Db, url: &str) -> Result<Vec<Snapshot>> {
 impl Operator {
     pub async fn list_pins(&self) -> Result<Vec<Pin>> {
         let pins = self.pins().await?;
+        // The window asks again by itself, whether anyone looks or not, and approves by version.
+        if self.frontend == Frontend::Window {
+            return Ok(pins);
+        }
         for pin in &pins {
             if let Some(waiting) = &pin.waiting {
                 self.shown.note(&pin.url, Hash::of(&waiting.version)).await?;

@@ -2,6 +2,8 @@
 
 use std::sync::Arc;
 
+use anteroom_server::types::Door;
+
 use crate::kit::*;
 
 const RELAY: &str = "https://relay.test/callback";
@@ -182,9 +184,10 @@ async fn only_a_version_that_was_accepted_can_be_pinned_or_approved() {
 async fn a_version_that_came_after_the_list_was_shown_is_not_approved() {
     let (server, app) = pinned(USUAL).await;
     publish(&server, json!({"redirect_uris": [CALLBACK, RELAY]})).await;
-    server.admin.list_pins().await.unwrap();
+    server.admin.clone().through(Door::Cli).list_pins().await.unwrap();
     publish(&server, json!({"redirect_uris": [CALLBACK, RELAY, OTHER]})).await;
     server.admin.status().await.unwrap();
+    server.admin.clone().through(Door::Window).list_pins().await.unwrap();
     assert_mentions(
         server.refused("approve_document", json!({"url": app.id})).await,
         &["last shown"],

@@ -26,7 +26,7 @@
 
 <Toolbar>
   <Search label="Search faults" bind:value={search} />
-  <p class="muted">Break things on purpose. Faults end when the server stops.</p>
+  <p class="muted">Break things on purpose. A fault ends when it is cleared or used up.</p>
   {#snippet actions()}
     <Button icon={ZapOff} disabled={!active.value?.length} onclick={clear}>Clear all</Button>
   {/snippet}
