@@ -4,7 +4,7 @@
 
 TEST_PARTS=(format lint rust interop packages console window)
 # These run only when they are named, so that a first run stays under 45 minutes.
-SLOW_TEST_PARTS=(postgres grades)
+SLOW_TEST_PARTS=(postgres grades kills)
 
 need_workspace_tools() {
   need_build_tools --include=dev "${WINDOW_PACKAGES[@]}" "$@"
@@ -52,13 +52,18 @@ test_rust() {
 # tests the probe against dozens of other servers.
 test_postgres() {
   need_workspace_tools curl openssl postgresql
-  on_postgres --skip cli:: --skip backups:: --skip formats:: --skip team:: --skip bench::https \
+  on_postgres --skip cli:: --skip backups:: --skip formats:: --skip team:: --skip kills:: --skip bench::https \
     --skip bench::probe::broken --skip bench::probe::correct
 }
 
 # on_postgres FILTER...
 on_postgres() {
   TEST_STORE=postgres cargo test --locked --workspace --test http -- "$@"
+}
+
+test_kills() {
+  need_workspace_tools openssl postgresql
+  KILLS=${KILLS:-1000} cargo test --locked --workspace --test http -- kills:: --show-output
 }
 
 # Every scenario of the grader, with each official SDK.

@@ -8,7 +8,7 @@ fn device_client() -> Value {
     json!({"grant_types": [DEVICE, "refresh_token"], "redirect_uris": null})
 }
 
-async fn start(app: &App, params: Value) -> Reply {
+pub(super) async fn start(app: &App, params: Value) -> Reply {
     app.post("/device_authorization", merged(json!({"resource": app.server.url("/mcp")}), params))
         .await
 }
@@ -21,7 +21,7 @@ async fn consent_page(browser: &Browser, device: &Reply) -> Reply {
     browser.identify(browser.open(PAGE, &json!({"user_code": &device["user_code"]})).await).await
 }
 
-async fn approve(server: &Driver, device: &Reply) -> Reply {
+pub(super) async fn approve(server: &Driver, device: &Reply) -> Reply {
     let browser = server.browser();
     browser.approve(consent_page(&browser, device).await).await
 }

@@ -11,7 +11,7 @@ async fn mcp_server(server: &Driver, draft: Value) -> App {
     server.user_defined(merged(usual, draft)).await
 }
 
-async fn exchange(app: &App, tokens: &Reply, params: Value) -> Reply {
+pub(super) async fn exchange(app: &App, tokens: &Reply, params: Value) -> Reply {
     let usual = json!({
         "grant_type": EXCHANGE,
         "subject_token": &tokens["access_token"],

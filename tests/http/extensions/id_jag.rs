@@ -19,13 +19,17 @@ impl Enterprise {
     }
 
     fn grant(&self, claims: Value) -> String {
-        let usual = json!({"sub": "U019", "client_id": self.app.id, "resource": self.server.url("/mcp"), "scope": "mcp:read"});
-        self.issuer.sign(&self.server, json!({"typ": "oauth-id-jag+jwt"}), layered(usual, claims))
+        grant(&self.issuer, &self.app, claims)
     }
 
     async fn redeem(&self, claims: Value, params: Value) -> Reply {
         redeem(&self.app, &self.grant(claims), params).await
     }
+}
+
+pub(super) fn grant(issuer: &Issuer, app: &App, claims: Value) -> String {
+    let usual = json!({"sub": "U019", "client_id": app.id, "resource": app.server.url("/mcp"), "scope": "mcp:read"});
+    issuer.sign(&app.server, json!({"typ": "oauth-id-jag+jwt"}), layered(usual, claims))
 }
 
 async fn redeem(app: &App, grant: &str, params: Value) -> Reply {

@@ -5,6 +5,8 @@ mod dpop;
 mod exchange;
 mod id_jag;
 mod issuers;
+#[cfg(target_os = "linux")]
+mod kills;
 mod logout;
 mod par;
 mod statements;
