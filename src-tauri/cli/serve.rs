@@ -145,6 +145,7 @@ impl Serve {
         let for_tests = self.for_tests;
         let options = self.options(data)?;
         let is_findable = options.data.is_some() || options.team.is_some();
+        let token_lasts = options.team.as_ref().is_some_and(Team::has_admin_token);
 
         // Signals are caught first, so that one sent right after the first line is not missed.
         let stop = stop_requested()?;
@@ -152,11 +153,16 @@ impl Serve {
         let status = server.admin(Door::Cli).status().await?;
         crate::status::notes(&status).for_each(remark);
         out.show(&server.addresses(), |addresses| {
+            // A container's output is a log, and this token outlives the process.
+            let console = match addresses.console.split_once("#token=") {
+                Some((page, _)) if token_lasts => format!("{page}#token=${}", Team::ADMIN_TOKEN),
+                _ => addresses.console.clone(),
+            };
             output::line("Anteroom is running. Ctrl-C stops it.");
             facts([
                 ("MCP server", addresses.mcp.clone()),
                 ("Issuer", addresses.issuer.clone()),
-                ("Console", addresses.console.clone()),
+                ("Console", console),
                 ("Database", status.team_database.clone().unwrap_or_default()),
             ]);
             if !is_findable {

@@ -160,3 +160,54 @@ async fn metrics_need_the_token_that_the_nodes_share() {
         ],
     );
 }
+
+#[tokio::test]
+async fn the_token_that_the_nodes_share_stays_out_of_their_output() {
+    let database = Postgres::shared().database().await;
+    let program = database.program().await.env("ANTEROOM_ADMIN_TOKEN", "a-token-for-all-nodes");
+    let _node = program.spawn("serve --port 0", "output");
+    eventually("it has started", async || program.read("output").contains("Database")).await;
+    assert_mentions(program.read("output"), &["#token=$ANTEROOM_ADMIN_TOKEN"]);
+}
+
+#[tokio::test]
+async fn an_operator_cannot_store_what_the_nodes_would_refuse() {
+    let database = Postgres::shared().database().await;
+    let cli = database.program().await;
+    let node = cli.serve(&format!("{ISSUER} --listen 0.0.0.0")).await;
+    let insecure = cli.fails("setting set OAUTH_CIMD_ALLOW_INSECURE_FETCH true").await;
+    assert_mentions(insecure, &["exposed"]);
+    let path = format!("setting set OAUTH_CIMD_EXTRA_CA {}", database.postgres.certificate);
+    assert_mentions(cli.fails(&path).await, &["each node takes"]);
+    node.discovery().await;
+}
+
+#[tokio::test]
+async fn a_version_that_one_node_has_seen_replaces_the_one_that_another_has_cached() {
+    let host = Host::http().await;
+    let nodes = Nodes::start().await;
+    nodes.set("OAUTH_CIMD_ALLOW_INSECURE_FETCH", "true").await;
+    let publish = |name| host.serve("/a", host.document("/a", json!({"client_name": name})));
+    let app = nodes.app(&publish("Old"));
+    assert_mentions(app.at(&nodes.one).consent_page(USUAL).await.shown(), &["Old"]);
+    publish("New");
+    for node in [&nodes.two, &nodes.one, &nodes.two] {
+        assert_mentions(app.at(node).consent_page(USUAL).await.shown(), &["New"]);
+    }
+    assert_eq!(
+        column(&nodes.audit(&app.id).await, "action"),
+        json!(["client.discover", "client.update"])
+    );
+}
+
+#[tokio::test]
+async fn an_operators_role_needs_no_right_to_create_tables() {
+    let nodes = Nodes::start().await;
+    let role = "CREATE ROLE carol LOGIN PASSWORD 'hers';
+        GRANT SELECT, INSERT, UPDATE, DELETE ON ALL TABLES IN SCHEMA public TO carol";
+    nodes.database.sql(role).await;
+    let url = nodes.database.url();
+    let hers = format!("postgres://carol:hers@{}", url.split_once('@').unwrap().1);
+    nodes.cli.env("ANTEROOM_DATABASE_URL", &hers).text("user add dave").await;
+    assert_mentions(nodes.audit("dave").await[0].to_string(), &["carol"]);
+}

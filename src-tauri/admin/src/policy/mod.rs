@@ -54,7 +54,7 @@ impl Operator {
             value: policy.settings.text(name),
             source: policy.settings.source(name),
             locked: policy.settings.source(name).locks()
-                || self.store.team().is_some() && OF_ONE_NODE.contains(&name),
+                || self.policies.is_of_one_node(name),
             default: name.default_meaning().unwrap_or(name.default()).into(),
             group: name.group().into(),
             meaning: name.meaning().into(),

@@ -180,7 +180,7 @@ impl Operator {
     }
 
     fn check_is_shared(&self, change: &PolicyChange) -> Result<()> {
-        match change.setting().filter(|it| self.store.team().is_some() && OF_ONE_NODE.contains(it))
+        match change.setting().filter(|it| self.policies.is_of_one_node(*it))
         {
             None => Ok(()),
             Some(setting) => Err(ErrorCode::Conflict.with(format!(

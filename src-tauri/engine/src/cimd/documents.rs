@@ -173,6 +173,7 @@ impl Resolver {
         let (cache, now) = (&self.documents, self.clock.now());
         if let Some(cached) =
             cache.fresh(id.as_str(), now).filter(|cached| may_reuse(context, id.url(), cached))
+            && !self.another_node_knows_better(id, &cached).await?
         {
             let left = show_span(cached.fresh_until().since(now));
             checks.pass("fetch", format!("From the cache, fresh for another {left}"));
@@ -182,6 +183,16 @@ impl Resolver {
         let fetched = cache.share(id.as_str(), context.exposed, fetch).await?;
         checks.pass("fetch", describe(&fetched));
         Ok(fetched)
+    }
+
+    /// Nodes with different versions would each keep writing their own into the client's row.
+    async fn another_node_knows_better(
+        &self,
+        id: &ClientIdUrl,
+        cached: &Fetched,
+    ) -> anteroom_store::Result<bool> {
+        Ok(self.store.team().is_some()
+            && self.store.read().await?.is_superseded(id.as_str(), &cached.body, cached.at).await?)
     }
 
     async fn fetch_and_record(

@@ -18,8 +18,10 @@ pub struct Policies {
 
 /// In a team these differ from node to node, so a stored value does not count.
 #[rustfmt::skip]
-pub const OF_ONE_NODE: [Setting; 6] =
-    [Setting::Port, Setting::Listen, Setting::Tls, Setting::TlsCert, Setting::TlsKey, Setting::Secrets];
+const OF_ONE_NODE: [Setting; 7] = [
+    Setting::Port, Setting::Listen, Setting::Tls, Setting::TlsCert, Setting::TlsKey, Setting::CimdExtraCa,
+    Setting::Secrets,
+];
 
 impl Policies {
     /// Without `fixed`, a team's nodes say what is fixed: that is for a window or a command.
@@ -41,6 +43,11 @@ impl Policies {
         *self.current.write() = policy.into();
     }
 
+    /// Whether this is a team, whose nodes each take `setting` from their own environment.
+    pub fn is_of_one_node(&self, setting: Setting) -> bool {
+        self.store.team().is_some() && OF_ONE_NODE.contains(&setting)
+    }
+
     /// The fixed settings together with the stored ones.
     pub async fn layers(&self) -> Result<Layers> {
         layers(&self.store, self.fixed.as_ref()).await
@@ -57,9 +64,13 @@ impl Policies {
     /// Tells the team's windows and commands what this node was started with, such as its issuer.
     pub async fn publish(&self) -> Result<()> {
         let Policy { settings, port, .. } = &*self.current();
-        // A path is one machine's, and a proxy's URL may hold a password.
-        let is_shared =
-            |it: &Setting| !OF_ONE_NODE.contains(it) && !it.is_path() && *it != Setting::CimdProxy;
+        let is_shared = |setting: &Setting| match setting {
+            // An operator has to know that the nodes are exposed, or could store what they refuse.
+            Setting::Listen => true,
+            // Its URL may hold a password.
+            Setting::CimdProxy => false,
+            other => !OF_ONE_NODE.contains(other),
+        };
         let fixed =
             Setting::ALL.iter().copied().filter(|it| is_shared(it) && settings.source(*it).locks());
         let mut fixed: Vec<_> = fixed.map(|setting| (setting, settings.text(setting))).collect();

@@ -27,9 +27,12 @@ pub fn check_not_lost(folder: &Path) -> Result<()> {
 /// A new registry also gets its id, its users and its scopes here: all at once, or not at all.
 pub async fn open_vault(store: &Arc<Store>, policies: &Policies, now: Timestamp) -> Result<Vault> {
     let open = |place| Vault::open(store.clone(), place, store.id().clone());
+    let stored_place = async || store.read().await?.meta("secrets").await;
     // Of the nodes that start at once, one sets the registry up. The others check their key by it.
-    let _changing = store.lock_changes().await?;
-    let stored = store.read().await?.meta("secrets").await?;
+    let (_changing, stored) = match stored_place().await? {
+        None => (Some(store.lock_changes().await?), stored_place().await?),
+        stored => (None, stored),
+    };
     if let Some(place) = stored {
         let vault = open(place.parse().map_err(Error::internal)?);
         if store.team().is_some() {

@@ -43,6 +43,10 @@ impl Team {
         Ok(Some(Self { admin_token: admin_token.map(Secret::from), ..team }))
     }
 
+    pub fn has_admin_token(&self) -> bool {
+        self.admin_token.is_some()
+    }
+
     /// For the audit log: who this process says it acts for, and the role that it signs in with.
     pub(super) fn operator(&self) -> String {
         let role = self.database.role();

@@ -23,6 +23,7 @@ use crate::error::Result;
 const CONNECTIONS: u32 = 8;
 /// A connection that has been idle for longer may have ended with a restart of the database.
 const TRUSTED_IDLE: Duration = Duration::from_millis(100);
+const PING_TIMEOUT: Duration = Duration::from_secs(2);
 
 /// The first halves of the keys of advisory locks, which every node has to agree on.
 const WRITER_LOCK: i32 = 0x616e_7401;
@@ -106,6 +107,13 @@ fn pool(database: &TeamDatabase, patience_seconds: u64) -> PgPool {
             Box::pin(
                 async move { Ok(facts.idle_for < TRUSTED_IDLE || connection.ping().await.is_ok()) },
             )
+        })
+        // The pool's own ping has no limit, so a network that falls silent would use up the pool.
+        .after_release(|connection, _| {
+            Box::pin(async move {
+                let answer = tokio::time::timeout(PING_TIMEOUT, connection.ping()).await;
+                answer.unwrap_or(Err(sqlx::Error::PoolTimedOut)).map(|()| true)
+            })
         })
         .after_connect(move |connection, _| {
             Box::pin(async move { sqlx::raw_sql(limits).execute(connection).await.map(drop) })

@@ -32,7 +32,10 @@ async fn connect(database: &TeamDatabase) -> Result<PgConnection> {
 pub(super) async fn prepare(database: &TeamDatabase) -> Result<()> {
     let mut connection = connect(database).await?;
     check_key(database, &mut connection).await?;
-    migrate(&mut connection).await?;
+    // The migrator needs the right to create tables, even when it has nothing to do.
+    if !is_current(&mut connection).await {
+        migrate(&mut connection).await?;
+    }
     let name = sqlx::query(
         "INSERT INTO meta (name, value) VALUES ('folder_id', $1) ON CONFLICT DO NOTHING",
     );
@@ -48,6 +51,13 @@ async fn check_key(database: &TeamDatabase, connection: &mut PgConnection) -> Re
         Ok(Some(sealed)) => database.key.open(&entry, sealed).map(drop),
         _ => Ok(()),
     }
+}
+
+/// A new database has no such table. Any other failure shows again in the next step.
+async fn is_current(connection: &mut PgConnection) -> bool {
+    let format = sqlx::query_scalar("SELECT MAX(version) FROM _sqlx_migrations");
+    let format = patiently(format.fetch_one(connection)).await.ok();
+    format == ALL.iter().map(|migration| migration.version).max()
 }
 
 /// The migrator takes a lock, so of the nodes that start at once only the first has work to do.

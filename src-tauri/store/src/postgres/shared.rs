@@ -27,10 +27,6 @@ fn micros(span: Duration) -> i64 {
     span.as_micros().try_into().unwrap_or(i64::MAX)
 }
 
-fn hash_of(kind: &str, key: &str) -> Hash {
-    Hash::of(format!("{kind} {key}"))
-}
-
 impl VaultKey {
     pub(crate) async fn store(
         &self,
@@ -47,6 +43,10 @@ impl VaultKey {
 }
 
 impl Team {
+    fn hash_of(&self, kind: &str, key: &str) -> Hash {
+        self.database.key.hash(&format!("{kind} {key}"))
+    }
+
     async fn run(&self, statement: Sql) -> Result<u64> {
         statement.execute(self.read().await?.conn()).await
     }
@@ -97,20 +97,20 @@ impl Team {
         );
         let sealed = self.database.key.seal(&format!("{kind} {key}"), value)?;
         let upsert =
-            upsert.bind(hash_of(kind, key)).bind(kind).bind(sealed).bind(bytes).bind(now.millis());
+            upsert.bind(self.hash_of(kind, key)).bind(kind).bind(sealed).bind(bytes).bind(now.millis());
         self.run(upsert).await.map(drop)
     }
 
     pub async fn held(&self, kind: &str, key: &str) -> Result<Option<Vec<u8>>> {
         let sealed =
-            query_scalar("SELECT sealed FROM held WHERE key_hash = $1").bind(hash_of(kind, key));
+            query_scalar("SELECT sealed FROM held WHERE key_hash = $1").bind(self.hash_of(kind, key));
         let sealed = sealed.fetch_optional(self.read().await?.conn()).await?;
         sealed.map(|sealed| self.database.key.open(&format!("{kind} {key}"), sealed)).transpose()
     }
 
     /// Of those who release a value at once, one gets `true`.
     pub async fn release(&self, kind: &str, key: &str) -> Result<bool> {
-        Ok(self.run(query("DELETE FROM held WHERE key_hash = $1").bind(hash_of(kind, key))).await?
+        Ok(self.run(query("DELETE FROM held WHERE key_hash = $1").bind(self.hash_of(kind, key))).await?
             > 0)
     }
 
@@ -138,7 +138,7 @@ impl Team {
              WHERE GREATEST(allowances.whole_at, $2) + $3 <= $2 + $4",
         );
         let upsert = upsert
-            .bind(hash_of(kind, key))
+            .bind(self.hash_of(kind, key))
             .bind(now.millis() * 1000)
             .bind(micros(cost))
             .bind(micros(whole));
@@ -156,7 +156,7 @@ impl Team {
     ) -> Result<Duration> {
         let left =
             query_scalar("SELECT GREATEST(whole_at - $2, 0) FROM allowances WHERE key_hash = $1");
-        let left = left.bind(hash_of(kind, key)).bind(now.millis() * 1000);
+        let left = left.bind(self.hash_of(kind, key)).bind(now.millis() * 1000);
         Ok(Duration::from_micros(
             left.fetch_optional(self.read().await?.conn()).await?.unwrap_or(0),
         ))

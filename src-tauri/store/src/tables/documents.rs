@@ -125,6 +125,15 @@ impl Db {
         Ok(read_listed(rows.fetch_all(self.conn()).await?, snapshot))
     }
 
+    /// Whether the URL has served other bytes than `body` since it served those, `at` that time.
+    pub async fn is_superseded(&mut self, url: &str, body: &[u8], at: Timestamp) -> Result<bool> {
+        let found = query_scalar(
+            "SELECT EXISTS (SELECT 1 FROM snapshots
+               WHERE url = $1 AND NOT is_local AND sha256 != $2 AND last_seen > $3)",
+        );
+        found.bind(url).bind(Hash::hex_of(body)).bind(at.millis()).fetch_one(self.conn()).await
+    }
+
     /// The rows lack what only the resolver knows: the cache and the last failure.
     pub async fn documents(&mut self) -> Result<Vec<DocumentRow>> {
         let rows = query(
