@@ -46,11 +46,6 @@ fn not_pinned(url: &str) -> Error {
     ErrorCode::NotFound.with(format!("{url} is not pinned. Pin it with: anteroom snapshot pin URL"))
 }
 
-/// The versions that a client could use, most recently seen first.
-async fn accepted_versions(db: &mut Db, url: &str) -> Result<Vec<Snapshot>> {
-    Ok(db.snapshots(url).await?.into_iter().filter(|snapshot| snapshot.accepted).collect())
-}
-
 impl Operator {
     pub async fn list_pins(&self) -> Result<Vec<Pin>> {
         let pins = self.pins().await?;
@@ -78,7 +73,7 @@ impl Operator {
     async fn describe_pin(&self, db: &mut Db, record: PinRecord) -> Result<Pin> {
         let PinRecord { url, body, metadata, approved_at } = record;
         let policy = self.policies.current();
-        let latest = accepted_versions(db, &url).await?.into_iter().next();
+        let latest = db.latest_accepted(&url).await?;
         let waiting = latest.and_then(|latest| {
             let held =
                 pin::hold(&mut judge(&latest.body, &policy).ok()?, &metadata, &policy.settings);
@@ -95,7 +90,7 @@ impl Operator {
         let record = match tx.pin(&url).await? {
             Some(record) => record,
             None => {
-                let latest = accepted_versions(&mut tx, &url).await?.into_iter().next();
+                let latest = tx.latest_accepted(&url).await?;
                 let latest = latest.ok_or_else(|| {
                     ErrorCode::NotFound.with(format!(
                         "No version of {url} has been accepted yet. Fetch it with: anteroom snapshot refresh URL"
@@ -121,12 +116,17 @@ impl Operator {
     pub async fn approve_document(&self, url: String, version: Option<String>) -> Result<Pin> {
         let _changing = self.lock_changes().await?;
         let mut tx = self.store.write().await?;
-        let (old, new) = self.approval(&mut tx, &url, version.as_deref()).await?;
-        if new.body != old.body {
-            self.store_pin(&mut tx, &url, Some(&new)).await?;
-        }
+        let new = self.approve(&mut tx, &url, version.as_deref()).await?;
         let pin = self.describe_pin(&mut tx, new).await?;
         tx.commit().await.map(|()| pin)
+    }
+
+    pub(crate) async fn approve(&self, tx: &mut Tx, url: &str, version: Option<&str>) -> Result<PinRecord> {
+        let (old, new) = self.approval(tx, url, version).await?;
+        if new.body != old.body {
+            self.store_pin(tx, url, Some(&new)).await?;
+        }
+        Ok(new)
     }
 
     /// The pin as it is, and as approving `version` leaves it. `None` means the latest.
@@ -140,7 +140,7 @@ impl Operator {
         if version == Some(&Hash::hex_of(&old.body)) {
             return Ok((old.clone(), old));
         }
-        let mut versions = accepted_versions(db, url).await?.into_iter().enumerate();
+        let mut versions = db.snapshots(url).await?.into_iter().filter(|it| it.accepted).enumerate();
         let found = versions.find(|(_, it)| version.is_none_or(|version| version == it.sha256));
         let (age, snapshot) = found.ok_or_else(|| {
             ErrorCode::NotFound.with(format!(
@@ -172,7 +172,7 @@ impl Operator {
     ) -> Result<()> {
         tx.store_pin(self.author(), url, new).await?;
         let policy = self.policies.current();
-        let latest = accepted_versions(tx, url).await?.into_iter().next();
+        let latest = tx.latest_accepted(url).await?;
         let Some(mut client) = latest.and_then(|it| judge(&it.body, &policy).ok()) else {
             return Ok(());
         };

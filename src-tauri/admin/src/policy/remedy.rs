@@ -179,10 +179,7 @@ impl Operator {
             tx.save_issuer(self.author(), &new).await?;
         }
         for (url, version) in remedy.steps.iter().filter_map(approved_version) {
-            let (old, new) = self.approval(&mut tx, url, Some(version)).await?;
-            if new.body != old.body {
-                self.store_pin(&mut tx, url, Some(&new)).await?;
-            }
+            self.approve(&mut tx, url, Some(version)).await?;
         }
         self.commit_plan(plan, tx).await
     }

@@ -10,8 +10,7 @@ use anteroom_engine::activity::Trace;
 use anteroom_engine::clients::{active_record, check_host_policy};
 use anteroom_store::Result;
 use anteroom_store::secret::Secret;
-use anteroom_store::tables::Endpoint;
-use anteroom_store::tables::{Code, CodeRequest, Grant, Session};
+use anteroom_store::tables::{Code, CodeRequest, Endpoint, Grant, Session};
 
 use super::decision::Decision;
 use super::pages;

@@ -277,7 +277,7 @@ pub async fn recall_pin(
     checks: &mut Checks,
 ) -> anteroom_store::Result<()> {
     if db.pin(client_id).await?.is_some()
-        && let Some(latest) = db.snapshots(client_id).await?.into_iter().find(|it| it.accepted)
+        && let Some(latest) = db.latest_accepted(client_id).await?
         && let Ok(mut client) = document::judge_unpublished(
             latest.body.as_bytes(),
             &context.policy,

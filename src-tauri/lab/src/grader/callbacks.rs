@@ -5,7 +5,7 @@ use anteroom_core::explain::Reason;
 use anteroom_core::fault::Fault;
 use anteroom_store::tables::{Endpoint, Event};
 
-use super::record::{Judgement, Record, fails, passes, warns};
+use super::record::{Judgement, Record, asks_for_token, fails, passes, warns};
 
 fn must_discard(record: &Record, fault: Fault, reason: Reason, flaw: &str) -> Judgement {
     let spoiled = record.reached(fault)?;
@@ -55,7 +55,6 @@ pub fn no_promise(record: &Record) -> Judgement {
 
 pub fn denied(record: &Record) -> Judgement {
     let denial = record.reached(Fault::ConsentDenied)?;
-    let asks = |event: &Event| event.begins_sign_in() || event.endpoint == Endpoint::Token;
     // Another tool call is the user's own new wish.
     let denied = record.before(denial).0.iter().rfind(|it| it.endpoint == Endpoint::Mcp);
     let is_new_call = |it: &Event| {
@@ -63,7 +62,7 @@ pub fn denied(record: &Record) -> Judgement {
             && denied.is_some_and(|denied| denied.request.body["id"] != it.request.body["id"])
     };
     let later = record.after(denial);
-    let Some(again) = later.find(is_new_call).map_or(later, |call| later.before(call)).find(asks)
+    let Some(again) = later.until(later.find(is_new_call)).find(asks_for_token)
     else {
         return passes("It took no for an answer.", [denial]);
     };

@@ -36,6 +36,10 @@ pub(super) fn passes<'a>(what: &str, evidence: impl IntoIterator<Item = &'a Even
     Ok(vec![Finding::passed("scenario", what).shown_by(evidence)])
 }
 
+pub(super) fn asks_for_token(event: &Event) -> bool {
+    event.begins_sign_in() || event.endpoint == Endpoint::Token
+}
+
 pub(super) fn is_answered_call(event: &Event) -> bool {
     event.is_answered_mcp() && event.request.method == "POST"
 }
@@ -51,6 +55,11 @@ impl<'a> Record<'a> {
 
     pub fn before(self, event: &Event) -> Self {
         Self(&self.0[..self.0.partition_point(|it| it.id < event.id)])
+    }
+
+    /// All of them, if there is no such event.
+    pub fn until(self, event: Option<&Event>) -> Self {
+        event.map_or(self, |event| self.before(event))
     }
 
     pub fn after(self, event: &Event) -> Self {
@@ -95,9 +104,7 @@ impl<'a> Record<'a> {
 
     /// The first request that acts on the authorization server's metadata.
     pub fn next_step(self) -> Option<&'a Event> {
-        self.find(|it| {
-            it.is_registration() || it.begins_sign_in() || it.endpoint == Endpoint::Token
-        })
+        self.find(|it| it.is_registration() || asks_for_token(it))
     }
 
     pub fn got_refresh_token(self) -> bool {
@@ -107,7 +114,7 @@ impl<'a> Record<'a> {
 
     /// A warning, if the client goes round in circles.
     pub fn looping(self) -> Option<Finding> {
-        let tries = self.all(|it| it.begins_sign_in() || it.endpoint == Endpoint::Token);
+        let tries = self.all(asks_for_token);
         // A sign-in and the redemption of its code are one try.
         let count = tries.iter().filter(|event| !event.is_redemption()).count();
         let redemptions = tries.len() - count;

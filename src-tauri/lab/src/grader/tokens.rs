@@ -8,23 +8,19 @@ use anteroom_core::explain::Reason;
 use anteroom_core::fault::Fault;
 use anteroom_store::tables::{Endpoint, Event, Outcome};
 
-use super::record::{Judgement, Record, TRIES_PER_MESSAGE, fails, is_answered_call, passes, warns};
+use super::record::{asks_for_token, Judgement, Record, TRIES_PER_MESSAGE, fails, is_answered_call, passes, warns};
 
 /// Retry-After is a second, and timers are not exact.
 pub const SHORTEST_WAIT: Duration = Duration::from_millis(800);
 /// More than this, for a message that can never succeed, are not "a few".
 const MOST_TRIES: usize = 6;
 
-fn asks_for_token(event: &Event) -> bool {
-    event.begins_sign_in() || event.endpoint == Endpoint::Token
-}
-
 /// The requests from `cue` until a token is taken again, and that message.
 fn recovery<'a>(record: &Record<'a>, cue: &Event) -> (Record<'a>, Option<&'a Event>) {
     let later = record.after(cue);
     // A 403 for want of a scope is a step-up, with a sign-in of its own.
     let call = later.find(|it| is_answered_call(it) || it.mentions(Reason::TokenInsufficientScope));
-    (call.map_or(later, |call| later.before(call)), call)
+    (later.until(call), call)
 }
 
 pub fn expired(record: &Record) -> Judgement {
@@ -74,7 +70,7 @@ pub fn rejected(record: &Record) -> Judgement {
     let refusal = record.reached(Fault::RefreshRejected).map_err(|_| never_refreshes(record))?;
     let later = record.after(refusal);
     let sign_in = later.find(Event::begins_sign_in);
-    let meanwhile = sign_in.map_or(later, |sign_in| later.before(sign_in));
+    let meanwhile = later.until(sign_in);
     if let Some(repeat) = meanwhile.find(Event::is_refresh) {
         let why = Reason::GradeRetry.because("It repeated a refresh that got invalid_grant.");
         return warns(why.fix("Drop the tokens, and sign in again."), [refusal, repeat]);

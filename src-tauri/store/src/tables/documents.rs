@@ -125,6 +125,11 @@ impl Db {
         Ok(read_listed(rows.fetch_all(self.conn()).await?, snapshot))
     }
 
+    /// The most recently seen of the versions that a client could use.
+    pub async fn latest_accepted(&mut self, url: &str) -> Result<Option<Snapshot>> {
+        Ok(self.snapshots(url).await?.into_iter().find(|snapshot| snapshot.accepted))
+    }
+
     /// Whether the URL has served other bytes than `body` since it served those, `at` that time.
     pub async fn is_superseded(&mut self, url: &str, body: &[u8], at: Timestamp) -> Result<bool> {
         let found = query_scalar(
