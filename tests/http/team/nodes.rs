@@ -174,9 +174,9 @@ async fn the_token_that_the_nodes_share_stays_out_of_their_output() {
 async fn an_operator_cannot_store_what_the_nodes_would_refuse() {
     let database = Postgres::shared().database().await;
     let cli = database.program().await;
-    let node = cli.serve(&format!("{ISSUER} --listen 0.0.0.0")).await;
-    let insecure = cli.fails("setting set OAUTH_CIMD_ALLOW_INSECURE_FETCH true").await;
-    assert_mentions(insecure, &["exposed"]);
+    let node = cli.serve(&format!("{ISSUER} --listen 127.0.0.1,127.0.0.2")).await;
+    // Whether the nodes are exposed decides which settings they take.
+    assert_mentions(cli.text("setting list").await, &["127.0.0.2"]);
     let path = format!("setting set OAUTH_CIMD_EXTRA_CA {}", database.postgres.certificate);
     assert_mentions(cli.fails(&path).await, &["each node takes"]);
     node.discovery().await;

@@ -8,7 +8,6 @@ mod remedy;
 use anteroom_core::client::ClientKind;
 use anteroom_core::scope::{self, ScopeEntry};
 use anteroom_core::settings::{Input, Setting, Source};
-use anteroom_engine::context::OF_ONE_NODE;
 use anteroom_store::Result;
 pub use change::PolicyChange;
 pub use impact::{Impact, PolicyPreview};

@@ -9,7 +9,6 @@ use anteroom_core::hosts::HostList;
 use anteroom_core::policy::Policy;
 use anteroom_core::scope::ScopeEntry;
 use anteroom_core::settings::{Layers, Setting, Settings, Source};
-use anteroom_engine::context::OF_ONE_NODE;
 use anteroom_store::db::{Topic, Tx};
 use anteroom_store::secret::Epoch;
 use anteroom_store::tables::{AuditAction, Author, ClientQuery, Selection};

@@ -11,7 +11,7 @@ use anteroom_core::policy::Policy;
 use anteroom_core::time::Timestamp;
 use anteroom_store::tables::{Actor, Author};
 pub use clock::Clock;
-pub use policies::{OF_ONE_NODE, Policies};
+pub use policies::Policies;
 pub use request_error::RequestError;
 
 /// Who is asking, with the time and the policy that hold for the whole request.

@@ -18,10 +18,8 @@ pub struct Policies {
 
 /// In a team these differ from node to node, so a stored value does not count.
 #[rustfmt::skip]
-const OF_ONE_NODE: [Setting; 7] = [
-    Setting::Port, Setting::Listen, Setting::Tls, Setting::TlsCert, Setting::TlsKey, Setting::CimdExtraCa,
-    Setting::Secrets,
-];
+const OF_ONE_NODE: [Setting; 6] =
+    [Setting::Port, Setting::Listen, Setting::Tls, Setting::TlsCert, Setting::TlsKey, Setting::Secrets];
 
 impl Policies {
     /// Without `fixed`, a team's nodes say what is fixed: that is for a window or a command.
@@ -43,9 +41,10 @@ impl Policies {
         *self.current.write() = policy.into();
     }
 
-    /// Whether this is a team, whose nodes each take `setting` from their own environment.
+    /// Whether this is a team, whose nodes each take `setting` from their own environment. A window
+    /// or a command is on another machine, so it knows nothing of the nodes' files either.
     pub fn is_of_one_node(&self, setting: Setting) -> bool {
-        self.store.team().is_some() && OF_ONE_NODE.contains(&setting)
+        is_of_one_node(&self.store, self.fixed.as_ref(), setting)
     }
 
     /// The fixed settings together with the stored ones.
@@ -69,7 +68,7 @@ impl Policies {
             Setting::Listen => true,
             // Its URL may hold a password.
             Setting::CimdProxy => false,
-            other => !OF_ONE_NODE.contains(other),
+            other => !OF_ONE_NODE.contains(other) && !other.is_path(),
         };
         let fixed =
             Setting::ALL.iter().copied().filter(|it| is_shared(it) && settings.source(*it).locks());
@@ -96,11 +95,16 @@ impl Policies {
     }
 }
 
+fn is_of_one_node(store: &Store, fixed: Option<&Layers>, setting: Setting) -> bool {
+    store.team().is_some()
+        && (OF_ONE_NODE.contains(&setting) || fixed.is_none() && setting.is_path())
+}
+
 async fn layers(store: &Store, fixed: Option<&Layers>) -> Result<Layers> {
     let mut db = store.read().await?;
     let mut layers = db.settings(fixed.cloned().unwrap_or_default()).await?;
-    if store.team().is_some() {
-        OF_ONE_NODE.into_iter().for_each(|setting| layers.unset(Source::Stored, setting));
+    for &setting in Setting::ALL.iter().filter(|it| is_of_one_node(store, fixed, **it)) {
+        layers.unset(Source::Stored, setting);
     }
     if fixed.is_none() {
         let published = db.node_settings().await?.and_then(|text| json::read(text).ok());
