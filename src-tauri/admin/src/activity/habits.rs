@@ -11,7 +11,6 @@ use anteroom_engine::tokens::RefreshState;
 use anteroom_store::tables::{Endpoint, Event};
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
-use serde_json::json;
 use ts_rs::TS;
 
 use super::requests::{Request, speaks_stricter_revision};
