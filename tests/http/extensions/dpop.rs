@@ -150,6 +150,26 @@ async fn only_a_public_clients_refresh_token_is_bound_even_within_the_grace() {
 }
 
 #[tokio::test]
+async fn a_thief_cannot_bind_a_bearer_refresh_token_out_of_its_owners_reach() {
+    let (server, thief) = (Anteroom::start().await, Signer::es256());
+    let app = server.dcr(USUAL).await;
+    for wait in ["0s", "1m"] {
+        let stolen = app.tokens().await;
+        let bound = thief.proving(&app).refresh(&stolen, USUAL).await.ok();
+        assert_eq!(app.refresh(&bound, USUAL).await.verdict(), "dpop.missing");
+        server.pass(wait);
+        assert_eq!(app.refresh(&stolen, USUAL).await.verdict(), "refresh_token.replayed");
+        let later = thief.proving(&app).refresh(&bound, USUAL).await;
+        assert_eq!(later.verdict(), "refresh_token.unknown");
+    }
+
+    let stolen = app.tokens().await;
+    let owners = app.refresh(&stolen, USUAL).await.ok();
+    thief.proving(&app).refresh(&stolen, USUAL).await.ok();
+    app.refresh(&owners, USUAL).await.ok();
+}
+
+#[tokio::test]
 async fn a_code_is_bound_by_dpop_jkt_or_by_the_proof_of_its_push() {
     let (server, key, other) = (Anteroom::start().await, Signer::es256(), Signer::es256());
     let app = server.dcr(USUAL).await;

@@ -202,3 +202,22 @@ async fn a_clients_own_token_is_no_exception_and_an_actors_grant_counts() {
     app.revoke(&own["refresh_token"]).await.ok();
     assert_eq!(server.whoami(&exchanged).await.verdict(), "token.revoked");
 }
+
+#[tokio::test]
+async fn the_claims_are_the_subject_tokens_whatever_its_user_has_gained() {
+    let server = Anteroom::with(&[("OAUTH_TOKEN_PROFILE", "okta")]).await;
+    let give = async |claims: Value| {
+        let draft = json!({"owner": {"user": "alice"}, "draft": {"claims": claims}});
+        server.operate("set_claims", draft).await
+    };
+    give(json!({"roles": ["viewer"]})).await;
+    let (app, received) = (mcp_server(&server, USUAL).await, server.dcr(USUAL).await.tokens().await);
+    give(json!({"roles": ["admin"], "tenant": "acme"})).await;
+    assert_has(
+        &exchange(&app, &received, USUAL).await.ok().claims(),
+        json!({"roles": ["viewer"], "tenant": null, "uid": "alice"}),
+    );
+
+    let machines = server.machine().await.client_credentials(USUAL).await;
+    assert_has(&exchange(&app, &machines, USUAL).await.ok().claims(), json!({"uid": null}));
+}

@@ -263,3 +263,52 @@ async fn no_foreign_subject_is_a_users_id() {
         "grant.subject_taken"
     );
 }
+
+#[tokio::test]
+async fn a_refresh_token_gives_a_grant_only_as_it_would_give_an_id_token() {
+    let server = Anteroom::start().await;
+    let (app, tokens) = signed_in(&server).await;
+    let ask = async |tokens: &Reply| {
+        let subject = json!({"subject_token": &tokens["refresh_token"], "subject_token_type": token_type("refresh_token")});
+        let usual = json!({"grant_type": EXCHANGE, "requested_token_type": token_type("id-jag"), "audience": server.issuer});
+        app.post("/token", merged(usual, subject)).await
+    };
+    assert_mentions(&ask(&app.tokens().await).await["error_description"], &["openid"]);
+
+    let latest = app.refresh(&tokens, USUAL).await.ok();
+    server.pass("1m");
+    ask(&latest).await.ok();
+    assert_eq!(ask(&tokens).await.verdict(), "exchange.token");
+    assert_eq!(app.refresh(&latest, USUAL).await.verdict(), "refresh_token.unknown");
+}
+
+#[tokio::test]
+async fn under_the_entra_profile_another_servers_scope_stays_as_it_is() {
+    let server = Anteroom::with(&[("OAUTH_TOKEN_PROFILE", "entra")]).await;
+    let (app, tokens) = signed_in(&server).await;
+    let issued = ask_for_grant(&app, &tokens, json!({"scope": "api://theirs/read"})).await.ok();
+    assert_eq!(issued.claims()["scope"], "api://theirs/read");
+}
+
+#[tokio::test]
+async fn of_a_grants_resources_only_those_that_its_issuer_may_name_count() {
+    let (allowed, other) = ("https://allowed.test/mcp", "https://other.test/mcp");
+    let it = Enterprise::start(json!({"resources": [allowed]})).await;
+    let both = json!({"resource": [other, allowed]});
+    for params in [USUAL, json!({"resource": allowed})] {
+        assert_eq!(it.redeem(both.clone(), params).await.ok().claims()["aud"], allowed);
+    }
+    assert_eq!(it.redeem(both, json!({"resource": other})).await.verdict(), "issuer.rules");
+}
+
+#[tokio::test]
+async fn an_exchanged_token_ends_with_the_trust_in_its_actors_issuer() {
+    let it = Enterprise::start(USUAL).await;
+    it.server.edit(&it.app.id, json!({"grant_types": [JWT_BEARER, EXCHANGE]})).await;
+    let (actor, received) = (it.redeem(USUAL, USUAL).await, it.server.dcr(USUAL).await.tokens().await);
+    let acting = json!({"actor_token": &actor["access_token"], "actor_token_type": token_type("access_token")});
+    let exchanged = exchange::exchange(&it.app, &received, acting).await.ok();
+    it.server.whoami(&exchanged).await.ok();
+    it.issuer.remove(&it.server).await;
+    assert_eq!(it.server.whoami(&exchanged).await.verdict(), "token.revoked");
+}

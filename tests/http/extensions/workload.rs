@@ -115,3 +115,11 @@ async fn its_tokens_end_with_the_trust_in_it_for_good() {
     let actions = json!(["issuer.add", "issuer.edit", "issuer.remove", "issuer.add"]);
     assert_eq!(column(&server.audit(&issuer.url).await, "action"), actions);
 }
+
+#[tokio::test]
+async fn an_audience_takes_the_place_of_the_default_resource() {
+    let (server, api) = (Anteroom::start().await, "https://api.test/mcp");
+    let issuer = platform(&server, json!({"resources": [api]})).await;
+    let tokens = present(&server, &issuer, USUAL, json!({"audience": api})).await.ok();
+    assert_eq!(tokens.claims()["aud"], api);
+}

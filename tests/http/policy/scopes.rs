@@ -145,3 +145,17 @@ async fn a_scope_that_policy_withdraws_is_in_no_further_token() {
         (400, "invalid_grant", "scope.withdrawn")
     );
 }
+
+#[tokio::test]
+async fn taking_a_protection_away_is_a_risk_even_if_it_opens_nothing_yet() {
+    let server = Anteroom::start().await;
+    server.set("OAUTH_DCR_ALLOWED_SCOPES", "mcp:read").await;
+    server.set("ANTEROOM_EXTRA_HOSTS", "shared.test").await;
+    for (change, risk) in [
+        (json!({"change": "put_scope", "name": "mcp:admin", "tier": "write"}), "as privileged"),
+        (json!({"change": "unset", "name": "ANTEROOM_EXTRA_HOSTS"}), "no password"),
+    ] {
+        let preview = server.operate("preview_policy", json!({"changes": [change]})).await;
+        assert_mentions(preview["risks"].to_string(), &[risk]);
+    }
+}

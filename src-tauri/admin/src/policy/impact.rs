@@ -113,6 +113,13 @@ pub(crate) fn risks(Plan { old, new, .. }: &Plan) -> Vec<String> {
         risks
             .push(format!("Clients that no operator registered will be able to ask for {opened}."));
     }
+    // A later change could open these, and would no longer know what they were.
+    let stays = new.catalogue.of_tiers(&[Tier::Privileged]);
+    let demoted = old.catalogue.of_tiers(&[Tier::Privileged]);
+    let demoted = demoted.filter(|scope| !stays.has(scope) && !opened.has(scope));
+    if !demoted.is_empty() {
+        risks.push(format!("{demoted} will no longer be listed as privileged."));
+    }
     if new.settings.cimd_allowed_hosts.is_empty() && !old.settings.cimd_allowed_hosts.is_empty() {
         risks.push("With no allowed host listed, any host may be a CIMD client.".into());
     }
@@ -120,6 +127,9 @@ pub(crate) fn risks(Plan { old, new, .. }: &Plan) -> Vec<String> {
         risks.push(format!(
             "The server will be exposed, since {cause}. Signing in will need a password."
         ));
+    }
+    if old.settings.exposure().is_some() && new.settings.exposure().is_none() {
+        risks.push("Whoever reaches the server on loopback will sign in with no password.".into());
     }
     risks
 }

@@ -2,6 +2,7 @@ use std::collections::BTreeSet;
 
 use serde::{Deserialize, Serialize};
 
+use super::exchange::TokenType;
 use crate::explain::{Reason, Refusal};
 use crate::text::diagnose::ENCODE_ONCE;
 use crate::values::{TokenProfile, limits};
@@ -49,7 +50,9 @@ impl Params {
     /// Entra's clients ask for `api://ID/x`, which means the scope `x` with the audience `ID`.
     /// `api://ID/.default` leaves the scopes to the server.
     pub fn read_as(mut self, profile: TokenProfile) -> Self {
-        if profile != TokenProfile::Entra {
+        // An ID-JAG's scopes and audience are another server's.
+        let is_for_another = self.all("requested_token_type").contains(&TokenType::IdJag.as_str());
+        if profile != TokenProfile::Entra || is_for_another {
             return self;
         }
         let mut audiences = BTreeSet::new();

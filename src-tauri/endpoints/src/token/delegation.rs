@@ -2,16 +2,17 @@
 
 use anteroom_core::client::Client;
 use anteroom_core::explain::{Checks, OAuthError, Reason, Refusal};
+use anteroom_core::json::Object;
 use anteroom_core::request::dpop;
 use anteroom_core::request::exchange::TokenType;
-use anteroom_core::resource::{self, Resource};
+use anteroom_core::resource::Resource;
 use anteroom_core::scope::{self, Decision};
 use anteroom_core::text;
 use anteroom_engine::activity::Trace;
 use anteroom_engine::clients::AuthenticatedClient;
 use anteroom_engine::context::RequestError;
 use anteroom_engine::tokens::{Basis, Claims, Lineage, NewToken, TokenResponse, TokenSubject};
-use anteroom_store::tables::ClientRecord;
+use anteroom_store::tables::{ClientRecord, User};
 use serde_json::{Value, json};
 
 use super::TokenRequest;
@@ -26,12 +27,14 @@ pub(super) async fn exchange(
     actor: Option<&str>,
     trace: &mut Trace,
 ) -> Result<TokenResponse, RequestError> {
-    let TokenRequest { store, tokens, call, params, .. } = request;
+    let TokenRequest { store, tokens, call, .. } = request;
     let subject = active(request, "subject_token", subject).await?;
     let user = match subject.grant_id() {
         Some(id) => store.read().await?.user_of_grant(id).await?,
         None => None,
     };
+    // The claims are the subject token's, which may be fewer than the user's.
+    let user = user.map(|user| User { claims: Object::new(), ..user });
     trace.user = Some(user.as_ref().map_or(&subject.sub, |user| &user.id).clone());
     let checks = &mut trace.checks;
     check_meant_for(request, caller.client(), &subject, checks)?;
@@ -45,12 +48,7 @@ pub(super) async fn exchange(
         format!("{} acts for {}", act["sub"].as_str().unwrap_or_default(), subject.sub),
     );
 
-    let (named, audiences) =
-        (params.all("resource"), resource::audiences(&params.all("audience"), checks)?);
-    let resources = match (&named[..], &audiences[..]) {
-        ([], [_, ..]) => Vec::new(),
-        _ => resource::requested(&named, call.policy.default_resource(), checks)?,
-    };
+    let (resources, audiences) = request.targets(checks)?;
     let scopes = scopes(request, caller.client(), &subject, checks)?;
     let longest = call.now + call.policy.settings.access_token_ttl;
     let expiry = actor.iter().chain([&subject]).map(Claims::expiry).fold(longest, Ord::min);
@@ -67,7 +65,7 @@ pub(super) async fn exchange(
                     Reason::TokenRevoked.because("Its grant has ended.").into(),
                 ));
             }
-            (_, None) => TokenSubject::Foreign { sub: &subject.sub, client },
+            (_, None) => TokenSubject::Foreign { sub: &subject.sub, client, is_person: false },
         },
         resources: &resources,
         audiences: &audiences,
@@ -75,7 +73,8 @@ pub(super) async fn exchange(
         issued_at: call.now,
         ttl: expiry.since(call.now),
     };
-    let mut claims = lineage(&subject, actor.as_ref(), client).claim();
+    let mut claims = subject.custom();
+    claims.extend(lineage(&subject, actor.as_ref(), client).claim());
     claims.insert("act".into(), act);
     claims.extend(request.confirmation());
     let token = token.write(&call.policy, claims);
@@ -227,6 +226,8 @@ fn lineage(subject: &Claims, actor: Option<&Claims>, caller: &ClientRecord) -> L
         lineage.grants.extend(actor.grant_id().into_iter().chain(&actor.lineage.grants).cloned());
         lineage.tokens.extend_from_slice(&actor.lineage.tokens);
         lineage.clients.extend_from_slice(&actor.lineage.clients);
+        lineage.actors.extend(actor.lineage.issuer.clone().map(|epoch| (actor.sub.clone(), epoch)));
+        lineage.actors.extend_from_slice(&actor.lineage.actors);
     }
     lineage.clients.extend(match &subject.basis {
         Basis::GrantId(_) => Some((caller.client.id.clone(), caller.epoch.clone())),

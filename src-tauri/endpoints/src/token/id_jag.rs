@@ -58,7 +58,7 @@ pub(super) async fn redeem(
         check_foreign_subject(&mut tx, subject).await??;
         trace.user = Some(subject.clone());
         let token = NewToken {
-            subject: TokenSubject::Foreign { sub: subject, client: &caller.record },
+            subject: TokenSubject::Foreign { sub: subject, client: &caller.record, is_person: true },
             resources: &resources,
             audiences: &[],
             scope: &scopes.granted,
@@ -130,9 +130,12 @@ fn resources(
     checks: &mut Checks,
 ) -> Result<Vec<Resource>, Refusal> {
     let (granted, asked) = (assertion.resources()?, request.params.all("resource"));
-    trusted.check_resources(&granted)?;
     if !granted.is_empty() {
-        return resource::narrowed(&asked, &granted, checks);
+        let mut resources = resource::narrowed(&asked, &granted, checks)?;
+        if asked.is_empty() && resources.iter().any(|it| trusted.allows_resource(it)) {
+            resources.retain(|it| trusted.allows_resource(it));
+        }
+        return trusted.check_resources(&resources).map(|()| resources);
     }
     let resources = resource::requested(&asked, request.call.policy.default_resource(), checks)?;
     trusted

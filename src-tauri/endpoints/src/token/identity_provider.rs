@@ -81,16 +81,22 @@ async fn user_of_refresh_token(
     caller: &AuthenticatedClient,
     token: &str,
 ) -> Result<User, RequestError> {
-    let TokenRequest { store, tokens, call, .. } = request;
+    let TokenRequest { store, tokens, .. } = request;
     let token = RefreshToken::parse(token)
         .ok_or_else(|| RefreshToken::unknown("It is not a refresh token."))?;
     let (grant, chain) = tokens.find(&token).await?;
     caller.check_holds(&grant)?;
-    request.check_key("the refresh token", chain.dpop_jkt.as_deref())?;
-    if let RefreshState::Replayed(why) =
-        token.state(&chain, call.policy.settings.refresh_grace, call.now)?
-    {
+    caller.client().check_refreshable()?;
+    if let RefreshState::Replayed(why) = request.refresh_state(&token, &chain)? {
+        let mut tx = store.write_for(&caller.client().id).await?;
+        tx.end_grant(&grant.id).await?;
+        tx.commit().await?;
         return Err(why.into());
+    }
+    // Only such a sign-in has told the client who the user is.
+    if !grant.scopes.granted.has(OPENID) {
+        let refusal = Reason::ScopeWidened.because("Its sign-in did not ask for openid.");
+        return Err(refusal.sent(&grant.scopes.granted).expected(OPENID).into());
     }
     Ok(store.read().await?.user_of_grant(&grant.id).await?.ok_or_else(ended)?)
 }

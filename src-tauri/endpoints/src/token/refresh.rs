@@ -30,12 +30,10 @@ pub(super) async fn refresh(
     trace.grant_id = Some(grant.id.clone());
     trace.user = Some(grant.user_id.clone());
 
-    // This comes first, so that a thief without the key cannot end the grant by a replay.
-    request.check_key("the refresh token", chain.dpop_jkt.as_deref())?;
-    request.bind(&mut chain, &caller);
-    match token.state(&chain, settings.refresh_grace, call.now)? {
+    match request.refresh_state(&token, &chain)? {
         RefreshState::Current => {
             chain.rotate(call.now, call.now + settings.refresh_token_ttl);
+            request.bind(&mut chain, &caller);
             checks.pass("refresh_token", "The latest of its grant, and now replaced");
         }
         RefreshState::Repeated => checks.pass("refresh_token", RefreshState::REPEAT),

@@ -1,15 +1,18 @@
 //! What every grant works with.
 
+use std::time::Duration;
+
 use anteroom_core::client::Client;
 use anteroom_core::explain::{Checks, OAuthError, Refusal};
 use anteroom_core::json::Object;
 use anteroom_core::request::{Params, dpop};
+use anteroom_core::resource::{self, Resource};
 use anteroom_core::scope::Scopes;
 use anteroom_engine::activity::Trace;
 use anteroom_engine::clients::{AuthenticatedClient, Clients};
 use anteroom_engine::context::RequestError;
 use anteroom_engine::tokens::dpop::confirmation;
-use anteroom_engine::tokens::{Issue, TokenResponse, Tokens};
+use anteroom_engine::tokens::{Issue, RefreshState, RefreshToken, TokenResponse, Tokens};
 use anteroom_store::Store;
 use anteroom_store::db::Tx;
 use anteroom_store::tables::{ClientRecord, Grant, RefreshChain};
@@ -58,11 +61,35 @@ impl TokenRequest<'_> {
         confirmation(self.dpop_jkt.as_deref())
     }
 
-    /// A confidential client's refresh tokens are bound to its credentials instead (RFC 9449 §5).
+    /// Binds the chain's unused token and all later ones. A confidential client's are bound to its
+    /// credentials instead (RFC 9449 §5).
     pub fn bind(&self, chain: &mut RefreshChain, caller: &AuthenticatedClient) {
-        if caller.is_public {
+        if caller.is_public && chain.dpop_jkt.is_none() && self.dpop_jkt.is_some() {
             chain.dpop_jkt.clone_from(&self.dpop_jkt);
+            chain.bound_from = chain.generation;
         }
+    }
+
+    pub fn refresh_state(&self, token: &RefreshToken, chain: &RefreshChain) -> Result<RefreshState, Refusal> {
+        let grace = match self.check_key("the refresh token", chain.dpop_jkt.as_deref()) {
+            Ok(()) => self.call.policy.settings.refresh_grace,
+            // This comes first, so that a thief without the key cannot end the grant by a replay.
+            Err(refusal) if token.generation >= chain.bound_from => return Err(refusal),
+            // Someone else has used this bearer token, and bound its successor to their key.
+            Err(_) => Duration::ZERO,
+        };
+        token.state(chain, grace, self.call.now)
+    }
+
+    /// The resources and the audiences that it names. Only with neither is there a default.
+    pub fn targets(&self, checks: &mut Checks) -> Result<(Vec<Resource>, Vec<Resource>), Refusal> {
+        let named = self.params.all("resource");
+        let audiences = resource::audiences(&self.params.all("audience"), checks)?;
+        let resources = match (&named[..], &audiences[..]) {
+            ([], [_, ..]) => Vec::new(),
+            _ => resource::requested(&named, self.call.policy.default_resource(), checks)?,
+        };
+        Ok((resources, audiences))
     }
 
     pub fn asked_scopes(&self) -> Result<Scopes, Refusal> {

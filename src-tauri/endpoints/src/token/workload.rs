@@ -5,7 +5,6 @@ use std::sync::Arc;
 use anteroom_core::explain::{OAuthError, Reason};
 use anteroom_core::request::credentials::{Credentials, Proof};
 use anteroom_core::request::grant_assertion::GrantAssertion;
-use anteroom_core::resource;
 use anteroom_core::scope::{Decision, Tier};
 use anteroom_core::trust::Purpose;
 use anteroom_engine::activity::Trace;
@@ -24,7 +23,7 @@ pub(super) async fn issue(
     assertion: GrantAssertion,
     trace: &mut Trace,
 ) -> Result<TokenResponse, RequestError> {
-    let TokenRequest { store, tokens, call, params, .. } = request;
+    let TokenRequest { store, tokens, call, .. } = request;
     check_client(request, trace).await?;
     let GrantAssertion { jwt, issuer, subject, .. } = &assertion;
     let IssuerRecord { trusted, epoch } =
@@ -39,9 +38,7 @@ pub(super) async fn issue(
     check_foreign_subject(&mut store.read().await?, subject).await??;
     checks.pass("grant", format!("A current JWT for this server, about {subject}"));
 
-    let resources =
-        resource::requested(&params.all("resource"), call.policy.default_resource(), checks)?;
-    let audiences = resource::audiences(&params.all("audience"), checks)?;
+    let (resources, audiences) = request.targets(checks)?;
     let allowed = trusted.check_resources(&[&resources[..], &audiences].concat());
     allowed.map_err(|refusal| refusal.error(OAuthError::InvalidTarget))?;
     let mut granted = request.asked_scopes()?.permissions();

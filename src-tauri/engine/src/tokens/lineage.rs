@@ -26,6 +26,9 @@ pub struct Lineage {
     /// The grants of its actors.
     #[serde(skip_serializing_if = "Vec::is_empty")]
     pub grants: Vec<GrantId>,
+    /// The actors that a trusted issuer vouched for, each with that issuer's entry.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub actors: Vec<(String, Epoch)>,
 }
 
 impl Lineage {
@@ -47,6 +50,11 @@ impl Lineage {
         }
         for (id, epoch) in &self.clients {
             active_record(db, id, Some(epoch)).await?;
+        }
+        for (sub, epoch) in &self.actors {
+            if !db.issuer_of_epoch(epoch).await?.is_some_and(|it| it.allows_subject(sub)) {
+                return revoked("The issuer that vouched for its actor is no longer trusted to.");
+            }
         }
         let Some(epoch) = &self.issuer else { return Ok(()) };
         if !db.issuer_of_epoch(epoch).await?.is_some_and(|it| it.allows_subject(&claims.sub)) {

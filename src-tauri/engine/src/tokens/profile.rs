@@ -34,6 +34,8 @@ pub enum TokenSubject<'a> {
     Foreign {
         sub: &'a str,
         client: &'a ClientRecord,
+        /// Whether the profile is to name it as it names a user.
+        is_person: bool,
     },
     /// It has no client, so its `sub` is its `client_id` too, as a client's own token has it.
     Workload {
@@ -155,7 +157,7 @@ impl NewToken<'_> {
     fn provider_claims(&self, policy: &Policy, client_id: &str) -> Vec<(&'static str, Value)> {
         let (user_id, session) = match self.subject {
             TokenSubject::User { user, grant_id, .. } => (Some(user.id.as_str()), Some(grant_id)),
-            TokenSubject::Foreign { sub, .. } => (Some(sub), None),
+            TokenSubject::Foreign { sub, is_person, .. } => (is_person.then_some(sub), None),
             TokenSubject::Client(_) | TokenSubject::Workload { .. } => (None, None),
         };
         match policy.settings.token_profile {

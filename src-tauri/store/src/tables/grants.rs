@@ -87,11 +87,14 @@ pub struct RefreshChain {
     /// The DPoP key that a public client's tokens are bound to.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub dpop_jkt: Option<String>,
+    /// The first generation that is bound. Those before it were bearer tokens.
+    #[serde(default)]
+    pub bound_from: u64,
 }
 
 impl RefreshChain {
     pub fn new(expires_at: Timestamp) -> Self {
-        Self { salt: random_id(), generation: 0, expires_at, rotations: Vec::new(), dpop_jkt: None }
+        Self { salt: random_id(), generation: 0, expires_at, rotations: Vec::new(), dpop_jkt: None, bound_from: 0 }
     }
 
     pub fn rotate(&mut self, now: Timestamp, expires_at: Timestamp) {
