@@ -116,6 +116,16 @@ impl<T> Statement<T> {
         Self { is_kept: false, ..self }
     }
 
+    /// SQLite looks each numbered parameter up in a list, which is quadratic for many rows.
+    fn for_sqlite(mut self) -> Self {
+        if let Cow::Owned(built) = &self.text
+            && let Some(text) = unnumbered(built)
+        {
+            self.text = text.into();
+        }
+        self
+    }
+
     fn prepare<D>(self, storable: fn(String) -> String) -> Prepared<'static, D, D::Arguments>
     where
         D: Database + sqlx::database::HasStatementCache,
@@ -141,7 +151,9 @@ impl<T> Statement<T> {
     /// Returns how many rows it changed.
     pub async fn execute(self, connection: &mut Connection) -> Result<u64> {
         Ok(match connection.link() {
-            Link::Sqlite(link) => self.prepare(|text| text).execute(link).await?.rows_affected(),
+            Link::Sqlite(link) => {
+                self.for_sqlite().prepare(|text| text).execute(link).await?.rows_affected()
+            }
             Link::Postgres(link) => {
                 patiently(self.prepare(without_nul).execute(link)).await?.rows_affected()
             }
@@ -152,7 +164,7 @@ impl<T> Statement<T> {
         let read = self.read;
         let rows: sqlx::Result<_> = match connection.link() {
             Link::Sqlite(link) => {
-                let rows = self.prepare(|text| text).fetch_all(link).await?;
+                let rows = self.for_sqlite().prepare(|text| text).fetch_all(link).await?;
                 rows.into_iter().map(Columns::Sqlite).map(read).collect()
             }
             Link::Postgres(link) => {
@@ -172,7 +184,34 @@ impl<T> Statement<T> {
     }
 }
 
+/// The text with `?` for each parameter, if they are in order and none is repeated.
+fn unnumbered(text: &str) -> Option<String> {
+    let mut parts = text.split('$');
+    let mut plain = String::from(parts.next()?);
+    for (expected, part) in (1..).zip(parts) {
+        let rest = part.trim_start_matches(|c: char| c.is_ascii_digit());
+        if part[..part.len() - rest.len()].parse::<usize>() != Ok(expected) {
+            return None;
+        }
+        plain.extend(["?", rest]);
+    }
+    Some(plain)
+}
+
 /// PostgreSQL's text cannot hold NUL. No id has one, or its stand-in, so none is found by it.
 fn without_nul(text: String) -> String {
     if text.contains('\0') { text.replace('\0', "\u{FFFD}") } else { text }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::unnumbered;
+
+    #[test]
+    fn only_parameters_that_are_in_order_lose_their_numbers() {
+        assert_eq!(unnumbered("VALUES ($1, $2), ($3)").unwrap(), "VALUES (?, ?), (?)");
+        for text in ["$2, $1", "$1, $1", "$1, $20", "$1, '$.name'"] {
+            assert_eq!(unnumbered(text), None, "{text}");
+        }
+    }
 }
