@@ -125,7 +125,9 @@ async function starts() {
 async function mcpCalls() {
   const answer = JSON.stringify({ jsonrpc: "2.0", id: 1, result: { content: [] } });
   const behind = await listenOnLoopback(
-    createServer((_, response) => response.setHeader("content-type", "application/json").end(answer)),
+    createServer((_, response) =>
+      response.setHeader("content-type", "application/json").end(answer),
+    ),
   );
   const origin = `http://127.0.0.1:${behind.port}`;
   const config = `[[gateways]]\nname = "bench"\nurl = "${origin}/mcp"\nscope = "mcp:read"\n`;
@@ -177,7 +179,13 @@ async function onPostgres() {
 console.log(`${cpus().length} × ${cpus()[0].model}, shared by server and wrk.`);
 console.log(`${CONNECTIONS} connections; medians of ${ROUNDS} rounds of ${SECONDS} s.`);
 try {
-  const tables = { peer: againstThePeer, start: starts, mcp: mcpCalls, size: againstItself, postgres: onPostgres };
+  const tables = {
+    peer: againstThePeer,
+    start: starts,
+    mcp: mcpCalls,
+    size: againstItself,
+    postgres: onPostgres,
+  };
   for (const [name, measure] of Object.entries(tables)) {
     if ((flags.only ?? name) === name) await measure();
   }

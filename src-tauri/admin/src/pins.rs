@@ -121,7 +121,12 @@ impl Operator {
         tx.commit().await.map(|()| pin)
     }
 
-    pub(crate) async fn approve(&self, tx: &mut Tx, url: &str, version: Option<&str>) -> Result<PinRecord> {
+    pub(crate) async fn approve(
+        &self,
+        tx: &mut Tx,
+        url: &str,
+        version: Option<&str>,
+    ) -> Result<PinRecord> {
         let (old, new) = self.approval(tx, url, version).await?;
         if new.body != old.body {
             self.store_pin(tx, url, Some(&new)).await?;
@@ -140,7 +145,8 @@ impl Operator {
         if version == Some(&Hash::hex_of(&old.body)) {
             return Ok((old.clone(), old));
         }
-        let mut versions = db.snapshots(url).await?.into_iter().filter(|it| it.accepted).enumerate();
+        let mut versions =
+            db.snapshots(url).await?.into_iter().filter(|it| it.accepted).enumerate();
         let found = versions.find(|(_, it)| version.is_none_or(|version| version == it.sha256));
         let (age, snapshot) = found.ok_or_else(|| {
             ErrorCode::NotFound.with(format!(

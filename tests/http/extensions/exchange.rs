@@ -211,7 +211,8 @@ async fn the_claims_are_the_subject_tokens_whatever_its_user_has_gained() {
         server.operate("set_claims", draft).await
     };
     give(json!({"roles": ["viewer"]})).await;
-    let (app, received) = (mcp_server(&server, USUAL).await, server.dcr(USUAL).await.tokens().await);
+    let (app, received) =
+        (mcp_server(&server, USUAL).await, server.dcr(USUAL).await.tokens().await);
     give(json!({"roles": ["admin"], "tenant": "acme"})).await;
     assert_has(
         &exchange(&app, &received, USUAL).await.ok().claims(),

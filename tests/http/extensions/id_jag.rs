@@ -305,7 +305,8 @@ async fn of_a_grants_resources_only_those_that_its_issuer_may_name_count() {
 async fn an_exchanged_token_ends_with_the_trust_in_its_actors_issuer() {
     let it = Enterprise::start(USUAL).await;
     it.server.edit(&it.app.id, json!({"grant_types": [JWT_BEARER, EXCHANGE]})).await;
-    let (actor, received) = (it.redeem(USUAL, USUAL).await, it.server.dcr(USUAL).await.tokens().await);
+    let (actor, received) =
+        (it.redeem(USUAL, USUAL).await, it.server.dcr(USUAL).await.tokens().await);
     let acting = json!({"actor_token": &actor["access_token"], "actor_token_type": token_type("access_token")});
     let exchanged = exchange::exchange(&it.app, &received, acting).await.ok();
     it.server.whoami(&exchanged).await.ok();

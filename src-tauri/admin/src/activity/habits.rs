@@ -4,8 +4,8 @@
 use std::time::Duration;
 
 use anteroom_core::client::GrantType;
-use anteroom_core::request::dpop;
 use anteroom_core::explain::{Check, Explanation, Reason, Refusal, Verdict};
+use anteroom_core::request::dpop;
 use anteroom_core::text;
 use anteroom_engine::tokens::RefreshState;
 use anteroom_store::tables::{Endpoint, Event};
@@ -139,7 +139,8 @@ fn signing_in(events: &[Event]) -> [Habit<'_>; 8] {
     let shows_secret = |event: &Event| {
         let has = |name| event.parameter(name).is_some();
         let hashed_state = event.parameter("state").map(dpop::hash);
-        let is_verifier = hashed_state.is_some_and(|it| Some(&*it) == event.parameter("code_challenge"));
+        let is_verifier =
+            hashed_state.is_some_and(|it| Some(&*it) == event.parameter("code_challenge"));
         event.endpoint == Endpoint::Authorize
             && (has("client_secret") || has("code_verifier") || is_verifier)
     };

@@ -52,8 +52,7 @@ impl Operator {
             name,
             value: policy.settings.text(name),
             source: policy.settings.source(name),
-            locked: policy.settings.source(name).locks()
-                || self.policies.is_of_one_node(name),
+            locked: policy.settings.source(name).locks() || self.policies.is_of_one_node(name),
             default: name.default_meaning().unwrap_or(name.default()).into(),
             group: name.group().into(),
             meaning: name.meaning().into(),

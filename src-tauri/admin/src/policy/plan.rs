@@ -179,8 +179,7 @@ impl Operator {
     }
 
     fn check_is_shared(&self, change: &PolicyChange) -> Result<()> {
-        match change.setting().filter(|it| self.policies.is_of_one_node(*it))
-        {
+        match change.setting().filter(|it| self.policies.is_of_one_node(*it)) {
             None => Ok(()),
             Some(setting) => Err(ErrorCode::Conflict.with(format!(
                 "In a team, each node takes {setting} from its own flags or environment."

@@ -58,7 +58,11 @@ pub(super) async fn redeem(
         check_foreign_subject(&mut tx, subject).await??;
         trace.user = Some(subject.clone());
         let token = NewToken {
-            subject: TokenSubject::Foreign { sub: subject, client: &caller.record, is_person: true },
+            subject: TokenSubject::Foreign {
+                sub: subject,
+                client: &caller.record,
+                is_person: true,
+            },
             resources: &resources,
             audiences: &[],
             scope: &scopes.granted,

@@ -70,7 +70,11 @@ impl TokenRequest<'_> {
         }
     }
 
-    pub fn refresh_state(&self, token: &RefreshToken, chain: &RefreshChain) -> Result<RefreshState, Refusal> {
+    pub fn refresh_state(
+        &self,
+        token: &RefreshToken,
+        chain: &RefreshChain,
+    ) -> Result<RefreshState, Refusal> {
         let grace = match self.check_key("the refresh token", chain.dpop_jkt.as_deref()) {
             Ok(()) => self.call.policy.settings.refresh_grace,
             // This comes first, so that a thief without the key cannot end the grant by a replay.

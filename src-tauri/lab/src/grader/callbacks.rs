@@ -62,8 +62,7 @@ pub fn denied(record: &Record) -> Judgement {
             && denied.is_some_and(|denied| denied.request.body["id"] != it.request.body["id"])
     };
     let later = record.after(denial);
-    let Some(again) = later.until(later.find(is_new_call)).find(asks_for_token)
-    else {
+    let Some(again) = later.until(later.find(is_new_call)).find(asks_for_token) else {
         return passes("It took no for an answer.", [denial]);
     };
     let why = if again.begins_sign_in() {

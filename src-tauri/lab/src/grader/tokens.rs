@@ -8,7 +8,9 @@ use anteroom_core::explain::Reason;
 use anteroom_core::fault::Fault;
 use anteroom_store::tables::{Endpoint, Event, Outcome};
 
-use super::record::{asks_for_token, Judgement, Record, TRIES_PER_MESSAGE, fails, is_answered_call, passes, warns};
+use super::record::{
+    Judgement, Record, TRIES_PER_MESSAGE, asks_for_token, fails, is_answered_call, passes, warns,
+};
 
 /// Retry-After is a second, and timers are not exact.
 pub const SHORTEST_WAIT: Duration = Duration::from_millis(800);

@@ -96,21 +96,27 @@ impl Team {
              ON CONFLICT (key_hash) DO UPDATE SET sealed = $3, bytes = $4, held_at = $5",
         );
         let sealed = self.database.key.seal(&format!("{kind} {key}"), value)?;
-        let upsert =
-            upsert.bind(self.hash_of(kind, key)).bind(kind).bind(sealed).bind(bytes).bind(now.millis());
+        let upsert = upsert
+            .bind(self.hash_of(kind, key))
+            .bind(kind)
+            .bind(sealed)
+            .bind(bytes)
+            .bind(now.millis());
         self.run(upsert).await.map(drop)
     }
 
     pub async fn held(&self, kind: &str, key: &str) -> Result<Option<Vec<u8>>> {
-        let sealed =
-            query_scalar("SELECT sealed FROM held WHERE key_hash = $1").bind(self.hash_of(kind, key));
+        let sealed = query_scalar("SELECT sealed FROM held WHERE key_hash = $1")
+            .bind(self.hash_of(kind, key));
         let sealed = sealed.fetch_optional(self.read().await?.conn()).await?;
         sealed.map(|sealed| self.database.key.open(&format!("{kind} {key}"), sealed)).transpose()
     }
 
     /// Of those who release a value at once, one gets `true`.
     pub async fn release(&self, kind: &str, key: &str) -> Result<bool> {
-        Ok(self.run(query("DELETE FROM held WHERE key_hash = $1").bind(self.hash_of(kind, key))).await?
+        Ok(self
+            .run(query("DELETE FROM held WHERE key_hash = $1").bind(self.hash_of(kind, key)))
+            .await?
             > 0)
     }
 

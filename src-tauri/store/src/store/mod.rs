@@ -145,7 +145,9 @@ impl Store {
 
     async fn begin(&self, subject: Option<&str>) -> Result<Tx> {
         let transaction = match &self.database {
-            Database::Sqlite(pools) if subject.is_some() => Connection::SqliteGroup(pools.groups.join().await?),
+            Database::Sqlite(pools) if subject.is_some() => {
+                Connection::SqliteGroup(pools.groups.join().await?)
+            }
             Database::Sqlite(pools) => Connection::SqliteTransaction(pools.writer.begin().await?),
             Database::Postgres(team) => team.write(subject).await?,
         };

@@ -94,7 +94,14 @@ pub struct RefreshChain {
 
 impl RefreshChain {
     pub fn new(expires_at: Timestamp) -> Self {
-        Self { salt: random_id(), generation: 0, expires_at, rotations: Vec::new(), dpop_jkt: None, bound_from: 0 }
+        Self {
+            salt: random_id(),
+            generation: 0,
+            expires_at,
+            rotations: Vec::new(),
+            dpop_jkt: None,
+            bound_from: 0,
+        }
     }
 
     pub fn rotate(&mut self, now: Timestamp, expires_at: Timestamp) {

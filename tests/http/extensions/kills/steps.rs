@@ -128,8 +128,7 @@ impl Cast {
                 spend(&public, approved_device(&public).await, "device.unknown").await
             }
             Step::RedeemIdJag => {
-                let grant =
-                    id_jag::grant(&self.enterprise, &confidential, json!({"sub": "alice"}));
+                let grant = id_jag::grant(&self.enterprise, &confidential, json!({"sub": "alice"}));
                 let params = json!({"grant_type": JWT_BEARER, "assertion": grant});
                 spend(&confidential, params, "grant.replayed").await
             }
