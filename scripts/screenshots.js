@@ -96,7 +96,13 @@ async function fillTestBench(window, { admin }) {
   await admin("add_fault", { name: "token-slow", limits: { times: 3 } });
 }
 
-async function readmePictures(window) {
+/** Runs in the window: writes the scratch home folder as a shell would. */
+function abbreviate(home) {
+  const texts = document.createTreeWalker(document.body, NodeFilter.SHOW_TEXT);
+  while (texts.nextNode()) texts.currentNode.data = texts.currentNode.data.replace(home, "~");
+}
+
+async function readmePictures(window, home) {
   const folder = path.join(repository, "docs/images");
   await chooseTheme(window, "light");
   await window.press("Activity");
@@ -107,6 +113,7 @@ async function readmePictures(window) {
   await window.press("Overview");
   await window.press("Try all three");
   await window.sees(/(It works[^]*){3}/);
+  await window.evaluate(abbreviate, home);
   await photograph(window, folder, "overview");
 
   await chooseTheme(window, "dark");
@@ -124,7 +131,7 @@ async function main() {
     const server = await window.server();
     if (flags.all) await everyScreen(window, "empty");
     await setScene(server, host);
-    if (!flags.all) return await readmePictures(window);
+    if (!flags.all) return await readmePictures(window, desktop.home);
     await fillTestBench(window, server);
     await everyScreen(window, "full");
   } finally {
