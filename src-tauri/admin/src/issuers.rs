@@ -3,7 +3,7 @@
 use anteroom_core::policy::Policy;
 use anteroom_core::scope::Tier;
 use anteroom_core::trust::{Purpose, TrustedIssuer};
-use anteroom_engine::keys::can_verify;
+use anteroom_engine::keys::check_usable;
 use anteroom_store::db::Db;
 use anteroom_store::{ErrorCode, Result};
 
@@ -13,9 +13,8 @@ use crate::operator::{Operator, not_found};
 pub(crate) fn checked(mut entry: TrustedIssuer, policy: &Policy) -> Result<TrustedIssuer> {
     entry.scope = entry.scope.permissions();
     entry.check().map_err(|(_, problem)| ErrorCode::Invalid.with(problem))?;
-    let keys = entry.jwks.as_ref().and_then(|jwks| jwks["keys"].as_array());
-    if keys.is_some_and(|keys| !keys.iter().any(can_verify)) {
-        return Err(ErrorCode::Invalid.with("None of the keys can verify a signature."));
+    if let Some(jwks) = &entry.jwks {
+        check_usable(jwks).map_err(|why| ErrorCode::Invalid.with(why))?;
     }
     if entry.purpose == Purpose::Workload && entry.scope.is_empty() {
         entry.scope = policy.catalogue.of_tiers(&[Tier::Read]);

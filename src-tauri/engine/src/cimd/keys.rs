@@ -16,7 +16,7 @@ use super::Resolver;
 use super::fetcher::{Fetched, may_reuse};
 use super::lanes::Lane;
 use crate::context::{Context, RequestError};
-use crate::keys::{can_verify, is_signed_by};
+use crate::keys::{check_usable, is_signed_by};
 
 /// A bad signature may mean a rotated key, but must not make us fetch at a stranger's pace.
 const EARLY_REFETCH_PAUSE: Duration = Duration::from_secs(30);
@@ -36,13 +36,8 @@ impl Resolver {
                 }
                 _ => return Ok(()),
             };
-        let has_key =
-            |jwks: Value| jwks["keys"].as_array().is_some_and(|keys| keys.iter().any(can_verify));
-        if has_key(jwks.map_err(|error| error.map_refusal(|refusal| refusal.at(path)))?) {
-            return Ok(());
-        }
-        let refusal = Reason::MetadataKeys.because("None of the keys can verify a signature.");
-        Err(refusal.at(path).into())
+        let jwks = jwks.map_err(|error| error.map_refusal(|refusal| refusal.at(path)))?;
+        Ok(check_usable(&jwks).map_err(|why| Reason::MetadataKeys.because(why).at(path))?)
     }
 
     pub async fn check_signature(

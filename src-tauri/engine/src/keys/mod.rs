@@ -8,4 +8,4 @@ mod verify;
 pub(crate) use keyring::jwt_header;
 pub use keyring::{Keyring, Keys};
 pub use private_key::{NewKey, PrivateKey};
-pub use verify::{can_verify, is_signed_by};
+pub use verify::{check_usable, is_signed_by};

@@ -4,12 +4,35 @@ use anteroom_core::jwt::Jwt;
 use jsonwebtoken::{Algorithm, DecodingKey};
 use serde_json::Value;
 
-pub fn can_verify(jwk: &Value) -> bool {
-    verifying_key(jwk).is_some()
+/// Fails, saying what is wrong with the first, unless one of the keys can verify a signature.
+pub fn check_usable(jwks: &Value) -> Result<(), String> {
+    let keys = jwks["keys"].as_array().map_or(&[][..], Vec::as_slice);
+    if keys.iter().any(|jwk| verifying_key(jwk).is_some()) {
+        return Ok(());
+    }
+    let cause =
+        keys.first().map_or("There is none.".into(), |jwk| format!("The first {}.", flaw(jwk)));
+    Err(format!("None of the keys can verify a signature. {cause}"))
+}
+
+fn flaw(jwk: &Value) -> &'static str {
+    match jwk["kty"].as_str() {
+        _ if !is_for_signatures(jwk) => "has a use other than sig",
+        Some("RSA") => "needs n and e in base64url, and no member of a wrong type",
+        Some("EC") => {
+            "needs a crv such as P-256, x and y in base64url, and no member of a wrong type"
+        }
+        Some("OKP") => "needs the crv Ed25519, x in base64url, and no member of a wrong type",
+        _ => "has a kty that is not exactly RSA, EC or OKP",
+    }
+}
+
+fn is_for_signatures(jwk: &Value) -> bool {
+    jwk["use"].as_str().is_none_or(|purpose| purpose == "sig")
 }
 
 fn verifying_key(jwk: &Value) -> Option<DecodingKey> {
-    let signs = jwk["use"].as_str().is_none_or(|purpose| purpose == "sig") && jwk["kty"] != "oct";
+    let signs = is_for_signatures(jwk) && jwk["kty"] != "oct";
     DecodingKey::from_jwk(&serde_json::from_value(jwk.clone()).ok()?).ok().filter(|_| signs)
 }
 
