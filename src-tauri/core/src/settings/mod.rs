@@ -109,9 +109,13 @@ impl Layers {
 
 /// Some tools pass an env file's quotes on as part of the value.
 fn unquote(text: &str) -> &str {
-    let text = text.trim();
-    let within = |quote| text.strip_prefix(quote)?.strip_suffix(quote);
-    within('"').or_else(|| within('\'')).map_or(text, str::trim)
+    let mut text = text.trim();
+    while let Some(within) =
+        crate::text::QUOTES.iter().find_map(|&it| text.strip_prefix(it)?.strip_suffix(it))
+    {
+        text = within.trim();
+    }
+    text
 }
 
 impl Settings {
@@ -193,6 +197,19 @@ mod tests {
             layers.set(Source::Environment, setting, value);
         }
         layers.resolve()
+    }
+
+    #[test]
+    fn quotes_around_a_value_or_its_items_are_no_part_of_it() {
+        let settings = environment(&[
+            (Setting::CimdBlockedHosts, r#""a.example", "b.example""#),
+            (Setting::CimdAllowedScopes, "'mcp:read' 'mcp:write'"),
+            (Setting::CimdExtraCa, r#""'ca.pem'""#),
+        ])
+        .unwrap();
+        assert_eq!(settings.text(Setting::CimdBlockedHosts), "a.example b.example");
+        assert_eq!(settings.text(Setting::CimdAllowedScopes), "mcp:read mcp:write");
+        assert_eq!(settings.text(Setting::CimdExtraCa), "ca.pem");
     }
 
     #[test]

@@ -86,8 +86,8 @@ values! {
     Vec<Origin>: Input::List, |list| text::items(list).map(str::parse).collect(), |list| text::join(list, " ");
     Resource: Input::Text, resource, Resource::to_string;
     Vec<Resource>: Input::List, |list| text::items(list).map(resource).collect(), |list| text::join(list, " ");
-    Scopes: Input::List, |list| parse_scopes(&text::join(text::items(list), " ")), Scopes::to_string;
-    HostList: Input::List, str::parse, HostList::to_string;
+    Scopes: Input::List, |list| parse_scopes(&unquoted(list)), Scopes::to_string;
+    HostList: Input::List, |list| unquoted(list).parse(), HostList::to_string;
     Vec<IpAddr>: Input::List, listeners, |list| text::join(list, " ");
     Vec<SocketAddr>: Input::List, name_servers, |list| text::join(list, " ");
     DcrMode: choice(Self::WORDS), str::parse, Self::to_string;
@@ -102,6 +102,12 @@ values! {
 
 fn choice(words: &[&str]) -> Input {
     Input::Choice { options: words.iter().map(|&word| word.into()).collect() }
+}
+
+/// In `"a", "b"` the quotes would become part of names that nothing has.
+fn unquoted(list: &str) -> String {
+    let items = text::items(list).map(|item| item.trim_matches(text::QUOTES));
+    text::join(items.filter(|item| !item.is_empty()), " ")
 }
 
 pub(crate) fn parse_switch(text: &str) -> Result<bool, String> {

@@ -92,9 +92,13 @@ impl FromStr for HostPattern {
             return Ok(Self::Range(address.into()));
         }
         let below = item.strip_prefix("*.");
-        match Host::parse(below.unwrap_or(item)) {
-            Ok(Host::Domain(name)) if !name.contains('*') && !canonical(&name).is_empty() => {
-                let name = canonical(&name);
+        let domain = |host: &str| match Host::parse(host) {
+            Ok(Host::Domain(name)) => Some(canonical(&name)),
+            _ => None,
+        };
+        // Without its last dots, a name such as `2..` is a number, and would not read back.
+        match domain(below.unwrap_or(item)).and_then(|name| domain(&name)) {
+            Some(name) if !name.contains('*') && name.trim_matches(text::QUOTES) == name => {
                 Ok(if below.is_some() { Self::Below(name) } else { Self::Name(name) })
             }
             _ => Err(format!(
@@ -149,7 +153,15 @@ mod tests {
 
     #[test]
     fn urls_and_ports_are_no_hosts() {
-        for item in ["https://app.example", "app.example:443", "*", "a.*.example", "10.0.0.0/33"] {
+        for item in [
+            "https://app.example",
+            "app.example:443",
+            "*",
+            "a.*.example",
+            "10.0.0.0/33",
+            "2..",
+            "a'.",
+        ] {
             assert!(item.parse::<HostList>().unwrap_err().contains(item), "{item}");
         }
     }
