@@ -139,6 +139,8 @@ describe("Policy", () => {
     await shows(operator.row("files:read"), "Privileged", "neither");
 
     await operator.press("Remove files:read");
+    await shows(operator.dialog, "files:read will no longer be listed as privileged");
+    await operator.dialog.getByRole("checkbox", { name: "I understand the risk" }).check();
     await operator.submit("Remove");
     await operator.row("files:read").waitFor({ state: "detached" });
   });
