@@ -28,6 +28,15 @@ async fn a_wrong_key_and_a_newer_schema_change_nothing() {
 }
 
 #[tokio::test]
+async fn a_migration_that_was_another_is_refused() {
+    let database = Postgres::shared().database().await;
+    let program = database.program().await;
+    program.text("status").await;
+    database.sql("UPDATE _sqlx_migrations SET checksum = ''").await;
+    assert_mentions(program.fails("status").await, &["cannot be opened"]);
+}
+
+#[tokio::test]
 async fn a_database_out_of_reach_is_named_without_its_password() {
     let database = Postgres::shared().database().await;
     let (url, password) = (database.url(), database.postgres.password());

@@ -53,11 +53,14 @@ async fn check_key(database: &TeamDatabase, connection: &mut PgConnection) -> Re
     }
 }
 
-/// A new database has no such table. Any other failure shows again in the next step.
+/// Whatever differs, or cannot be read, is left to the migrator to apply or to refuse.
 async fn is_current(connection: &mut PgConnection) -> bool {
-    let format = sqlx::query_scalar("SELECT MAX(version) FROM _sqlx_migrations");
-    let format = patiently(format.fetch_one(connection)).await.ok();
-    format == ALL.iter().map(|migration| migration.version).max()
+    let applied =
+        sqlx::query_as("SELECT version, checksum, success FROM _sqlx_migrations ORDER BY version");
+    let known: Vec<_> = ALL.iter().map(|it| (it.version, it.checksum.to_vec(), true)).collect();
+    patiently(applied.fetch_all(connection))
+        .await
+        .is_ok_and(|applied: Vec<(i64, Vec<u8>, bool)>| applied == known)
 }
 
 /// The migrator takes a lock, so of the nodes that start at once only the first has work to do.
