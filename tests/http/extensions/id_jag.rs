@@ -268,10 +268,9 @@ async fn no_foreign_subject_is_a_users_id() {
 async fn a_refresh_token_gives_a_grant_only_as_it_would_give_an_id_token() {
     let server = Anteroom::start().await;
     let (app, tokens) = signed_in(&server).await;
-    let ask = async |tokens: &Reply| {
-        let subject = json!({"subject_token": &tokens["refresh_token"], "subject_token_type": token_type("refresh_token")});
-        let usual = json!({"grant_type": EXCHANGE, "requested_token_type": token_type("id-jag"), "audience": server.issuer});
-        app.post("/token", merged(usual, subject)).await
+    let ask = async |holding: &Reply| {
+        let subject = json!({"subject_token": &holding["refresh_token"], "subject_token_type": token_type("refresh_token")});
+        ask_for_grant(&app, &tokens, subject).await
     };
     assert_mentions(&ask(&app.tokens().await).await["error_description"], &["openid"]);
 

@@ -63,6 +63,7 @@ async fn a_bad_entry_names_its_cause() {
         (json!({"resources": ["mcp"]}), "not an absolute URI"),
         (json!({"jwks": {"kty": "EC"}}), "not a JWK set"),
         (json!({"jwks": {"keys": [{"kty": "oct", "k": "AA"}]}}), "only public keys"),
+        (json!({"jwks": {"keys": [{"kty": "EC"}]}}), "can verify"),
         (json!({"jwks": {"keys": [{"kty": "EC"}]}}), "needs a crv"),
         (json!({"jwks": {"keys": [{"kty": "ec"}]}}), "not exactly RSA, EC or OKP"),
         (json!({"jwks": {"keys": [{"kty": "RSA", "use": "enc"}]}}), "use other than sig"),

@@ -13,3 +13,9 @@ pub async fn sql(data: &Path, statements: &'static str) -> Option<i64> {
     connection.close().await.unwrap();
     rows.first().map(|row| row.get(0))
 }
+
+#[cfg(target_os = "linux")]
+pub async fn assert_undamaged(data: &Path) {
+    let damage = "SELECT COUNT(*) FROM pragma_integrity_check WHERE integrity_check != 'ok'";
+    assert_eq!(sql(data, damage).await, Some(0));
+}

@@ -22,13 +22,15 @@ use std::time::{Duration, Instant};
 
 pub use app::{App, CALLBACK, LOOPBACK, VERIFIER};
 pub use browser::{Browser, PASSWORD};
+#[cfg(target_os = "linux")]
+pub use database::assert_undamaged;
 pub use database::sql;
 pub use driver::{Driver, until_closed};
 pub use host::{Delivery, Gate, Host, Response};
 #[cfg(target_os = "linux")]
 pub use keychain::Keychain;
 pub use postgres::{Database, Postgres, VAULT_KEY};
-pub use program::{Folder, Serving};
+pub use program::{Folder, ISSUER, Serving};
 pub use reply::{OK, Reply};
 pub use serde_json::{Value, json};
 pub use server::{Anteroom, Kind};

@@ -18,6 +18,9 @@ use super::dns::{Dns, loopback};
 use super::host::HOST;
 use super::{Driver, eventually};
 
+/// For tokens that have to hold on another port: at another node, or after a restart.
+pub const ISSUER: &str = "--issuer http://anteroom.localhost";
+
 #[derive(Clone)]
 pub struct Folder {
     /// The working folder of every command. The data folder is `data` in it.

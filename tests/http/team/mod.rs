@@ -9,8 +9,6 @@ use std::ops::Deref;
 
 use crate::kit::*;
 
-const ISSUER: &str = "--issuer http://anteroom.localhost";
-
 /// It dereferences to a driver whose requests go to each node in turn.
 struct Nodes<'a> {
     one: Serving,

@@ -109,8 +109,7 @@ async fn kill_50_times(folder: Folder, secrets: impl Fn() -> Vec<String>) {
     }
     assert!(confirmed.borrow().iter().any(|(_, action)| action == "client.rotate"));
     server.stop().await;
-    let damage = "SELECT COUNT(*) FROM pragma_integrity_check WHERE integrity_check != 'ok'";
-    assert_eq!(sql(&folder.path("data"), damage).await, Some(0));
+    assert_undamaged(&folder.path("data")).await;
     let is_ours = |name: &String| {
         ["anteroom.db", "lock", "secrets.json"].iter().any(|it| name.starts_with(it))
     };

@@ -51,8 +51,9 @@ impl Params {
     /// `api://ID/.default` leaves the scopes to the server.
     pub fn read_as(mut self, profile: TokenProfile) -> Self {
         // An ID-JAG's scopes and audience are another server's.
-        let is_for_another = self.all("requested_token_type").contains(&TokenType::IdJag.as_str());
-        if profile != TokenProfile::Entra || is_for_another {
+        let is_for_another =
+            || self.all("requested_token_type").contains(&TokenType::IdJag.as_str());
+        if profile != TokenProfile::Entra || is_for_another() {
             return self;
         }
         let mut audiences = BTreeSet::new();

@@ -52,12 +52,12 @@ impl Lineage {
             active_record(db, id, Some(epoch)).await?;
         }
         for (sub, epoch) in &self.actors {
-            if !db.issuer_of_epoch(epoch).await?.is_some_and(|it| it.allows_subject(sub)) {
+            if !still_vouches(db, epoch, sub).await? {
                 return revoked("The issuer that vouched for its actor is no longer trusted to.");
             }
         }
         let Some(epoch) = &self.issuer else { return Ok(()) };
-        if !db.issuer_of_epoch(epoch).await?.is_some_and(|it| it.allows_subject(&claims.sub)) {
+        if !still_vouches(db, epoch, &claims.sub).await? {
             return revoked("The issuer that vouched for its subject is no longer trusted to.");
         }
         if claims.grant_id().is_none() {
@@ -65,6 +65,10 @@ impl Lineage {
         }
         Ok(())
     }
+}
+
+async fn still_vouches(db: &mut Db, issuer: &Epoch, subject: &str) -> Result<bool> {
+    Ok(db.issuer_of_epoch(issuer).await?.is_some_and(|it| it.allows_subject(subject)))
 }
 
 /// Refuses another issuer's subject that a resource server would take for one of ours.

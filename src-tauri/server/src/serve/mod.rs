@@ -92,8 +92,8 @@ impl Server {
             token: token.unwrap_or_else(|| Secret::generate("")),
         };
         let has_database = |path: &PathBuf| path.join(DATABASE_FILE).exists();
-        let is_new = options.ephemeral || !options.data.as_ref().is_some_and(has_database);
-        let is_new = is_new && options.team.is_none();
+        let is_new = options.team.is_none()
+            && (options.ephemeral || !options.data.as_ref().is_some_and(has_database));
         let first_rsa_key = is_new.then(|| NewKey::begin(SigningAlg::Rs256));
         let instance = Box::pin(Instance::open(options, folder, first_rsa_key)).await?;
         let started = Box::pin(Self::serve(instance.clone(), config, console, is_new)).await;

@@ -13,11 +13,7 @@ use tokio::time::sleep;
 
 use super::*;
 
-/// Tokens have to outlast a restart, which changes the port.
-const ISSUER: &str = "--issuer http://anteroom.localhost";
-
 /// A request that shows what the server remembers.
-#[derive(Clone)]
 enum Question {
     Token(App, Value),
     Call(String),
@@ -25,7 +21,6 @@ enum Question {
 }
 
 /// The model: a question, and the verdict that it has to get.
-#[derive(Clone)]
 struct Fact(Question, &'static str);
 
 impl Question {
@@ -109,8 +104,7 @@ async fn kill_many_times(folder: &Folder, after_kill: impl Fn(usize)) {
 async fn kills_under_every_grant_lose_nothing_on_sqlite() {
     let folder = Folder::new().await;
     kill_many_times(&folder, |_| ()).await;
-    let damage = "SELECT COUNT(*) FROM pragma_integrity_check WHERE integrity_check != 'ok'";
-    assert_eq!(sql(&folder.path("data"), damage).await, Some(0));
+    assert_undamaged(&folder.path("data")).await;
 }
 
 #[tokio::test]
