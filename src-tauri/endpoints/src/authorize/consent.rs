@@ -7,6 +7,7 @@ use anteroom_core::explain::Reason;
 use anteroom_core::redirect;
 use anteroom_core::request::authorization::Authorization;
 use anteroom_engine::activity::Trace;
+use anteroom_engine::cimd::check_stand_in;
 use anteroom_engine::clients::{active_record, check_host_policy};
 use anteroom_store::Result;
 use anteroom_store::secret::Secret;
@@ -106,9 +107,9 @@ pub(super) async fn grant(
 
     sign_ins.resolver.list_again(call, client).await?;
     let mut tx = sign_ins.store.write_for(&client.id).await?;
-    sign_ins.resolver.check_stand_in(call, &mut tx, client).await?;
     // The client is read inside the transaction, so that one that was just disabled gets no code.
     let record = active_record(&mut tx, &client.id, Some(&pending.asked.epoch)).await?;
+    check_stand_in(call, client, &record)?;
     if let Destination::Redirect(to) = &pending.destination
         && client.kind != ClientKind::Cimd
     {

@@ -8,7 +8,7 @@ use anteroom_engine::activity::Trace;
 use anteroom_engine::context::RequestError;
 use anteroom_engine::users::{CookieKind, open_session, password};
 use anteroom_store::secret::Secret;
-use anteroom_store::tables::Session;
+use anteroom_store::tables::{Session, User};
 use governor::Quota;
 
 use super::pending::Pending;
@@ -113,9 +113,7 @@ async fn identify(
 async fn one_click(sign_ins: &SignIns, call: &Call, name: &str) -> Result<Session, RequestError> {
     let mut db = sign_ins.store.read().await?;
     match db.user(name).await? {
-        Some(record) => {
-            Ok(Session { user: record.user, with_password: false, signed_in_at: call.now })
-        }
+        Some(record) => Ok(without_password(record.user, call)),
         None => Err(Reason::SignInUnknownUser
             .because(format!("There is no user {name}."))
             .sent(name)
@@ -131,17 +129,20 @@ pub(super) async fn automatic(
     pending: &Pending,
 ) -> Result<Session, RequestError> {
     let mut db = sign_ins.store.read().await?;
-    let name = match &pending.asked.prompt.login_hint {
-        // A `login_hint` is first of all a name to sign in with. The other hints hold a `sub`.
-        Some(hint) if pending.asked.expected_user.is_none() && db.user(hint).await?.is_some() => {
-            Some(hint.clone())
-        }
-        Some(hint) => {
-            Some(db.user_with_sub(hint).await?.map_or_else(|| hint.clone(), |user| user.id))
-        }
-        None => db.users().await?.into_iter().next().map(|user| user.id),
+    let Some(hint) = &pending.asked.prompt.login_hint else {
+        let first = db.users().await?.into_iter().next();
+        let none = || Reason::SignInUnknownUser.because("The server has no users.");
+        return Ok(without_password(first.ok_or_else(none)?, call));
     };
+    // A `login_hint` is first of all a name to sign in with. The other hints hold a `sub`.
+    let is_name = pending.asked.expected_user.is_none() && db.user(hint).await?.is_some();
+    if !is_name && let Some(user) = db.user_with_sub(hint).await? {
+        return Ok(without_password(user, call));
+    }
     drop(db);
-    let name = name.ok_or_else(|| Reason::SignInUnknownUser.because("The server has no users."))?;
-    one_click(sign_ins, call, &name).await
+    one_click(sign_ins, call, hint).await
+}
+
+fn without_password(user: User, call: &Call) -> Session {
+    Session { user, with_password: false, signed_in_at: call.now }
 }

@@ -59,8 +59,11 @@ impl Resolver {
         let source = source.map_err(|error| error.map_refusal(explain))?;
         let mut client = judge(context, &id, &source, checks)?;
         self.verify_publisher(context, &mut client, checks).await?;
-        hold_to_pin(&mut self.store.read().await?, context, &mut client, source.bytes(), checks)
-            .await?;
+        // A client that would change is held even to a pin that was set during the fetch.
+        if known.as_ref().is_none_or(|record| record.is_pinned || record.client != client) {
+            let mut db = self.store.read().await?;
+            hold_to_pin(&mut db, context, &mut client, source.bytes(), checks).await?;
+        }
         match known {
             Some(record) if record.client == client => Ok(record),
             _ => {
@@ -116,12 +119,13 @@ impl Resolver {
     ) -> Result<(ClientIdUrl, Option<ClientRecord>, Option<Source>), RequestError> {
         let id: ClientIdUrl = client_id.parse()?;
         id.admit(&context.policy, context.exposed, checks)?;
-        let mut db = self.store.read().await?;
-        let known = db.client(client_id).await?;
+        let known = self.store.client(client_id).await?;
         if let Some(record) = &known {
             record.client.check_status()?;
         }
-        let local = if let Some(document) = db.local_document(client_id).await? {
+        let local = if known.as_ref().is_none_or(|record| record.has_local_document)
+            && let Some(document) = self.store.read().await?.local_document(client_id).await?
+        {
             checks.pass("fetch", "A local document stands in for the URL, which is not fetched");
             Some(Source::Local(document.text))
         } else if let Some(text) = built_in(context, client_id) {
@@ -134,24 +138,6 @@ impl Resolver {
             None
         };
         Ok((id, known, local))
-    }
-
-    /// A flow keeps the document that it began with, but a built-in one only while it may be used.
-    pub async fn check_stand_in(
-        &self,
-        context: &Context,
-        db: &mut Db,
-        client: &Client,
-    ) -> Result<(), RequestError> {
-        if !client.local
-            || built_in(context, &client.id).is_some()
-            || db.local_document(&client.id).await?.is_some()
-        {
-            return Ok(());
-        }
-        Err(Reason::ClientChanged.because(
-            "The sign-in began with a stand-in for the client's document, which no longer applies.",
-        ).into())
     }
 
     async fn fetch_document(
@@ -269,6 +255,20 @@ pub async fn hold_to_pin(
     Ok(())
 }
 
+/// A flow keeps the document that it began with, but a stand-in only while it may be used.
+pub fn check_stand_in(
+    context: &Context,
+    began_as: &Client,
+    record: &ClientRecord,
+) -> Result<(), Refusal> {
+    if !began_as.local || record.has_local_document || built_in(context, &began_as.id).is_some() {
+        return Ok(());
+    }
+    Err(Reason::ClientChanged.because(
+        "The sign-in began with a stand-in for the client's document, which no longer applies.",
+    ))
+}
+
 /// A flow keeps the document that it began with, but not the word of what its pin held back.
 pub async fn recall_pin(
     db: &mut Db,
@@ -276,8 +276,7 @@ pub async fn recall_pin(
     client_id: &str,
     checks: &mut Checks,
 ) -> anteroom_store::Result<()> {
-    if db.pin(client_id).await?.is_some()
-        && let Some(latest) = db.latest_accepted(client_id).await?
+    if let Some(latest) = db.latest_accepted(client_id).await?
         && let Ok(mut client) = document::judge_unpublished(
             latest.body.as_bytes(),
             &context.policy,

@@ -23,7 +23,7 @@ use anteroom_core::time::Timestamp;
 use anteroom_store::Store;
 use anteroom_store::cache::lru;
 use cache::Cache;
-pub use documents::{built_in, hold_to_pin, recall_pin};
+pub use documents::{built_in, check_stand_in, hold_to_pin, recall_pin};
 use fetcher::Fetcher;
 pub use known_clients::{KnownClient, Shape, stand_in};
 pub(crate) use lanes::Lane;

@@ -11,9 +11,9 @@ use anteroom_store::secret::Hash;
 use anteroom_store::tables::{ClientRecord, Grant};
 use governor::Quota;
 
-use super::{Clients, active_record, check_host_policy};
+use super::{Clients, check_active, check_host_policy};
 use crate::activity::Trace;
-use crate::cimd::{Lane, recall_pin};
+use crate::cimd::{Lane, check_stand_in, recall_pin};
 use crate::context::{Context, RequestError};
 
 /// Per hour, from clients that hold no code or grant. Such an assertion gains its sender nothing,
@@ -88,11 +88,13 @@ impl Clients {
             Some(client) => {
                 trace.set_client(client);
                 check_host_policy(client, &context.policy)?;
-                let mut db = self.store.read().await?;
-                self.resolver.check_stand_in(context, &mut db, client).await?;
-                let record = active_record(&mut db, &client.id, None).await?;
+                let record = check_active(self.store.client(&client.id).await?, &client.id, None)?;
+                check_stand_in(context, client, &record)?;
                 trace.checks.pass("client", "The flow keeps the document that it began with");
-                recall_pin(&mut db, context, &client.id, &mut trace.checks).await?;
+                if record.is_pinned {
+                    let mut db = self.store.read().await?;
+                    recall_pin(&mut db, context, &client.id, &mut trace.checks).await?;
+                }
                 ClientRecord { client: client.clone(), ..record }
             }
         };

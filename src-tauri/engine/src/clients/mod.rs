@@ -79,13 +79,21 @@ pub async fn active_record(
     client_id: &str,
     epoch: Option<&Epoch>,
 ) -> Result<ClientRecord, RequestError> {
+    Ok(check_active(db.client(client_id).await?, client_id, epoch)?)
+}
+
+fn check_active(
+    record: Option<ClientRecord>,
+    client_id: &str,
+    epoch: Option<&Epoch>,
+) -> Result<ClientRecord, Refusal> {
     let changed =
         |what: &str| Reason::ClientChanged.because(format!("The client {client_id} was {what}."));
-    let record = db.client(client_id).await?.ok_or_else(|| changed("removed"))?;
+    let record = record.ok_or_else(|| changed("removed"))?;
     record.client.check_status()?;
     match epoch {
         Some(epoch) if *epoch != record.epoch => {
-            Err(changed("disabled or replaced in the meantime").into())
+            Err(changed("disabled or replaced in the meantime"))
         }
         _ => Ok(record),
     }

@@ -1,5 +1,5 @@
-//! The user-defined clients that requests have named lately, so that a token for one of them needs
-//! no query. Strangers' clients are left out: they could fill it, and their flows write anyway.
+//! The clients that requests have named lately, so that finding one needs no query. A stranger's
+//! client is left out until it has had a token, or a flood of them would fill the cache.
 
 use anteroom_core::client::ClientKind;
 use parking_lot::Mutex;
@@ -41,7 +41,8 @@ impl Store {
         }
         let changes_before = *recent.changes.lock();
         let found = self.read().await?.client(id).await?;
-        if let Some(record) = found.as_ref().filter(|it| it.client.kind == ClientKind::UserDefined)
+        if let Some(record) = &found
+            && (record.client.kind == ClientKind::UserDefined || record.last_used_at.is_some())
         {
             let changes = recent.changes.lock();
             if *changes == changes_before {

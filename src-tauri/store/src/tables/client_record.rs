@@ -47,8 +47,10 @@ pub struct ClientRecord {
     pub registered_from: Option<IpAddr>,
     /// The group of look-alikes that its row is in. Changed metadata may belong to another.
     pub stored_group: Option<String>,
-    /// Whether a user has the same id. It is known only for a record that was read by its id.
+    /// This and those below are known only for a record that was read by its id.
     pub shares_id_with_user: bool,
+    pub has_local_document: bool,
+    pub is_pinned: bool,
 }
 
 impl ClientRecord {
@@ -67,6 +69,8 @@ impl ClientRecord {
             registered_from: None,
             stored_group: None,
             shares_id_with_user: false,
+            has_local_document: false,
+            is_pinned: false,
         }
     }
 
@@ -140,5 +144,7 @@ pub(super) fn record(row: Columns) -> sqlx::Result<ClientRecord> {
         registered_from: row.get::<Option<&str>>("registered_from")?.and_then(|ip| ip.parse().ok()),
         stored_group: Some(row.get("lookalike")?),
         shares_id_with_user: row.get("shares_id_with_user").unwrap_or(false),
+        has_local_document: row.get("has_local_document").unwrap_or(false),
+        is_pinned: row.get("is_pinned").unwrap_or(false),
     })
 }

@@ -38,7 +38,9 @@ impl Db {
     pub async fn client(&mut self, id: &str) -> Result<Option<ClientRecord>> {
         let row = query(
             "SELECT *, EXISTS (SELECT 1 FROM users WHERE users.id = LOWER($1)
-                 OR COALESCE(subject, users.id) IN ($1, $1 || '@clients')) AS shares_id_with_user
+                 OR COALESCE(subject, users.id) IN ($1, $1 || '@clients')) AS shares_id_with_user,
+               EXISTS (SELECT 1 FROM local_documents WHERE url = $1) AS has_local_document,
+               EXISTS (SELECT 1 FROM pins WHERE url = $1) AS is_pinned
              FROM clients WHERE id = $1",
         );
         read_one(row.bind(id).fetch_optional(self.conn()).await?, record)

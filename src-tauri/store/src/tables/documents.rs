@@ -291,6 +291,7 @@ impl Tx {
             .bind(author.at.millis()),
             None => query("DELETE FROM local_documents WHERE url = $1").bind(url),
         };
+        self.stale.add(url);
         statement.execute(self.touch(Topic::Documents)).await?;
         let action = match (&old, text) {
             (None, _) => AuditAction::DocumentAdd,

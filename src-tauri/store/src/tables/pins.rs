@@ -58,6 +58,7 @@ impl Tx {
             .bind(new.approved_at.millis()),
             None => query("DELETE FROM pins WHERE url = $1").bind(url),
         };
+        self.stale.add(url);
         statement.execute(self.touch(Topic::Documents)).await?;
         let action = match (&old, new) {
             (None, _) => AuditAction::DocumentPin,
