@@ -68,13 +68,6 @@ impl Policy {
     pub fn is_own_address(&self, host: &str, port: Option<u16>) -> bool {
         let usual_port = if self.settings.scheme() == "https" { 443 } else { 80 };
         let is_loopback = address::is_loopback_name(host);
-        // A container's port may be published under another number, which the issuer then has.
-        let published = Url::parse(self.issuer.as_str())
-            .ok()
-            .and_then(|url| url.port_or_known_default())
-            .filter(|_| self.issuer.is_loopback());
-        let is_own_port = [Some(self.port), published].contains(&Some(port.unwrap_or(usual_port)));
-
         let listening = &self.settings.listen;
         let is_listened_on = match host.trim_matches(['[', ']']).parse::<IpAddr>() {
             Ok(ip) if is_loopback && listening.is_empty() => {
@@ -83,7 +76,14 @@ impl Policy {
             Ok(ip) if is_loopback => listening.iter().any(|own| *own == ip || own.is_unspecified()),
             _ => address::is_localhost(host) || self.settings.extra_hosts.names(host),
         };
-        is_own_port && is_listened_on
+        // A container's port may be published under another number, which the issuer then has.
+        let is_published = |port| {
+            let issuer = Url::parse(self.issuer.as_str());
+            self.issuer.is_loopback()
+                && issuer.is_ok_and(|it| it.port_or_known_default() == Some(port))
+        };
+        let port = port.unwrap_or(usual_port);
+        is_listened_on && (port == self.port || is_published(port))
     }
 
     /// Whether the server answers to `host`. Refusing other names prevents DNS rebinding.

@@ -46,6 +46,6 @@ pub fn fill(template: &str, value: &str) -> String {
 
 /// What `path` has in place of the parameter of `template`, if it fits.
 pub fn parameter<'a>(template: &str, path: &'a str) -> Option<&'a str> {
-    let (start, _) = template.split_once('{')?;
+    let (start, _) = template.strip_suffix('}')?.rsplit_once('{')?;
     path.strip_prefix(start).filter(|value| !value.contains('/'))
 }

@@ -28,7 +28,6 @@ use axum::http::{Method, StatusCode};
 use axum::response::{IntoResponse, Response};
 pub use routes::routes;
 use routes::{Refusals, Route};
-use tracing::Instrument;
 
 use crate::authorize::{Devices, SignIns};
 use crate::faults::{after, before};
@@ -106,15 +105,13 @@ async fn serve(services: Arc<Services>, request: Request) -> Response {
     }
     let route = route.unwrap_or(&routes::UNKNOWN);
 
-    // The span has the route and not the path, which may hold a secret.
-    let span = tracing::info_span!("request", method = %call.head.method, route = route.path, from = %call.address);
     let answer = match caught_up {
-        Ok(()) => {
-            answer(&services, route, &mut call, body, &mut trace).instrument(span.clone()).await
-        }
+        Ok(()) => answer(&services, route, &mut call, body, &mut trace).await,
         Err(error) => Err(error.into()),
     };
     let mut response = answer.unwrap_or_else(|error| {
+        // The span has the route and not the path, which may hold a secret.
+        let span = tracing::info_span!("request", method = %call.head.method, route = route.path, from = %call.address);
         let refusal = pin::blame(span.in_scope(|| error.report()), &trace.checks);
         trace.checks.fail(refusal.clone());
         refuse(route, &call, call.disclose(refusal))
