@@ -55,6 +55,7 @@ describe("Policy", () => {
     for (const [title, [, value]] of Object.entries(typed)) await operator.fill({ [title]: value });
     await page.getByRole("switch", { name: "Work offline" }).click();
     await operator.press("Review and save");
+    await page.getByRole("checkbox", { name: "I understand the risk" }).check();
     await operator.submit("Save");
 
     const rows = await admin("list_settings");

@@ -159,3 +159,25 @@ async fn taking_a_protection_away_is_a_risk_even_if_it_opens_nothing_yet() {
         assert_mentions(preview["risks"].to_string(), &[risk]);
     }
 }
+
+#[tokio::test]
+async fn trusting_someone_new_is_a_risk_and_trusting_fewer_is_not() {
+    let server = Anteroom::start().await;
+    let risks = async |name: &str, value: &str| {
+        let change = json!({"change": "set", "name": name, "value": value});
+        server.operate("preview_policy", json!({"changes": [change]})).await["risks"].take()
+    };
+    for (name, value, risk) in [
+        ("OAUTH_CIMD_PRIVATE_HOSTS", "wiki.test", "private hosts"),
+        ("OAUTH_CIMD_PROXY", "http://127.0.0.1:9", "every fetch"),
+        ("OAUTH_CIMD_DNS_SERVERS", "127.0.0.1:9", "name servers"),
+        ("ANTEROOM_ALLOWED_ORIGINS", "https://page.test", "MCP routes"),
+        ("ANTEROOM_TRUSTED_PROXIES", "127.0.0.1", "rate limits"),
+        ("OAUTH_REQUIRE_PKCE", "public", "without PKCE"),
+    ] {
+        assert_mentions(risks(name, value).await.to_string(), &[risk]);
+    }
+    assert_eq!(risks("OAUTH_CIMD_PRIVATE_HOSTS", "localhost").await, json!([]));
+    server.set("ANTEROOM_ALLOWED_ORIGINS", "https://page.test https://other.test").await;
+    assert_eq!(risks("ANTEROOM_ALLOWED_ORIGINS", "https://other.test").await, json!([]));
+}

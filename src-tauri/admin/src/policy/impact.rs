@@ -4,7 +4,7 @@
 use anteroom_core::client::{AuthMethod, Client, ClientKind, GrantType, Metadata};
 use anteroom_core::policy::Policy;
 use anteroom_core::scope::{self, Scopes, Tier};
-use anteroom_core::settings::{DcrMode, Setting};
+use anteroom_core::settings::{DcrMode, RequirePkce, Setting, Settings};
 use anteroom_store::Result;
 use anteroom_store::tables::ClientQuery;
 use schemars::JsonSchema;
@@ -100,7 +100,8 @@ pub(crate) fn risks(Plan { old, new, .. }: &Plan) -> Vec<String> {
         .iter()
         .filter(|&&setting| is_turned_on(setting))
         .filter_map(|setting| setting.risk());
-    let mut risks: Vec<_> = switches.map(str::to_owned).collect();
+    let mut risks: Vec<_> =
+        switches.chain(new_trust(&old.settings, &new.settings)).map(str::to_owned).collect();
 
     let were_open = scope::open_to_strangers(old);
     let was_privileged =
@@ -132,6 +133,50 @@ pub(crate) fn risks(Plan { old, new, .. }: &Plan) -> Vec<String> {
         risks.push("Whoever reaches the server on loopback will sign in with no password.".into());
     }
     risks
+}
+
+/// What is at stake where a setting names someone new to trust, or drops a check.
+fn new_trust(old: &Settings, new: &Settings) -> impl Iterator<Item = &'static str> {
+    fn adds<T: PartialEq>(
+        old: impl IntoIterator<Item = T>,
+        new: impl IntoIterator<Item = T>,
+    ) -> bool {
+        let old: Vec<_> = old.into_iter().collect();
+        new.into_iter().any(|item| !old.contains(&item))
+    }
+    // Loopback is where developers keep their documents, and is never fetched for a stranger.
+    let private_hosts = new.cimd_private_hosts.iter().filter(|host| !host.is_loopback());
+    let stakes = [
+        (
+            adds(old.cimd_private_hosts.iter(), private_hosts),
+            "Any client can make this server fetch from the private hosts that are added.",
+        ),
+        (
+            adds(&old.cimd_proxy, &new.cimd_proxy),
+            "The proxy will see every fetch, and has to keep private addresses out.",
+        ),
+        (
+            adds(&old.cimd_dns_servers, &new.cimd_dns_servers),
+            "The name servers that are added will decide where documents are fetched from.",
+        ),
+        (
+            adds(&old.cimd_extra_ca, &new.cimd_extra_ca),
+            "Whoever has the key of the extra CA can pass for any client's host.",
+        ),
+        (
+            adds(&old.allowed_origins, &new.allowed_origins),
+            "Pages of the origins that are added can call the MCP routes.",
+        ),
+        (
+            adds(old.trusted_proxies.iter(), new.trusted_proxies.iter()),
+            "The proxies that are added can name any caller, and so escape the rate limits.",
+        ),
+        (
+            old.require_pkce == RequirePkce::Always && new.require_pkce != RequirePkce::Always,
+            "A client with a secret can go without PKCE, which stops a stolen code from being injected.",
+        ),
+    ];
+    stakes.into_iter().filter_map(|(applies, stake)| applies.then_some(stake))
 }
 
 pub(crate) fn notes(plan: &Plan) -> Vec<String> {
