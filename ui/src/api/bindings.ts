@@ -223,6 +223,9 @@ export const TOPICS = {
 
 export type Reading = keyof typeof TOPICS;
 
+/** The tiers that are open to each kind of client while no setting lists its scopes. */
+export const DEFAULT_TIERS: Record<ClientKind, Tier[]> = {"user-defined":["read"],"dcr":["read","write"],"cimd":["read"]};
+
 export type ActiveFault = { 
 /**
  * `null`: it strikes every client.

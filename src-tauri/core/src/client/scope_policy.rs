@@ -24,14 +24,20 @@ pub struct Decision {
     pub withheld: Vec<Withheld>,
 }
 
-/// The setting that lists the scopes of a kind of client, and the tiers that apply if it is unset.
-pub(super) fn allowlist(kind: ClientKind, policy: &Policy) -> (Option<&Scopes>, &'static [Tier]) {
+/// The tiers that are open to a kind of client while no setting lists its scopes.
+pub fn default_tiers(kind: ClientKind) -> &'static [Tier] {
     match kind {
-        ClientKind::UserDefined => (None, &[Tier::Read]),
-        ClientKind::Dcr => {
-            (policy.settings.dcr_allowed_scopes.as_ref(), &[Tier::Read, Tier::Write])
-        }
-        ClientKind::Cimd => (policy.settings.cimd_allowed_scopes.as_ref(), &[Tier::Read]),
+        ClientKind::UserDefined | ClientKind::Cimd => &[Tier::Read],
+        ClientKind::Dcr => &[Tier::Read, Tier::Write],
+    }
+}
+
+/// The setting that lists the scopes of a kind of client.
+pub(super) fn allowlist(kind: ClientKind, policy: &Policy) -> Option<&Scopes> {
+    match kind {
+        ClientKind::UserDefined => None,
+        ClientKind::Dcr => policy.settings.dcr_allowed_scopes.as_ref(),
+        ClientKind::Cimd => policy.settings.cimd_allowed_scopes.as_ref(),
     }
 }
 
@@ -39,9 +45,9 @@ pub(super) fn allowlist(kind: ClientKind, policy: &Policy) -> (Option<&Scopes>, 
 /// has a list of its own, which starts as this one.
 pub fn open_to(kind: ClientKind, policy: &Policy) -> Scopes {
     let Policy { settings, catalogue, .. } = policy;
-    let (listed, default_tiers) = allowlist(kind, policy);
+    let listed = allowlist(kind, policy);
     let privileged = kind == ClientKind::Cimd && settings.cimd_allow_privileged_scopes;
-    let permissions = listed.cloned().unwrap_or_else(|| catalogue.of_tiers(default_tiers));
+    let permissions = listed.cloned().unwrap_or_else(|| catalogue.of_tiers(default_tiers(kind)));
     let permissions = permissions.filter(|s| privileged || catalogue.tier(s) != Tier::Privileged);
     catalogue.of_tiers(&[Tier::Identity]).union(&permissions)
 }

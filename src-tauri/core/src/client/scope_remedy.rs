@@ -1,6 +1,6 @@
 //! The smallest change that lets a client have scopes it was denied.
 
-use super::scope_policy::{allowlist, diagnose_scope};
+use super::scope_policy::{allowlist, default_tiers, diagnose_scope};
 use super::{Client, ClientKind};
 use crate::explain::{Checks, Reason, Refusal, Remedy, Step};
 use crate::policy::Policy;
@@ -81,7 +81,7 @@ fn steps(client: &Client, scopes: &Scopes, policy: &Policy) -> Vec<Step> {
         ClientKind::Dcr => Setting::DcrAllowedScopes,
         ClientKind::Cimd => Setting::CimdAllowedScopes,
     };
-    let (listed, open_tiers) = allowlist(client.kind, policy);
+    let (listed, open_tiers) = (allowlist(client.kind, policy), default_tiers(client.kind));
 
     let mut steps = Vec::new();
     let mut items = Vec::new();

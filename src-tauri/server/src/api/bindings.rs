@@ -3,6 +3,8 @@
 use std::any::TypeId;
 use std::collections::{BTreeMap, HashSet};
 
+use anteroom_core::client::ClientKind;
+use anteroom_core::scope::default_tiers;
 use anteroom_store::Error;
 use anteroom_store::db::Topic;
 use serde_json::{Value, json};
@@ -62,11 +64,15 @@ pub fn typescript() -> String {
     let (operations, topics): (String, String) =
         super::operations::operations!(members).into_iter().unzip();
     let declarations = types.by_name.into_values().collect::<Vec<_>>().join("\n");
+    let tiers: Value =
+        ClientKind::ALL.iter().map(|&kind| (kind.as_str(), json!(default_tiers(kind)))).collect();
     format!(
         "// Generated from the Rust types by `./x generate`.\n\n\
          export interface Operations {{\n{operations}}}\n\n\
          /** For each operation that only reads: the changes after which its answer may differ. */\n\
          export const TOPICS = {{\n{topics}}} satisfies Partial<Record<keyof Operations, Topic[]>>;\n\n\
-         export type Reading = keyof typeof TOPICS;\n\n{declarations}"
+         export type Reading = keyof typeof TOPICS;\n\n\
+         /** The tiers that are open to each kind of client while no setting lists its scopes. */\n\
+         export const DEFAULT_TIERS: Record<ClientKind, Tier[]> = {tiers};\n\n{declarations}"
     )
 }

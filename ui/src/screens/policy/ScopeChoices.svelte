@@ -1,6 +1,7 @@
 <!-- @component The catalogue's scopes, each of which is put in or taken out of a list by a click. -->
 <script lang="ts">
   import type { ClientKind } from "@/api";
+  import { DEFAULT_TIERS } from "@/api/bindings";
   import { TIERS } from "@/oauth";
   import { live } from "@/state";
   import { Checkbox } from "@/widgets";
@@ -13,17 +14,12 @@
     onchange: (list: string) => void;
   }
 
-  const DEFAULT_TIERS: Partial<Record<ClientKind, string[]>> = {
-    cimd: ["read"],
-    dcr: ["read", "write"],
-  };
-
   const { kind, list, disabled, onchange }: Props = $props();
   const catalogue = live("list_scopes");
   const permissions = $derived(catalogue.value?.filter(({ tier }) => tier !== "identity") ?? []);
   const chosen = $derived(
     list?.split(/[\s,]+/).filter(Boolean) ??
-      permissions.filter(({ tier }) => DEFAULT_TIERS[kind]?.includes(tier)).map(({ name }) => name),
+      permissions.filter(({ tier }) => DEFAULT_TIERS[kind].includes(tier)).map(({ name }) => name),
   );
 
   function set(name: string, on: boolean) {
