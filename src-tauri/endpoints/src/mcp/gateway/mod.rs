@@ -1,6 +1,7 @@
 //! `/gateway/{name}`: the guard in front of an MCP server that has no authorization of its own.
 
 mod headers;
+mod opening;
 mod sessions;
 pub(super) mod sse;
 mod watch;

@@ -12,12 +12,11 @@ use axum::body::Bytes;
 use futures_util::{Stream, StreamExt};
 use url::Url;
 
+use super::opening::Opening;
 use crate::http::Call;
 
 /// The query parameter that holds a ticket.
 pub(in crate::mcp) const TICKET: &str = "sse_endpoint";
-/// Past this many bytes without an event, the stream is taken for Streamable HTTP's.
-const LONGEST_OPENING: usize = 16 * 1024;
 
 /// Makes and reads the tickets of one caller at one gateway. A ticket is a path at the server, so no
 /// one may read one, make one up, or use another's.
@@ -68,43 +67,12 @@ impl Tickets {
         self,
         stream: impl Stream<Item = Result<Bytes, BoxError>>,
     ) -> impl Stream<Item = Result<Bytes, BoxError>> {
-        // This holds what has not been passed on yet, until the first event has come.
-        let mut opening = Some(Vec::new());
+        let mut opening = Opening::new();
         stream.map(move |chunk| {
-            let Some(held) = &mut opening else { return chunk };
-            held.extend(chunk?);
-            let mut passed = Vec::new();
-            while let Some(end) = end_of_block(held) {
-                let block: Vec<_> = held.drain(..end).collect();
-                let text = String::from_utf8_lossy(&block);
-                let Some(data) = field(&text, "data") else {
-                    // Comments and `retry` may come before the first event.
-                    passed.extend(block);
-                    continue;
-                };
-                let endpoint = field(&text, "event")
-                    .filter(|&name| name == "endpoint")
-                    .and_then(|_| self.issue(data));
-                passed.extend(
-                    endpoint
-                        .map_or(block, |url| format!("event: endpoint\ndata: {url}\n\n").into()),
-                );
-                passed.extend(opening.take().unwrap_or_default());
-                return Ok(passed.into());
+            if opening.is_over() {
+                return chunk;
             }
-            passed.extend(opening.take_if(|held| held.len() > LONGEST_OPENING).unwrap_or_default());
-            Ok(passed.into())
+            Ok(opening.pass(&chunk?, |endpoint| self.issue(endpoint)).into())
         })
     }
-}
-
-/// Where the first blank line ends. A line ends with LF, CRLF or CR.
-fn end_of_block(bytes: &[u8]) -> Option<usize> {
-    let endings = [&b"\n\n"[..], b"\n\r\n", b"\r\r"];
-    (1..=bytes.len()).find(|&end| endings.iter().any(|ending| bytes[..end].ends_with(ending)))
-}
-
-fn field<'a>(block: &'a str, name: &str) -> Option<&'a str> {
-    let mut lines = block.trim_start_matches('\u{FEFF}').split(['\r', '\n']);
-    lines.find_map(|line| Some(line.strip_prefix(name)?.strip_prefix(':')?.trim()))
 }
