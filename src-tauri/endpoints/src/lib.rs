@@ -13,5 +13,5 @@ mod router;
 mod site;
 mod token;
 
-pub use http::host_name;
+pub use http::{connection, host_name};
 pub use router::{router, routes};

@@ -2,6 +2,7 @@
 
 mod bearer;
 mod call;
+pub mod connection;
 pub(crate) mod cors;
 pub(crate) mod dpop;
 mod page;

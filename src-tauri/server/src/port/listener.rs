@@ -1,24 +1,20 @@
-//! Accepts connections. `axum::serve` has no timeout for slow headers, and cannot free its port
-//! before its last request ends.
+//! Accepts connections. `axum::serve` cannot free its port before its last request ends.
 
 use std::io::{self, ErrorKind};
 use std::net::{IpAddr, Ipv4Addr, Ipv6Addr, SocketAddr};
 use std::sync::Arc;
 use std::time::Duration;
 
-use anteroom_core::limits;
+use anteroom_endpoints::connection::{self, HEADER_TIMEOUT, Stream};
 use anteroom_store::{ErrorCode, Result};
 use axum::Router;
+use axum::body::Body;
 use axum::extract::Request;
-use futures_util::TryFutureExt;
+use futures_util::{FutureExt, TryFutureExt};
 use http_body_util::BodyExt;
-use hyper::server::conn::http1;
-use hyper_util::rt::{TokioIo, TokioTimer};
-use hyper_util::service::TowerToHyperService;
 use socket2::SockRef;
-use tokio::io::{AsyncRead, AsyncWrite, AsyncWriteExt};
+use tokio::io::AsyncWriteExt;
 use tokio::net::{TcpListener, TcpSocket, TcpStream};
-use tokio_io_timeout::TimeoutWriter;
 use tokio_rustls::TlsAcceptor;
 use tokio_rustls::server::TlsStream;
 use tokio_util::sync::CancellationToken;
@@ -27,10 +23,6 @@ use tower::ServiceExt;
 
 use super::slots::{Answering, Receiving, Slot, Slots};
 
-/// An idle connection is kept this long too.
-const HEADER_TIMEOUT: Duration = Duration::from_secs(30);
-/// A peer that has stopped reading is dropped after this long.
-const WRITE_TIMEOUT: Duration = Duration::from_secs(20);
 /// How long a stop waits for requests in flight. A fetch ends within it; a gateway's call may not.
 const FINISH_TIMEOUT: Duration = Duration::from_secs(12);
 const USE_HTTPS: &[u8] =
@@ -194,14 +186,9 @@ impl Service {
         }
     }
 
-    async fn serve(
-        self,
-        stream: impl AsyncRead + AsyncWrite + Unpin,
-        peer: SocketAddr,
-        slot: Arc<Slot>,
-    ) {
+    async fn serve(self, stream: impl Stream + 'static, peer: SocketAddr, slot: Arc<Slot>) {
         let closing = self.closing.clone();
-        let service = tower::service_fn(move |mut request: Request<_>| {
+        let answer = move |mut request: Request<_>| {
             request.extensions_mut().insert(peer);
             request.extensions_mut().insert(closing.clone());
             request.extensions_mut().insert(slot.clone());
@@ -214,20 +201,9 @@ impl Service {
                 error
             };
             let response = self.router.clone().oneshot(request);
-            response.map_ok(|response| response.map(|body| body.map_err(hold)))
-        });
-        let mut stream = TimeoutWriter::new(stream);
-        stream.set_timeout(Some(WRITE_TIMEOUT));
-        let connection = http1::Builder::new()
-            .timer(TokioTimer::new())
-            .header_read_timeout(HEADER_TIMEOUT)
-            .max_buf_size(limits::HEAD_BYTES)
-            .serve_connection(TokioIo::new(Box::pin(stream)), TowerToHyperService::new(service));
-        let mut connection = std::pin::pin!(connection);
-        if self.closing.run_until_cancelled(connection.as_mut()).await.is_none() {
-            connection.as_mut().graceful_shutdown();
-            let _ = connection.await;
-        }
+            response.map_ok(|response| response.map(|body| Body::new(body.map_err(hold)))).boxed()
+        };
+        connection::serve(Box::new(stream), Box::new(answer), self.closing).await;
     }
 }
 
