@@ -273,3 +273,12 @@ async fn clients_secrets_keys_and_grants_outlive_a_restart() {
     let shown = server.admin.show_secret(confidential.id.clone()).await.unwrap();
     assert_eq!(shown.client_secret, confidential.secret);
 }
+
+#[tokio::test]
+async fn client_credentials_count_as_a_use() {
+    let server = Anteroom::start().await;
+    let app = server.machine().await;
+    app.client_credentials(USUAL).await.ok();
+    let unused = server.operate("list_clients", json!({"query": {"unused": true}})).await;
+    assert_eq!(unused["total"], 0);
+}

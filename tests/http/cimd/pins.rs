@@ -209,3 +209,18 @@ async fn a_key_that_nothing_used_does_not_come_into_use_unseen() {
     server.operate("apply_remedy", approval(&server, refused.verdict()).await).await;
     app.signing(&signer).tokens().await;
 }
+
+#[tokio::test]
+async fn a_pin_or_a_local_document_applies_at_once_to_a_client_that_has_signed_in() {
+    let server = Anteroom::fetching().await;
+    let app = publish(&server, USUAL).await;
+    let tokens = app.tokens().await;
+    app.refresh(&tokens, USUAL).await.ok();
+    server.admin.pin_document(app.id.clone()).await.unwrap();
+    publish(&server, json!({"redirect_uris": [CALLBACK, OTHER]})).await;
+    assert_eq!(app.returning_to(OTHER).begin(USUAL).await.verdict(), "redirect_uri.not_registered");
+
+    server.admin.unpin_document(app.id.clone()).await.unwrap();
+    app.returning_to(OTHER).tokens().await;
+    server.local(&app.id, json!({"redirect_uris": [RELAY]})).await.tokens().await;
+}

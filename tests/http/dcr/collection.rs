@@ -60,3 +60,13 @@ async fn a_used_client_never_makes_room() {
     assert_eq!(server.register(USUAL).await.verdict(), "registration.full");
     server.user_defined(USUAL).await.tokens().await;
 }
+
+#[tokio::test]
+async fn registrations_that_arrive_together_at_the_cap_each_replace_one() {
+    let server = Anteroom::with(&[("OAUTH_DCR_MAX_CLIENTS", "24")]).await;
+    for _ in 0..2 {
+        assert_eq!(winners(&[], async || server.register(USUAL).await).await, 24);
+        assert_eq!(server.client_ids().await.as_array().unwrap().len(), 24);
+        server.pass("15m");
+    }
+}

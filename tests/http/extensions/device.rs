@@ -203,3 +203,18 @@ async fn a_large_request_counts_as_many() {
     }
     assert_eq!(ask().await.verdict(), "request.rate_limited");
 }
+
+#[tokio::test]
+async fn a_denial_outlasts_the_collector() {
+    let server = Anteroom::with(&[("OAUTH_DCR_UNUSED_TTL", "1m")]).await;
+    let app = server.user_defined(device_client()).await;
+    let (device, browser) = (start(&app, USUAL).await, server.browser());
+    let page = consent_page(&browser, &device).await;
+    assert_mentions(browser.submit(&page, json!({"decision": "deny"})).await.shown(), &["Denied"]);
+
+    server.dcr(USUAL).await;
+    server.pass("2m");
+    eventually("the collector has run", async || server.client_ids().await == json!([app.id]))
+        .await;
+    assert_eq!(poll(&app, &device).await.verdict(), "consent.denied");
+}

@@ -312,3 +312,28 @@ async fn an_exchanged_token_ends_with_the_trust_in_its_actors_issuer() {
     it.issuer.remove(&it.server).await;
     assert_eq!(it.server.whoami(&exchanged).await.verdict(), "token.revoked");
 }
+
+#[tokio::test]
+async fn an_id_token_is_kept_alive_by_no_other_users_sign_in_and_by_no_later_one() {
+    let server = Anteroom::auto_approving().await;
+    let (app, alices) = signed_in(&server).await;
+    app.sign_in(json!({"scope": "openid", "login_hint": "bob"})).await.ok();
+    app.revoke(&alices["refresh_token"]).await.ok();
+    server.pass("2s");
+    let later = app.sign_in(json!({"scope": "openid"})).await.ok();
+    assert_mentions(
+        &ask_for_grant(&app, &alices, USUAL).await["error_description"],
+        &["has ended"],
+    );
+    ask_for_grant(&app, &later, USUAL).await.ok();
+}
+
+#[tokio::test]
+async fn its_own_id_jag_passes_for_no_id_token() {
+    let server = Anteroom::start().await;
+    let (app, tokens) = signed_in(&server).await;
+    let id_jag = ask_for_grant(&app, &tokens, USUAL).await.ok();
+    let again =
+        ask_for_grant(&app, &tokens, json!({"subject_token": &id_jag["access_token"]})).await;
+    assert_mentions(&again["error_description"], &["is an ID-JAG"]);
+}

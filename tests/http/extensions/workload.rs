@@ -123,3 +123,14 @@ async fn an_audience_takes_the_place_of_the_default_resource() {
     let tokens = present(&server, &issuer, USUAL, json!({"audience": api})).await.ok();
     assert_eq!(tokens.claims()["aud"], api);
 }
+
+#[tokio::test]
+async fn credentials_that_a_workload_sends_have_to_be_right() {
+    let server = Anteroom::start().await;
+    let issuer = platform(&server, USUAL).await;
+    let secret_alone = present(&server, &issuer, USUAL, json!({"client_secret": "guess"})).await;
+    assert_eq!(&secret_alone["error"], "invalid_client");
+    let garbled =
+        present(&server.with_header("authorization", "Basic !"), &issuer, USUAL, USUAL).await;
+    assert_eq!(garbled.verdict(), "authentication.malformed");
+}

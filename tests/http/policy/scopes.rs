@@ -170,7 +170,7 @@ async fn trusting_someone_new_is_a_risk_and_trusting_fewer_is_not() {
     for (name, value, risk) in [
         ("OAUTH_CIMD_PRIVATE_HOSTS", "wiki.test", "private hosts"),
         ("OAUTH_CIMD_PROXY", "http://127.0.0.1:9", "every fetch"),
-        ("OAUTH_CIMD_DNS_SERVERS", "127.0.0.1:9", "name servers"),
+        ("OAUTH_CIMD_EXTRA_CA", server.host.ca_file(), "extra CA"),
         ("ANTEROOM_ALLOWED_ORIGINS", "https://page.test", "MCP routes"),
         ("ANTEROOM_TRUSTED_PROXIES", "127.0.0.1", "rate limits"),
         ("OAUTH_REQUIRE_PKCE", "public", "without PKCE"),

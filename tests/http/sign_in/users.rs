@@ -72,3 +72,36 @@ async fn auto_approve_skips_both_pages_and_no_check() {
         assert_eq!(reply.status_and_verdict(), (status, reason));
     }
 }
+
+#[tokio::test]
+async fn a_consent_page_is_of_no_use_to_a_new_user_of_the_same_name() {
+    let server = Anteroom::start().await;
+    let (app, browser) = (server.dcr(USUAL).await, server.browser());
+    let page = browser.identify(browser.authorize(&app.authorization(USUAL)).await).await;
+    server.operate("remove_user", json!({"id": "alice"})).await;
+    server.pass("1s");
+    server.operate("add_user", json!({"id": "alice", "draft": {}})).await;
+    assert_eq!(browser.approve(page).await.verdict(), "sign_in.unknown_user");
+}
+
+#[tokio::test]
+async fn an_automatic_approval_is_not_remembered_as_the_users_consent() {
+    let server = Anteroom::auto_approving().await;
+    server.dcr(USUAL).await.tokens().await;
+    assert_eq!(server.operate("list_consents", json!({"query": {}})).await["total"], 0);
+}
+
+#[tokio::test]
+async fn a_cookie_is_secure_only_where_the_browser_has_https() {
+    let is_secure = async |app: &App, via: Driver| {
+        app.at(&via).begin(USUAL).await.header("set-cookie").contains("; Secure")
+    };
+    let server = Anteroom::start().await;
+    let app = server.dcr(USUAL).await;
+    assert!(!is_secure(&app, server.clone()).await);
+
+    server.set("ANTEROOM_ISSUER", "https://auth.test").await;
+    assert!(is_secure(&app, server.tunnelled()).await);
+    assert!(is_secure(&app, server.with_header("host", "auth.test")).await);
+    assert!(!is_secure(&app, server.clone()).await);
+}

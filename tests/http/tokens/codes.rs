@@ -116,3 +116,28 @@ async fn the_token_endpoint_takes_a_posted_form_with_a_grant_that_it_knows() {
     let got = server.get("/token").await;
     assert_eq!((got.status, got.verdict(), got.header("allow")), (405, "request.method", "POST"));
 }
+
+#[tokio::test]
+async fn only_the_slash_of_an_empty_path_may_differ_at_redemption() {
+    let server = Anteroom::start().await;
+    for (registered, sent, verdict) in [
+        ("https://app.test/", "https://app.test", OK),
+        ("https://app.test", "https://app.test/", OK),
+        ("https://app.test/callback/", "https://app.test/callback", "redirect_uri.changed"),
+        ("https://app.test/", "https://APP.test:443", "redirect_uri.changed"),
+    ] {
+        let app = server.dcr(json!({"redirect_uris": [registered]})).await;
+        let redeemed = app.redeem(&app.code().await, json!({"redirect_uri": sent})).await;
+        assert_eq!(redeemed.verdict(), verdict, "{registered} {sent}");
+    }
+}
+
+#[tokio::test]
+async fn a_grant_with_no_refresh_token_lasts_as_long_as_its_access_token() {
+    let server = Anteroom::start().await;
+    server.dcr(json!({"grant_types": ["authorization_code"]})).await.tokens().await;
+    for (time, live) in [("14m", 1), ("1m", 0)] {
+        server.pass(time);
+        assert_eq!(server.operate("list_grants", json!({"query": {}})).await["total"], live);
+    }
+}

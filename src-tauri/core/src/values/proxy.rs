@@ -54,3 +54,18 @@ impl fmt::Debug for Proxy {
         fmt::Display::fmt(self, f)
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_password_after_the_port_is_not_shown_either() {
+        for text in ["proxy.example:3128:hunter2", "proxy.example:3128:me:hunter/2"] {
+            assert_eq!(Proxy::without_credentials(text), "[redacted]", "{text}");
+        }
+        for text in ["http://[::1]:3128", "socks5://proxy.example:1080"] {
+            assert_eq!(Proxy::without_credentials(text), text);
+        }
+    }
+}

@@ -182,6 +182,9 @@ mod tests {
             ("a*b*c", "a-c-b-c", true),
             ("a*b*c", "a-c", false),
             ("a*a", "a", false),
+            ("a*bb*bb*c", "a-bbb-c", false),
+            ("a*bb*bb*c", "a-bb-bb-c", true),
+            ("a*b*c*c*d", "a--bc-d", false),
             ("a.?", "abc", false),
             ("*", "é", true),
         ] {

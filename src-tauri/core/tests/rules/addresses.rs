@@ -135,6 +135,14 @@ proptest! {
     }
 
     #[test]
+    fn a_wrapped_loopback_or_private_address_keeps_its_class(a in prop::sample::select(&[10, 127][..]), rest: [u8; 3]) {
+        let ip = Ipv4Addr::new(a, rest[0], rest[1], rest[2]);
+        for address in wrappings(ip) {
+            prop_assert_eq!(classify(address), classify(ip.into()));
+        }
+    }
+
+    #[test]
     fn nothing_excuses_link_local_however_it_is_wrapped(c: u8, d: u8) {
         let everything = policy(&[excusing("app.example 0.0.0.0/0 ::/0"), INSECURE]).settings;
         let ip = Ipv4Addr::new(169, 254, c, d);

@@ -3,8 +3,9 @@ use anteroom_core::explain::{Checks, Verdict};
 use anteroom_core::policy::Policy;
 use anteroom_core::scope::{Catalogue, ScopeEntry, Scopes, Tier};
 use anteroom_core::settings::{Layers, Source};
+use base64::prelude::{BASE64_URL_SAFE_NO_PAD, Engine};
 use proptest::test_runner::{Config, RngSeed};
-use serde_json::Value;
+use serde_json::{Value, json};
 
 pub fn seeded() -> Config {
     Config { rng_seed: RngSeed::Fixed(7591), failure_persistence: None, ..Config::default() }
@@ -63,4 +64,10 @@ pub fn merged(mut base: Value, changes: &Value) -> Value {
 pub fn findings(checks: &Checks, verdict: Verdict) -> Vec<String> {
     let found = checks.with(verdict);
     found.map(|f| format!("{} at {}", f.reason, f.path.as_deref().unwrap_or("-"))).collect()
+}
+
+/// Its signature is none, since only the server checks that.
+pub fn jwt(header: &Value, claims: &Value) -> String {
+    let parts = [&merged(json!({"alg": "ES256"}), header), claims];
+    parts.map(|part| BASE64_URL_SAFE_NO_PAD.encode(part.to_string())).join(".") + ".signature"
 }

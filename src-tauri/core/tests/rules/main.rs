@@ -2,7 +2,10 @@
 #![allow(clippy::unwrap_used, clippy::expect_used, clippy::panic)]
 
 mod addresses;
+mod assertions;
+mod bounds;
 mod client_ids;
+mod credentials;
 mod documents;
 mod kit;
 mod lifetimes;
@@ -10,3 +13,5 @@ mod redirects;
 mod registrations;
 mod scope_policy;
 mod scope_remedies;
+mod statements;
+mod urls;

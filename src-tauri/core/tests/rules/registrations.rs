@@ -23,6 +23,26 @@ fn defaults() -> Value {
 }
 
 #[test]
+fn a_link_or_an_address_for_keys_is_a_plain_web_url() {
+    let too_long = format!("https://app.example/{}", "a".repeat(2048));
+    for url in
+        ["javascript:alert(1)", "https://app.example/a b", "https://a.example/\u{7}", &too_long]
+    {
+        assert_eq!(register(&json!({"tos_uri": url})).0.unwrap(), defaults(), "{url}");
+        assert!(register(&json!({"jwks_uri": url})).0.is_err(), "{url}");
+    }
+    let links =
+        json!({"tos_uri": "https://app.example/tos", "policy_uri": "https://app.example/policy"});
+    assert_eq!(register(&links).0.unwrap(), merged(defaults(), &links));
+}
+
+#[test]
+fn a_client_that_signs_needs_a_key() {
+    let changes = json!({"token_endpoint_auth_method": "private_key_jwt", "jwks": {"keys": []}});
+    assert_eq!(register(&changes).0.unwrap_err().path.as_deref(), Some("$.jwks.keys"));
+}
+
+#[test]
 fn null_empty_and_unknown_members_leave_the_defaults_of_rfc_7591() {
     for changes in [
         json!({}),

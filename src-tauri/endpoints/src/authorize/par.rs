@@ -58,10 +58,7 @@ pub async fn push(sign_ins: &SignIns, tokens: &Tokens, call: &Call, trace: &mut 
         return Err(refusal.sent("request_uri").expected("none").into());
     }
 
-    let is_credential =
-        |name: &str| name == "client_secret" || name.starts_with("client_assertion");
-    let mut params =
-        sent.filter(|name| !is_credential(name)).with("client_id", &caller.client().id);
+    let mut params = without_credentials(&sent).with("client_id", &caller.client().id);
     if let Some(proven) = &proven {
         // RFC 9449 §10.1.
         let same_key = dpop::check_key("the request", sent.optional("dpop_jkt")?, Some(proven));
@@ -85,6 +82,10 @@ pub async fn push(sign_ins: &SignIns, tokens: &Tokens, call: &Call, trace: &mut 
     trace.next = Some(Endpoint::Authorize);
     let response = PushResponse { request_uri: request_uri.expose(), expires_in: LIFE.as_secs() };
     Ok(reply::json(StatusCode::CREATED, response))
+}
+
+fn without_credentials(sent: &Params) -> Params {
+    sent.filter(|name| name != "client_secret" && !name.starts_with("client_assertion"))
 }
 
 /// The pushed request that an authorization request names, if it names one.
@@ -115,4 +116,15 @@ pub(super) async fn find(
     }
     checks.pass("par", "Pushed by this client, fresh and unused");
     Ok(Some(pushed))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_pushed_request_is_kept_without_its_clients_credentials() {
+        let sent = Params::parse(b"client_secret=s&state=x&client_assertion=a").unwrap();
+        assert_eq!(without_credentials(&sent).iter().collect::<Vec<_>>(), [("state", "x")]);
+    }
 }

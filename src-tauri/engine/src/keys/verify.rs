@@ -59,3 +59,30 @@ pub fn is_signed_by(jwt: &Jwt, jwk: &Value) -> bool {
 fn jose_name(alg: &str) -> &str {
     if alg == "Ed25519" { "EdDSA" } else { alg }
 }
+
+#[cfg(test)]
+mod tests {
+    use anteroom_core::settings::SigningAlg;
+    use serde_json::json;
+
+    use super::*;
+    use crate::keys::PrivateKey;
+
+    #[tokio::test]
+    async fn a_key_verifies_only_for_the_use_and_the_algorithm_that_it_names() {
+        let key = PrivateKey::throwaway(SigningAlg::Es256).await.unwrap();
+        let jwt = Jwt::parse(&key.sign_jwt(&json!({"alg": "ES256"}), &json!({})).unwrap()).unwrap();
+        let verifies_with = |member: &str, value: &str| {
+            let mut jwk = key.public_jwk();
+            jwk[member] = value.into();
+            is_signed_by(&jwt, &jwk)
+        };
+        assert!(verifies_with("use", "sig") && verifies_with("alg", "ES256"));
+        assert!(!verifies_with("use", "enc") && !verifies_with("alg", "ES384"));
+    }
+
+    #[test]
+    fn a_shared_key_is_of_no_use() {
+        assert!(check_usable(&json!({"keys": [{"kty": "oct", "k": "c2VjcmV0"}]})).is_err());
+    }
+}

@@ -153,3 +153,18 @@ pub fn check_signature(
         .sent(format!("{} with the key {kid}", jwt.alg()))
         .expected("a signature by a key at /jwks"))
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_token_that_could_not_come_back_in_a_request_is_not_issued() {
+        let fits = |bytes: usize| {
+            let claims = Object::from_iter([("a".into(), "a".repeat(bytes - 8).into())]);
+            let (format, alg) = (AccessTokenFormat::Jwt, SigningAlg::Rs256);
+            WrittenToken { format, alg, typ: None, claims }.check_size().is_ok()
+        };
+        assert!(fits(limits::TOKEN_CLAIMS_BYTES) && !fits(limits::TOKEN_CLAIMS_BYTES + 1));
+    }
+}
