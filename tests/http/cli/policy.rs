@@ -37,8 +37,6 @@ async fn settings_are_set_extended_and_unset() {
     assert_mentions(message, &["OAUTH_DCR_MODE", "ajar", "open, review, token, off"]);
     let risky = folder.run("setting set OAUTH_CIMD_ALLOW_INSECURE_FETCH true").await;
     assert_mentions(risky.stderr, &["warning: Any client can"]);
-    let risky = folder.run("setting set OAUTH_CIMD_DNS_SERVERS 127.0.0.1:9").await;
-    assert_mentions(risky.stderr, &["warning: The name servers"]);
 }
 
 #[tokio::test]

@@ -55,6 +55,8 @@ impl Agent<'_> {
             "resource": resource,
             "code_challenge": CodeChallenge::of(verifier.expose()).as_str(),
             "code_challenge_method": "S256",
+            // Under --auto-approve, this and not the session says who signs in.
+            "login_hint": user.id,
         });
         if self.pushes {
             if client.redirect_uri.starts_with("http") {

@@ -5,6 +5,7 @@ use anteroom_core::paths;
 use anteroom_engine::tokens::is_opaque_token;
 use anteroom_store::Result;
 use anteroom_store::tables::{Endpoint, Event, EventQuery};
+use reqwest::StatusCode;
 
 use super::Probe;
 use super::good_token::GoodToken;
@@ -38,6 +39,12 @@ impl Probe<'_> {
         let description =
             format!("The server answers {} to a valid token for {}.", reply.status, self.resource);
         let finding = Reason::ProbeTokenRefused.because(description).sent(reply.summary());
+        if reply.status == StatusCode::METHOD_NOT_ALLOWED {
+            let description = format!("{} takes no POST, so it may speak only HTTP+SSE.", self.url);
+            let fix =
+                "The probe needs Streamable HTTP. Give it that endpoint, which is often /mcp.";
+            return Ok(Reason::ProbeUnreachable.because(description).sent(reply.status).fix(fix));
+        }
         let policy = self.agent.lab.engine.policies.current();
         let (jwks, introspect) = (policy.endpoint(paths::JWKS), policy.endpoint(paths::INTROSPECT));
 

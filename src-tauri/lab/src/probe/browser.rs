@@ -80,8 +80,11 @@ impl Probe<'_> {
             ..GrantQuery::default()
         };
         browser.upstream = Some((client_id, Given::read(lab, query).await?));
-        let request =
+        let mut request =
             self.agent.request(Method::GET, &policy.issuer.url(&url[Position::BeforePath..]));
+        if parameter(url, "login_hint").is_none() {
+            request = request.query(&[("login_hint", &user.id)]);
+        }
         Ok(self.agent.consent(request, user).await?)
     }
 

@@ -164,3 +164,25 @@ async fn strict_makes_a_warning_a_failure_and_user_chooses_who_signs_in() {
     let unknown = folder.fails(&format!("probe {} --user nobody", server.url("/mcp"))).await;
     assert_mentions(unknown, &["nobody"]);
 }
+
+#[tokio::test]
+async fn under_auto_approve_it_still_signs_in_as_the_users_that_it_means() {
+    let server = Anteroom::auto_approving().await;
+    let arguments = json!({"url": server.url("/mcp"), "options": {"user": "bob"}});
+    let report = server.operate("probe_with", arguments).await;
+    assert_clean(&report, "the sample server");
+    let mut issued = column(&server.events().await, "summary").as_array().unwrap().clone();
+    issued.retain(|summary| summary.as_str().unwrap().starts_with("Issued a code"));
+    issued.dedup();
+    assert_eq!(issued[..2], ["Issued a code for bob", "Issued a code for alice"]);
+}
+
+#[tokio::test]
+async fn a_server_that_takes_no_post_is_not_said_to_refuse_the_token() {
+    let server = Anteroom::start().await;
+    let url = served(Router::new().route("/sse", axum::routing::get(""))).await + "/sse";
+    server.operate("add_gateway", json!({"gateway": {"name": "legacy", "url": url}})).await;
+    let report = probe(&server, &server.url("/gateway/legacy"), None).await;
+    assert_eq!(reasons(&report, "failed")[0], "sign_in.user-defined probe.unreachable");
+    assert_mentions(report["findings"].to_string(), &["Streamable HTTP"]);
+}
