@@ -84,9 +84,12 @@ async fn a_damaged_database_is_kept_and_replaced_but_only_by_a_sound_backup() {
     folder.text("backup copy.db").await;
     let sound = fs::read(folder.path("copy.db")).unwrap();
     folder.write("data/anteroom.db", "scribbled over");
-    for (name, bytes) in
-        [("text", &b"no database"[..]), ("empty", &[]), ("cut", &sound[..sound.len() / 2])]
-    {
+    for (name, bytes) in [
+        ("text", &b"no database"[..]),
+        ("empty", &[]),
+        ("half", &sound[..sound.len() / 2]),
+        ("nearly-all", &sound[..sound.len() - 1]),
+    ] {
         folder.write(name, bytes);
         assert_mentions(
             folder.fails(&format!("restore {name}")).await,

@@ -33,11 +33,16 @@ pub async fn is_damaged(path: &Path) -> bool {
     let check = async {
         let mut connection = file_options(path).connect().await?;
         let verdict = sqlx::query_scalar("PRAGMA quick_check(1)").fetch_one(&mut connection).await;
-        connection.close().await.and(verdict)
+        let page = sqlx::query_scalar("PRAGMA page_size").fetch_one(&mut connection).await;
+        connection.close().await?;
+        Ok((verdict?, page?))
     };
-    let checked: sqlx::Result<String> = check.await;
+    let checked: sqlx::Result<(String, u64)> = check.await;
     match checked {
-        Ok(verdict) => verdict != "ok",
+        // SQLite reads the missing end of a page as zeros, and may find nothing wrong with them.
+        Ok((verdict, page)) => {
+            verdict != "ok" || fs::metadata(path).is_ok_and(|file| file.len() % page != 0)
+        }
         Err(cause) => {
             let code = cause.as_database_error().and_then(|cause| cause.code());
             matches!(code.as_deref(), Some(CORRUPT | NOT_A_DATABASE))
