@@ -69,9 +69,13 @@ async fn a_certificate_of_ones_own_is_checked_before_it_is_served() {
     folder.write("cert.pem", own.cert.pem().replace('\n', "\r\n"));
     folder.write("key.pem", own.signing_key.serialize_pem());
     folder.write("other.pem", KeyPair::generate().unwrap().serialize_pem());
+    folder.write("cert.der", own.cert.der());
+    folder.write("locked.pem", folder.read("key.pem").replace("PRIVATE", "ENCRYPTED PRIVATE"));
     for (flags, why) in [
         ("--tls-cert missing.pem", "missing.pem"),
         ("--tls-cert key.pem", "no PEM certificate"),
+        ("--tls-cert cert.der", "convert it to PEM"),
+        ("--tls-cert cert.pem --tls-key locked.pem", "is encrypted"),
         ("--tls-cert cert.pem", "ANTEROOM_TLS_KEY"),
         ("--tls-key key.pem", "needs ANTEROOM_TLS_CERT"),
         ("--tls-cert cert.pem --tls-key other.pem", "not the certificate's"),

@@ -24,6 +24,15 @@ pub fn decode_file(bytes: &[u8]) -> Result<String, String> {
     }
 }
 
+/// As [`decode_file`], for certificates and keys.
+pub fn decode_pem(bytes: &[u8]) -> Result<String, String> {
+    const DER_SEQUENCE: u8 = 0x30;
+    decode_file(bytes).map_err(|problem| match bytes {
+        [DER_SEQUENCE, ..] => "it is DER or PKCS #12; convert it to PEM with openssl".into(),
+        _ => problem,
+    })
+}
+
 fn utf8(bytes: &[u8]) -> Result<String, String> {
     str::from_utf8(bytes).map(str::to_owned).map_err(|error| {
         let line = 1 + bytes[..error.valid_up_to()].iter().filter(|&&b| b == b'\n').count();

@@ -34,7 +34,7 @@ fn is_transient(error: &rustls_native_certs::Error) -> bool {
 pub fn extra_roots(settings: &Settings) -> Result<Vec<Certificate>> {
     let Some(path) = &settings.cimd_extra_ca else { return Ok(Vec::new()) };
     let read = || {
-        let pem = text::decode_file(&std::fs::read(path).map_err(|cause| cause.to_string())?)?;
+        let pem = text::decode_pem(&std::fs::read(path).map_err(|cause| cause.to_string())?)?;
         let roots: Option<Vec<_>> =
             CertificateDer::pem_slice_iter(pem.as_bytes()).map(|der| as_root(der.ok()?)).collect();
         roots.filter(|roots| !roots.is_empty()).ok_or("it holds no PEM certificate".to_owned())

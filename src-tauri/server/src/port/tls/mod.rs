@@ -35,15 +35,19 @@ pub fn own_certificate(settings: &Settings) -> Result<Option<TlsAcceptor>> {
     };
     let read = |file: (Setting, &String)| {
         let bytes = std::fs::read(file.1).map_err(|cause| cause.to_string());
-        bytes.and_then(|bytes| text::decode_file(&bytes)).map_err(|problem| bad(file, &problem))
+        bytes.and_then(|bytes| text::decode_pem(&bytes)).map_err(|problem| bad(file, &problem))
     };
 
     let chain: Result<Vec<_>, _> =
         CertificateDer::pem_slice_iter(read(chain_file)?.as_bytes()).collect();
     let chain = chain.ok().filter(|chain| !chain.is_empty());
     let chain = chain.ok_or_else(|| bad(chain_file, "it holds no PEM certificate"))?;
-    let key = PrivateKeyDer::from_pem_slice(read(key_file)?.as_bytes()).map_err(|_| {
-        bad(key_file, "it holds no unencrypted PEM key. ANTEROOM_TLS_KEY names the key's file")
+    let pem = read(key_file)?;
+    if pem.contains("ENCRYPTED PRIVATE KEY") || pem.contains("Proc-Type: 4,ENCRYPTED") {
+        return Err(bad(key_file, "its key is encrypted; decrypt it with openssl pkey"));
+    }
+    let key = PrivateKeyDer::from_pem_slice(pem.as_bytes()).map_err(|_| {
+        bad(key_file, "it holds no whole PEM key. ANTEROOM_TLS_KEY names the key's file")
     })?;
     accepting(chain, key).map(Some).map_err(|cause| match cause {
         rustls::Error::InconsistentKeys(_) => bad(key_file, "its key is not the certificate's"),
