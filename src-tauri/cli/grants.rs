@@ -76,8 +76,9 @@ impl Token {
             out.show(&minted, |minted| line(&minted.access_token));
             return Ok(ExitCode::SUCCESS);
         };
-        let report =
-            admin.inspect_token(token.map_or_else(|| input::text(Path::new("-")), Ok)?).await?;
+        let token = token.filter(|token| token != "-");
+        let token = token.map_or_else(|| input::text(Path::new("-")), Ok)?;
+        let report = admin.inspect_token(token).await?;
         out.show(&report, |report| {
             for part in [&report.header, &report.claims].into_iter().filter(|part| !part.is_null())
             {

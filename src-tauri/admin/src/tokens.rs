@@ -1,6 +1,7 @@
 //! Grants, consents, inspecting tokens, and signing keys.
 
 use anteroom_core::explain::{Checks, Reason};
+use anteroom_core::json;
 use anteroom_core::jwt::Jwt;
 use anteroom_engine::context::RequestError;
 use anteroom_engine::tokens::{RefreshState, RefreshToken, is_access_token, is_opaque_token};
@@ -66,6 +67,9 @@ impl Operator {
     }
 
     pub async fn inspect_token(&self, token: String) -> Result<TokenReport> {
+        // People paste a whole token response, a header, or a value in quotes.
+        let response: Value = json::read(&token).unwrap_or_default();
+        let token = response["access_token"].as_str().unwrap_or(&token);
         let token = token.split_whitespace().last().unwrap_or_default().trim_matches(['"', '\'']);
         let jwt = Jwt::parse(token);
         let kind = match &jwt {

@@ -16,6 +16,8 @@ async fn a_minted_token_is_printed_alone_and_works() {
     let claims = json!({"sub": "bob", "scope": "mcp:write mcp:admin", "aud": "https://mcp.test"});
     assert_has(&report["claims"], claims);
     assert_eq!(folder.pipe(format!("Bearer {token}"), "token inspect").await.status, 0);
+    assert_eq!(folder.pipe(format!("{minted:#}"), "token inspect -").await.status, 0);
+    assert_mentions(folder.pipe("\n", "token inspect").await.stdout, &["The token is empty."]);
     assert_eq!(folder.run("token inspect guess").await.status, 1);
     assert_mentions(folder.fails("token --resource /mcp").await, &["not an absolute URI"]);
 }

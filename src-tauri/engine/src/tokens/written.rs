@@ -59,6 +59,7 @@ impl WrittenToken {
         };
         let jwt = Jwt::parse(token).ok_or_else(|| match RefreshToken::parse(token) {
             Some(_) => malformed("a refresh token"),
+            None if token.is_empty() => malformed("empty"),
             None if token.starts_with(['"', '\'']) => malformed("in quotes"),
             None if token.to_ascii_lowercase().starts_with("bearer ") => {
                 malformed("preceded by Bearer twice")
