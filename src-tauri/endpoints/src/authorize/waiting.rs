@@ -26,7 +26,7 @@ const ITEM_BYTES: usize = 256;
 
 /// About how much memory it takes to hold this request.
 pub(super) fn weight(params: &Params, client: &Client) -> usize {
-    let sent: usize = params.iter().map(|(_, value)| value.len()).sum();
+    let sent: usize = params.iter().map(|(name, value)| name.len() + value.len()).sum();
     let scopes =
         params.all("scope").iter().map(|scope| scope.split_whitespace().count()).sum::<usize>();
     let items = scopes + client.metadata.jwks.as_ref().map_or(0, json::count);
@@ -61,5 +61,30 @@ impl<T: Clone + Serialize + DeserializeOwned + Send + Sync + 'static> Waiting<T>
             )?;
         }
         Ok(())
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use anteroom_core::client::{ClientKind, Metadata};
+
+    use super::*;
+
+    #[test]
+    fn a_request_weighs_more_for_each_name_value_scope_and_key() {
+        let weigh = |query: &str, jwks| {
+            let metadata = Metadata { jwks, ..Metadata::default() };
+            let client = Client::new("app".into(), ClientKind::Dcr, metadata);
+            weight(&Params::parse(query.as_bytes()).unwrap(), &client)
+        };
+        let (plain, long) = (weigh("a=a", None), "a".repeat(1000));
+        for heavier in [
+            weigh(&format!("{long}=a"), None),
+            weigh(&format!("a={long}"), None),
+            weigh("scope=a+b+c+d+e+f+g+h", None),
+            weigh("a=a", Some(serde_json::json!({"keys": [0, 0, 0, 0, 0, 0]}))),
+        ] {
+            assert!(heavier > plain + 2000, "{heavier}");
+        }
     }
 }
