@@ -111,3 +111,15 @@ async fn a_message_that_is_not_json_gets_the_parse_error_of_its_own_bytes() {
     assert_eq!((reply.status, &reply.json["error"]["code"]), (400, &json!(-32700)));
     assert_mentions(reply.text, &["trailing comma"]);
 }
+
+#[tokio::test]
+async fn a_token_in_the_query_is_not_taken_and_is_warned_of() {
+    let server = Anteroom::start().await;
+    let tokens = server.dcr(USUAL).await.tokens().await;
+    let has_warned = async || server.events().await.to_string().contains("token.in_query");
+    assert_eq!(server.get("/mcp?other=1").await.verdict(), "token.missing");
+    assert!(!has_warned().await);
+    let refused = server.query("/mcp", &json!({"access_token": &tokens["access_token"]})).await;
+    assert_mentions(&refused["error_description"], &["in the query"]);
+    assert!(has_warned().await);
+}

@@ -174,6 +174,8 @@ async fn trusting_someone_new_is_a_risk_and_trusting_fewer_is_not() {
         ("ANTEROOM_ALLOWED_ORIGINS", "https://page.test", "MCP routes"),
         ("ANTEROOM_TRUSTED_PROXIES", "127.0.0.1", "rate limits"),
         ("OAUTH_REQUIRE_PKCE", "public", "without PKCE"),
+        ("OAUTH_CIMD_ALLOW_PRIVILEGED_SCOPES", "true", "privileged scopes"),
+        ("ANTEROOM_INSECURE_OPEN_SIGN_IN", "true", "as any user"),
     ] {
         assert_mentions(risks(name, value).await.to_string(), &[risk]);
     }

@@ -169,3 +169,16 @@ async fn a_forwarded_line_that_cannot_be_read_still_counts_as_a_hop() {
     server.send(request.header("x-forwarded-for", HeaderValue::from_bytes(b"\xE9").unwrap())).await;
     assert_eq!(column(&server.events().await, "address"), json!(["127.0.0.1"]));
 }
+
+#[tokio::test]
+async fn a_subject_that_is_another_users_name_is_not_taken_for_that_user() {
+    let server = Anteroom::auto_approving().await;
+    let email = server.operate("list_users", USUAL).await[0]["email"].clone();
+    server
+        .operate("set_claims", json!({"owner": {"user": "bob"}, "draft": {"subject": email}}))
+        .await;
+    let app = server.dcr(USUAL).await;
+    let claims = json!({"id_token": {"sub": {"value": email}}}).to_string();
+    assert_eq!(app.sign_in(json!({"claims": claims})).await.claims()["sub"], email);
+    assert_eq!(app.sign_in(json!({"login_hint": email})).await.claims()["sub"], "alice");
+}

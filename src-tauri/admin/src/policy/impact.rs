@@ -205,3 +205,18 @@ pub(crate) fn notes(plan: &Plan) -> Vec<String> {
     }
     notes
 }
+
+#[cfg(test)]
+mod tests {
+    use anteroom_core::settings::Layers;
+
+    use super::*;
+
+    #[test]
+    fn a_new_name_server_is_a_risk_and_going_back_to_the_systems_is_not() {
+        let usual = Layers::default().resolve().unwrap();
+        let mut other = usual.clone();
+        other.cimd_dns_servers.push("127.0.0.1:53".parse().unwrap());
+        assert_eq!([new_trust(&usual, &other).count(), new_trust(&other, &usual).count()], [1, 0]);
+    }
+}

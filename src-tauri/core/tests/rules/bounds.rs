@@ -1,6 +1,6 @@
 //! Each limit takes what reaches it, and refuses one more.
 
-use anteroom_core::explain::Checks;
+use anteroom_core::explain::{Checks, Reason};
 use anteroom_core::gateway::server_url;
 use anteroom_core::limits::*;
 use anteroom_core::request::authorization::check_claims_fit;
@@ -59,4 +59,15 @@ fn of_a_trusted_issuer() {
 fn of_the_values_in_json() {
     assert_limit(9, |items| json::outline(json!(vec![0; items]).to_string().as_bytes(), 2, 10));
     assert_eq!(json::count(&json!({"a": [1, 2], "b": {"c": null}})), 6);
+}
+
+#[test]
+fn of_the_checks_that_are_kept_which_never_lose_the_first_failure() {
+    let mut checks = Checks::default();
+    (0..3).for_each(|_| checks.pass("client", "Known"));
+    checks.fail(Reason::CodeExpired.because("Too late."));
+    assert_eq!(checks.clone().abridged(10_000), checks);
+    let kept = checks.abridged(0);
+    let kept: Vec<_> = kept.iter().map(|check| &check.summary).collect();
+    assert_eq!(kept, ["Too late.", "3 more checks are not kept."]);
 }

@@ -2,7 +2,8 @@
 
 use anteroom_core::cimd::pin;
 use anteroom_core::client::user_defined::Draft;
-use anteroom_core::client::{ClientKind, Metadata};
+use anteroom_core::client::{AuthMethod, ClientKind, Metadata};
+use anteroom_core::config::Config;
 use anteroom_core::request::Params;
 use anteroom_core::request::credentials::Credentials;
 use anteroom_core::request::dpop::{self, Proof};
@@ -64,4 +65,11 @@ fn a_pin_holds_back_another_address_for_keys() {
         let held = pin::hold(&mut latest, &approved.metadata, &policy(&[]).settings);
         assert_eq!((latest.metadata.jwks_uri.as_deref(), held.is_empty()), (kept, kept.is_some()));
     }
+}
+
+#[test]
+fn a_config_file_that_says_false_makes_no_client_public() {
+    let config = Config::parse("[[clients]]\nname = 'App'\npublic = false").unwrap();
+    let method = config.clients[0].value.draft.token_endpoint_auth_method;
+    assert_ne!(method, Some(AuthMethod::None));
 }

@@ -234,3 +234,12 @@ proptest! {
         }
     }
 }
+
+#[test]
+fn a_client_that_cannot_refresh_is_forgiven_only_offline_access() {
+    let mut client = client(UserDefined, Some("mcp:read"));
+    client.metadata.grant_types.truncate(1);
+    let decide = |asked| granted(decide(&client, asked, &policy(&[])));
+    assert_eq!(decide("mcp:read offline_access"), Ok("mcp:read".into()));
+    assert_eq!(decide("mcp:read mcp:write"), Err(Reason::ScopeNotAllowed));
+}
